@@ -41,6 +41,15 @@ func (k *Keyring) List(ctx context.Context) ([]KeyInfo, error) {
 	return describe(rows, k.clock.Now()), err
 }
 
+// RevokedIDs returns the kid of every revoked key, in a stable order.
+func (k *Keyring) RevokedIDs(ctx context.Context) ([]string, error) {
+	ids, err := k.db.ClaveFirma.Query().Where(clavefirma.FechaRevocacionNotNil()).Order(clavefirma.ByID()).IDs(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("read the revoked keys: %w", err)
+	}
+	return ids, nil
+}
+
 func allKeys(ctx context.Context, client *ent.Client) ([]*ent.ClaveFirma, error) {
 	rows, err := client.ClaveFirma.Query().Order(ent.Desc(clavefirma.FieldFechaCreacion)).All(ctx)
 	if err != nil {

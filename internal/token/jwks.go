@@ -1,6 +1,7 @@
 package token
 
 import (
+	"context"
 	"crypto/rsa"
 	"math/big"
 	"time"
@@ -41,4 +42,14 @@ func (k *Keyring) JWKS() JWKS {
 		}
 	}
 	return set
+}
+
+// FreshJWKS is JWKS for a verifier, which may be asking because it has just met
+// a key that another instance learnt of first. If the database is slow or down,
+// it answers from memory.
+func (k *Keyring) FreshJWKS(ctx context.Context) JWKS {
+	ctx, cancel := context.WithTimeout(ctx, watchInterval)
+	defer cancel()
+	_ = k.Refresh(ctx) // Watch reports the failure
+	return k.JWKS()
 }

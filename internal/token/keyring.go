@@ -116,20 +116,26 @@ func (k *Keyring) reload(ctx context.Context, spacing time.Duration) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	defer func() { k.lastReload <- last }()
 	if last.began.After(asked) {
+		k.lastReload <- last
 		return last.err
 	}
+
+	// Others share the result, so the reload outlives this caller's patience.
+	done := make(chan error, 1)
+	go func() {
+		time.Sleep(spacing - time.Since(last.began))
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), reloadTimeout)
+		defer cancel()
+		result := reloadResult{began: time.Now()}
+		result.err = k.readKeys(ctx)
+		k.lastReload <- result
+		done <- result.err
+	}()
 	select {
-	case <-time.After(spacing - time.Since(last.began)):
+	case err := <-done:
+		return err
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-
-	// Others share the result, so this caller's leaving must not spoil it.
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), reloadTimeout)
-	defer cancel()
-	last.began = time.Now()
-	last.err = k.readKeys(ctx)
-	return last.err
 }
