@@ -29,6 +29,12 @@ func isRetryable(err error) bool {
 	return ok && (pgErr.Code == "40001" || pgErr.Code == "40P01")
 }
 
+// isBusy is true when another process holds SQLite's write lock.
+func isBusy(err error) bool {
+	sqliteErr, ok := errors.AsType[*sqlite.Error](err)
+	return ok && sqliteErr.Code()&0xff == sqlite3.SQLITE_BUSY
+}
+
 // IsUnavailable reports whether err means that the database is down, full,
 // read-only or too slow, rather than that the request or the program is wrong.
 func IsUnavailable(err error) bool {

@@ -2,8 +2,12 @@ package database
 
 import (
 	"database/sql"
+	"errors"
 	"fmt"
+	"io/fs"
 	"net/url"
+	"os"
+	"path/filepath"
 	"runtime"
 
 	"entgo.io/ent/dialect"
@@ -15,7 +19,11 @@ import (
 // openSQLite gives writers one connection, so that they queue in order here
 // instead of polling SQLite's lock, while readers go on beside them.
 func openSQLite(cfg config.Database) (*DB, error) {
-	writer, err := sql.Open("sqlite", sqliteDSN(cfg.File, "journal_mode(WAL)", "synchronous(FULL)"))
+	if err := createPrivate(cfg.File); err != nil && !errors.Is(err, fs.ErrExist) {
+		return nil, fmt.Errorf("create the database: %w", err)
+	}
+	// secure_delete overwrites deleted rows, so that an erased person leaves the file too.
+	writer, err := sql.Open("sqlite", sqliteDSN(cfg.File, "journal_mode(WAL)", "synchronous(FULL)", "secure_delete(1)"))
 	if err != nil {
 		return nil, fmt.Errorf("open %s: %w", cfg.File, err)
 	}
@@ -29,6 +37,20 @@ func openSQLite(cfg config.Database) (*DB, error) {
 	reader.SetMaxOpenConns(readers)
 	reader.SetMaxIdleConns(readers)
 	return &DB{dialect: dialect.SQLite, reader: reader, writer: writer}, nil
+}
+
+// createPrivate makes an empty file that only its owner can read, or fails with
+// fs.ErrExist. SQLite gives its journal files the same mode. An existing file must
+// not be opened: closing it would release the locks that this process holds on it.
+func createPrivate(path string) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(filepath.Clean(path), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return err
+	}
+	return file.Close()
 }
 
 func sqliteDSN(file string, pragmas ...string) string {

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"time"
 
 	"entgo.io/ent/dialect"
 	entsql "entgo.io/ent/dialect/sql"
@@ -53,6 +54,16 @@ func (db *DB) runTx(ctx context.Context, work func(tx *Tx) error) error {
 		return fmt.Errorf("commit: %w", err)
 	}
 	return kept.error
+}
+
+// pause gives whoever holds or wants a lock time to use it.
+func pause(ctx context.Context) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(20 * time.Millisecond):
+		return nil
+	}
 }
 
 // Keep makes Tx commit and then return err. It serves a request that is refused

@@ -1,0 +1,161 @@
+package database
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+
+	"ariga.io/atlas/sql/migrate"
+	atlaspostgres "ariga.io/atlas/sql/postgres"
+	atlassqlite "ariga.io/atlas/sql/sqlite"
+
+	"github.com/portero-auth/portero/schema/migrations"
+)
+
+// migrationLock is the key of PostgreSQL's advisory lock: "portero" in ASCII.
+const migrationLock = 0x706f727465726f
+
+// Migrate applies the pending migrations, each in a transaction of its own, and
+// returns their file names. Any number of processes may call it at once: each
+// file is applied by one of them.
+func (db *DB) Migrate(ctx context.Context) (applied []string, err error) {
+	return db.MigrateFrom(ctx, migrations.Files)
+}
+
+// MigrateFrom is Migrate with other files than the embedded ones, laid out like schema/migrations.
+func (db *DB) MigrateFrom(ctx context.Context, folders fs.FS) (applied []string, err error) {
+	dir, files, err := db.loadMigrations(folders)
+	if err != nil {
+		return nil, err
+	}
+	for {
+		name, err := db.applyNext(ctx, dir, files)
+		switch {
+		case isBusy(err):
+			// Another process is in a long migration, or is switching a new file to WAL.
+			if err := pause(ctx); err != nil {
+				return applied, err
+			}
+		case err != nil || name == "":
+			return applied, err
+		default:
+			applied = append(applied, name)
+		}
+	}
+}
+
+// MigrationFolder names this dialect's folder in schema/migrations.
+func (db *DB) MigrationFolder() string {
+	if db.Postgres() {
+		return "postgres"
+	}
+	return "sqlite"
+}
+
+func (db *DB) loadMigrations(folders fs.FS) (migrate.Dir, []migrate.File, error) {
+	names, err := fs.Glob(folders, db.MigrationFolder()+"/*.sql")
+	if err != nil {
+		return nil, nil, err
+	}
+	dir := &migrate.MemDir{}
+	for _, name := range names {
+		content, err := fs.ReadFile(folders, name)
+		if err != nil {
+			return nil, nil, err
+		}
+		if err := dir.WriteFile(path.Base(name), content); err != nil {
+			return nil, nil, err
+		}
+	}
+	files, err := dir.Files()
+	return dir, files, err
+}
+
+// applyNext applies the first pending file and returns its name, or "" if there is none.
+func (db *DB) applyNext(ctx context.Context, dir migrate.Dir, files []migrate.File) (name string, err error) {
+	conn, err := db.writer.Conn(ctx)
+	if err != nil {
+		return "", fmt.Errorf("connect to the database: %w", err)
+	}
+	defer conn.Close()
+	if !db.Postgres() {
+		// SQLite alters a table by copying it and dropping the original, which with foreign
+		// keys on deletes its children. The pragma does nothing inside a transaction.
+		if _, err := conn.ExecContext(ctx, "PRAGMA foreign_keys = off"); err != nil {
+			return "", err
+		}
+		defer func() {
+			_, restoreErr := conn.ExecContext(context.WithoutCancel(ctx), "PRAGMA foreign_keys = on")
+			if !errors.Is(restoreErr, sql.ErrConnDone) { // a discarded connection needs no mending
+				err = errors.Join(err, restoreErr)
+			}
+		}()
+	}
+
+	// Rolling back by hand, not on cancellation, ends the transaction before the pragma above runs.
+	tx, err := conn.BeginTx(context.WithoutCancel(ctx), nil)
+	if err != nil {
+		return "", fmt.Errorf("begin a migration: %w", err)
+	}
+	defer tx.Rollback() //nolint:errcheck // does nothing after a commit
+	if db.Postgres() {
+		// A transaction's lock, unlike a session's, holds through PgBouncer.
+		if _, err := tx.ExecContext(ctx, "SELECT pg_advisory_xact_lock($1)", int64(migrationLock)); err != nil {
+			return "", fmt.Errorf("wait for other migrations: %w", err)
+		}
+	}
+	status, err := db.status(ctx, tx, files)
+	if err != nil {
+		return "", err
+	}
+	next := slices.IndexFunc(status, func(m Migration) bool { return !m.Applied })
+	if next < 0 {
+		return "", nil
+	}
+	if err := db.execute(ctx, tx, dir, files[next]); err != nil {
+		return "", fmt.Errorf("migration %s: %w", files[next].Name(), err)
+	}
+	return files[next].Name(), tx.Commit()
+}
+
+func (db *DB) execute(ctx context.Context, tx *sql.Tx, dir migrate.Dir, file migrate.File) error {
+	open := atlassqlite.Open
+	if db.Postgres() {
+		open = atlaspostgres.Open
+	}
+	driver, err := open(tx)
+	if err != nil {
+		return err
+	}
+	var result lastRevision
+	executor, err := migrate.NewExecutor(driver, dir, &result, migrate.WithOperatorVersion("Portero"))
+	if err != nil {
+		return err
+	}
+	if err := executor.Execute(ctx, file); err != nil {
+		return err
+	}
+	if !db.Postgres() {
+		if err := checkForeignKeys(ctx, tx); err != nil {
+			return err
+		}
+	}
+	return db.saveRevision(ctx, tx, result.revision)
+}
+
+// checkForeignKeys makes up for the checks that SQLite skipped during a migration.
+func checkForeignKeys(ctx context.Context, tx *sql.Tx) error {
+	var table, parent string
+	err := tx.QueryRowContext(ctx, `SELECT "table", parent FROM pragma_foreign_key_check`).Scan(&table, &parent)
+	switch {
+	case errors.Is(err, sql.ErrNoRows):
+		return nil
+	case err != nil:
+		return err
+	}
+	return fmt.Errorf("a row of %s refers to a missing row of %s", table, parent)
+}
