@@ -31,6 +31,8 @@ type Config struct {
 	MetricsAddr   string        // AUTH_METRICS_ADDR: empty serves no metrics
 	GeoIPFile     string        // AUTH_GEOIP_FILE
 	AuditRetained time.Duration // AUTH_AUDIT_RETENTION_DAYS
+
+	settings []Setting // as they were read, for Settings
 }
 
 // Database says where the data lives.

@@ -1,6 +1,16 @@
 package config
 
-import "time"
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/portero-auth/portero/internal/fault"
+	"github.com/portero-auth/portero/internal/i18n"
+	"github.com/portero-auth/portero/internal/text"
+)
 
 // Policy is the lockout, session and lifetime parameters. A tenant may
 // override any of them, by the name of its setting.
@@ -32,3 +42,41 @@ const MaxAccessTTL = 24 * time.Hour
 // Overrides maps the name of a Policy setting to its value, as it would be
 // written in the environment.
 type Overrides map[string]string
+
+// With returns the policy with a tenant's overrides applied, under the bounds
+// that the settings themselves have. On an error the policy comes back unchanged.
+func (p Policy) With(overrides Overrides) (Policy, error) {
+	if len(overrides) == 0 {
+		return p, nil
+	}
+	changed := Config{Policy: p}
+	var problems fault.Fields
+	for _, name := range slices.Sorted(maps.Keys(overrides)) {
+		at := slices.IndexFunc(policyTable, func(d definition) bool { return d.name == name })
+		if at < 0 {
+			why := i18n.T("No es un parámetro que una organización pueda cambiar", "Is not a setting that a tenant may override")
+			problems.Add(fault.Malformed(text.Clean(name, maxNameShown), why))
+			continue
+		}
+		if err := policyTable[at].parse(&changed, strings.TrimSpace(overrides[name])); err != nil {
+			why := i18n.T("No es válido", "Is not valid")
+			if refused, ok := errors.AsType[refusal](err); ok {
+				why = i18n.Text(refused)
+			}
+			problems.Add(fault.Malformed(name, why))
+		}
+	}
+	if err := problems.Err(); err != nil {
+		return p, err
+	}
+	return changed.Policy, nil
+}
+
+// PolicySettings lists what a tenant may override, each with its default value.
+func PolicySettings() []Setting {
+	settings := make([]Setting, len(policyTable))
+	for i, d := range policyTable {
+		settings[i] = Setting{Name: d.name, Value: d.fallback, Source: SourceDefault, Description: d.help}
+	}
+	return settings
+}
