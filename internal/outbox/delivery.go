@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math"
 	"math/rand/v2"
 	"time"
@@ -91,6 +92,18 @@ func (o *Outbox) failure(ctx context.Context, job *rivertype.JobRow, label strin
 		return river.JobCancel(recorded)
 	}
 	return recorded
+}
+
+// panicLogger reports a job's panic, which River only records. The job is retried.
+type panicLogger struct{ log *slog.Logger }
+
+func (panicLogger) HandleError(context.Context, *rivertype.JobRow, error) *river.ErrorHandlerResult {
+	return nil
+}
+
+func (p panicLogger) HandlePanic(ctx context.Context, job *rivertype.JobRow, value any, trace string) *river.ErrorHandlerResult {
+	p.log.ErrorContext(ctx, "job panicked", "job", job.ID, "queue", job.Queue, "panic", value, "stack", trace)
+	return nil
 }
 
 // Each wait is a quarter longer than the last, so a job goes out within about a

@@ -117,6 +117,7 @@ func (o *Outbox) workerConfig() *river.Config {
 		JobTimeout:           jobTimeout,
 		RescueStuckJobsAfter: rescueAfter,
 		RetryPolicy:          backOff{},
+		ErrorHandler:         panicLogger{o.log},
 
 		CompletedJobRetentionPeriod: keepDone,
 		CancelledJobRetentionPeriod: keepFailed,
