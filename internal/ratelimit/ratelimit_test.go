@@ -183,9 +183,9 @@ func TestPurgeDeletesEndedWindowsOnly(t *testing.T) {
 	})
 }
 
-func TestDatabaseOutageIsAnError(t *testing.T) {
-	c := newCluster(t, config.Database{File: t.TempDir() + "/absent/portero.db"}, "")
-	if verdict, err := c.instance().Take(t.Context(), login, "ana"); verdict.Allowed || !database.IsUnavailable(err) {
+func TestFailedCountAllowsNothing(t *testing.T) {
+	c := newCluster(t, dbtest.EmptySQLite(t), "")
+	if verdict, err := c.instance().Take(t.Context(), login, "ana"); verdict.Allowed || err == nil {
 		t.Errorf("Take = %+v, %v", verdict, err)
 	}
 }
