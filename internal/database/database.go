@@ -19,6 +19,7 @@ type DB struct {
 	*ent.Client
 
 	dialect string
+	file    string // SQLite only
 	// On PostgreSQL these are one pool.
 	reader, writer *sql.DB
 }

@@ -29,8 +29,11 @@ func isRetryable(err error) bool {
 	return ok && (pgErr.Code == "40001" || pgErr.Code == "40P01")
 }
 
-// isBusy is true when another process holds SQLite's write lock.
+// isBusy is true when the wait for a lock timed out.
 func isBusy(err error) bool {
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return pgErr.Code == "55P03"
+	}
 	sqliteErr, ok := errors.AsType[*sqlite.Error](err)
 	return ok && sqliteErr.Code()&0xff == sqlite3.SQLITE_BUSY
 }

@@ -35,7 +35,7 @@ func (db *DB) MigrateFrom(ctx context.Context, folders fs.FS) (applied []string,
 	for {
 		name, err := db.applyNext(ctx, dir, files)
 		switch {
-		case isBusy(err):
+		case isBusy(err) && !db.Postgres():
 			// Another process is in a long migration, or is switching a new file to WAL.
 			if err := pause(ctx); err != nil {
 				return applied, err

@@ -81,13 +81,7 @@ func (db *DB) status(ctx context.Context, q querier, files []migrate.File) ([]Mi
 // readRevisions tells when each version was applied. The table is the Atlas
 // CLI's, so either tool can carry on from the other.
 func (db *DB) readRevisions(ctx context.Context, q querier) (map[string]time.Time, error) {
-	query := "SELECT count(*) > 0 FROM sqlite_schema WHERE name = 'atlas_schema_revisions'"
-	if db.Postgres() {
-		// Not to_regclass: its cache can miss a table made while this transaction waited for the lock.
-		query = "SELECT count(*) > 0 FROM pg_tables WHERE tablename = 'atlas_schema_revisions' AND schemaname = current_schema()"
-	}
-	var exists bool
-	if err := q.QueryRowContext(ctx, query).Scan(&exists); err != nil || !exists {
+	if exists, err := db.hasRevisions(ctx, q); err != nil || !exists {
 		return nil, err
 	}
 	rows, err := q.QueryContext(ctx, `SELECT version, executed_at, applied = total FROM atlas_schema_revisions
@@ -112,6 +106,15 @@ func (db *DB) readRevisions(ctx context.Context, q querier) (map[string]time.Tim
 		revisions[version] = at.UTC()
 	}
 	return revisions, rows.Err()
+}
+
+func (db *DB) hasRevisions(ctx context.Context, q querier) (exists bool, err error) {
+	const table = "atlas_schema_revisions"
+	if db.Postgres() {
+		return hasPostgresTable(ctx, q, table)
+	}
+	err = q.QueryRowContext(ctx, "SELECT count(*) > 0 FROM sqlite_schema WHERE name = $1", table).Scan(&exists)
+	return exists, err
 }
 
 const createRevisions = `CREATE TABLE IF NOT EXISTS atlas_schema_revisions (

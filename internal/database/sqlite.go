@@ -36,7 +36,7 @@ func openSQLite(cfg config.Database) (*DB, error) {
 	readers := max(4, runtime.NumCPU())
 	reader.SetMaxOpenConns(readers)
 	reader.SetMaxIdleConns(readers)
-	return &DB{dialect: dialect.SQLite, reader: reader, writer: writer}, nil
+	return &DB{dialect: dialect.SQLite, file: cfg.File, reader: reader, writer: writer}, nil
 }
 
 // createPrivate makes an empty file that only its owner can read, or fails with
