@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -126,6 +127,10 @@ func (k *Keyring) Verify(ctx context.Context, raw string) (Access, error) {
 }
 
 func (k *Keyring) parse(raw string) (*verifiedToken, error) {
+	// The decoder would skip line breaks, and give one token many spellings.
+	if strings.ContainsAny(raw, "\r\n") {
+		return nil, jwt.ErrTokenMalformed
+	}
 	var claims parsedClaims
 	var key *loadedKey
 	_, err := k.parser.ParseWithClaims(raw, &claims, func(token *jwt.Token) (any, error) {
