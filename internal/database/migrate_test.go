@@ -1,0 +1,162 @@
+package database_test
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"testing/fstest"
+
+	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/database/dbtest"
+	"github.com/portero-auth/portero/schema/migrations"
+)
+
+// withMigration is the embedded migrations and one more after them.
+func (f fixture) withMigration(script string) fs.FS {
+	f.Helper()
+	folders := fstest.MapFS{f.db.MigrationFolder() + "/99990101000000_next.sql": {Data: []byte(script)}}
+	names, err := fs.Glob(migrations.Files, "*/*.sql")
+	f.must(err)
+	for _, name := range names {
+		content, err := migrations.Files.ReadFile(name)
+		f.must(err)
+		folders[name] = &fstest.MapFile{Data: content}
+	}
+	return folders
+}
+
+func (f fixture) migrationNames(applied bool) (names []string) {
+	f.Helper()
+	status, err := f.db.MigrationStatus(f.Context())
+	f.must(err)
+	for _, migration := range status {
+		if migration.Applied == migration.AppliedAt.IsZero() {
+			f.Errorf("inconsistent status %+v", migration)
+		}
+		if migration.Applied == applied {
+			names = append(names, migration.Name)
+		}
+	}
+	return names
+}
+
+func TestMigrateAnEmptyDatabase(t *testing.T) {
+	dbtest.Empty(t, func(t *testing.T, cfg config.Database) {
+		f := open(t, cfg)
+		if err := f.db.CheckSchema(f.Context()); !errors.Is(err, database.ErrPendingMigrations) {
+			t.Errorf("CheckSchema = %v", err)
+		}
+		pending := f.migrationNames(false)
+		applied, err := f.db.Migrate(f.Context())
+		f.must(err)
+		if !slices.Equal(applied, pending) || !slices.Equal(applied, f.migrationNames(true)) {
+			t.Errorf("applied %v of %v", applied, pending)
+		}
+		f.must(f.db.CheckSchema(f.Context()))
+		if again, err := f.db.Migrate(f.Context()); err != nil || len(again) > 0 {
+			t.Errorf("a second Migrate = %v, %v", again, err)
+		}
+		if !f.db.Postgres() {
+			f.expect("PRAGMA foreign_keys", "1")
+			for _, suffix := range []string{"", "-wal", "-shm"} {
+				f.expectPrivate(cfg.File + suffix)
+			}
+		}
+	})
+}
+
+func (f fixture) expectPrivate(path string) {
+	f.Helper()
+	info, err := os.Stat(path)
+	f.must(err)
+	if info.Mode().Perm() != 0o600 {
+		f.Errorf("%s has mode %v", path, info.Mode())
+	}
+}
+
+func TestInstancesMigrateAtOnce(t *testing.T) { dbtest.Empty(t, migrateAtOnce) }
+
+func migrateAtOnce(t *testing.T, cfg config.Database) {
+	applied := make([][]string, 4)
+	var instances sync.WaitGroup
+	for i := range applied {
+		db := dbtest.Open(t, cfg)
+		instances.Go(func() {
+			var err error
+			applied[i], err = db.Migrate(t.Context())
+			if err := errors.Join(err, db.CheckSchema(t.Context())); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	instances.Wait()
+	got := slices.Concat(applied...)
+	slices.Sort(got)
+	if want := open(t, cfg).migrationNames(true); !slices.Equal(got, want) {
+		t.Errorf("together they applied %v, want each of %v once", got, want)
+	}
+}
+
+func TestNewerDatabaseIsRefused(t *testing.T) {
+	each(t, func(f fixture) {
+		_, err := f.db.MigrateFrom(f.Context(), f.withMigration("CREATE TABLE later (id integer);"))
+		f.must(err)
+		_, migrateErr := f.db.Migrate(f.Context())
+		for _, err := range []error{migrateErr, f.db.CheckSchema(f.Context())} {
+			if !errors.Is(err, database.ErrNewerSchema) || !strings.Contains(err.Error(), "99990101000000") {
+				f.Errorf("got %v", err)
+			}
+		}
+
+		f.exec("UPDATE atlas_schema_revisions SET version = '.atlas_cloud_identifier' WHERE description = 'next'")
+		f.must(f.db.CheckSchema(f.Context()))
+		f.exec("UPDATE atlas_schema_revisions SET applied = 1 WHERE description = 'tables'")
+		if err := f.db.CheckSchema(f.Context()); err == nil || !strings.Contains(err.Error(), "half applied") {
+			f.Errorf("got %v", err)
+		}
+	})
+}
+
+func TestFailedMigrationLeavesNothing(t *testing.T) {
+	each(t, func(f fixture) {
+		f.customer("ana@example.com")
+		before := dbtest.Dump(f, f.cfg)
+		for _, failure := range []string{"SELECT * FROM missing;", "UPDATE cliente SET organizacion_id = 99;"} {
+			_, err := f.db.MigrateFrom(f.Context(), f.withMigration("UPDATE cliente SET nombre = 'changed';\n"+failure))
+			if err == nil || !strings.Contains(err.Error(), "99990101000000_next.sql") {
+				f.Errorf("%s: got %v, want an error that names the file", failure, err)
+			}
+		}
+		if dbtest.Dump(f, f.cfg) != before {
+			f.Error("the database changed")
+		}
+		f.refuses("foreign key", "DELETE FROM organizacion")
+	})
+}
+
+func TestFoldersAreInStep(t *testing.T) {
+	var listings [2][]string
+	for i, folder := range []string{"postgres", "sqlite"} {
+		entries, err := migrations.Files.ReadDir(folder)
+		if err != nil {
+			t.Fatal(err)
+		}
+		versions := map[string]bool{}
+		for _, entry := range entries {
+			version, _, _ := strings.Cut(entry.Name(), "_")
+			if versions[version] {
+				t.Errorf("%s has two migrations with version %s: plan the later one again", folder, version)
+			}
+			versions[version] = true
+			listings[i] = append(listings[i], entry.Name())
+		}
+	}
+	if !slices.Equal(listings[0], listings[1]) {
+		t.Errorf("postgres has %v\nsqlite has %v", listings[0], listings[1])
+	}
+}
