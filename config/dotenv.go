@@ -44,8 +44,8 @@ func dotenvValue(name, raw string) (string, error) {
 	if strings.IndexAny(value, `'"`) == 0 {
 		return "", errors.New("starts with a quote, so it must end with that quote on the same line")
 	}
-	if strings.IndexAny(value, "“‘") == 0 {
-		return "", errors.New("starts with a curly quote; use straight ones")
+	if curlyQuoted(value) {
+		return "", errCurlyQuote
 	}
 	comment := inlineComment.FindStringIndex(raw)
 	if comment == nil {

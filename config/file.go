@@ -123,3 +123,8 @@ func cutsSecret(name, comment string) bool {
 	d, _ := define(canonical(name))
 	return d.secrecy != public && len(comment) > 1 && comment[1] != ' '
 }
+
+// errCurlyQuote answers what a word processor makes of quotes, which would become part of the value.
+var errCurlyQuote = errors.New("starts with a curly quote; use straight ones")
+
+func curlyQuoted(value string) bool { return strings.IndexAny(value, "“‘") == 0 }

@@ -87,9 +87,20 @@ type layers struct {
 }
 
 func (l layers) bind() error {
-	l.viper.AutomaticEnv()
+	for _, d := range table {
+		for _, key := range d.keys() {
+			if !inEnvironment(key) {
+				continue
+			}
+			if err := l.viper.BindEnv(key); err != nil {
+				return err
+			}
+		}
+	}
 	for key, given := range l.flags.entries {
-		l.viper.Set(key, given.value)
+		if given.value != "" {
+			l.viper.Set(key, given.value)
+		}
 	}
 	fromFile := map[string]any{}
 	for key, given := range l.file.entries {
@@ -100,15 +111,18 @@ func (l layers) bind() error {
 
 func (l layers) lookup(key string) entry {
 	value := strings.TrimSpace(l.viper.GetString(key))
-	flag, flagged := l.flags.entries[key]
+	flag := l.flags.entries[key]
 	switch {
 	case value == "":
 		return entry{source: SourceDefault}
-	case flagged:
+	case flag.value != "":
 		return entry{value: value, source: SourceFlag, where: flag.where}
-	case os.Getenv(key) != "":
+	case inEnvironment(key):
 		return entry{value: value, source: SourceEnv, where: "environment"}
 	default:
 		return entry{value: value, source: SourceFile, where: l.file.entries[key].where}
 	}
 }
+
+// inEnvironment takes a blank for unset: Compose files and scripts pass on variables that nobody filled in.
+func inEnvironment(key string) bool { return strings.TrimSpace(os.Getenv(key)) != "" }

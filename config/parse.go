@@ -125,8 +125,12 @@ func longKey(value string) (string, error) {
 }
 
 func mailbox(value string) (string, error) {
-	if _, err := mail.ParseAddress(value); err != nil {
+	sender, err := mail.ParseAddress(value)
+	if err != nil {
 		return "", errors.New(`must be an address such as no-reply@example.com or "Shop, Inc." <no-reply@example.com>`)
+	}
+	if local, _, _ := strings.Cut(sender.Address, "@"); len(local) != utf8.RuneCountInString(local) {
+		return "", errors.New("must be ASCII before the @, or many servers will refuse every message")
 	}
 	return line(value)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -20,11 +21,8 @@ func (doc *document) readYAML(content string) error {
 		switch {
 		case errors.Is(err, io.EOF):
 			return nil
-		case err != nil && strings.Contains(err.Error(), "unknown anchor"):
-			// The parser's message would quote what follows the *, perhaps a secret.
-			return errors.New("a value that starts with * must be in single quotes")
 		case err != nil:
-			return err
+			return explainYAML(err, content)
 		}
 		for _, top := range root.Content {
 			if top.Kind != yaml.MappingNode && top.Tag != "!!null" {
@@ -35,6 +33,33 @@ func (doc *document) readYAML(content string) error {
 			}
 		}
 	}
+}
+
+// yamlSlips are the usual causes of syntax errors, which the parser reports in its own terms.
+var yamlSlips = []struct {
+	pattern *regexp.Regexp
+	advice  string
+}{
+	{regexp.MustCompile(`^ *\t\s*[^\s#]`), "is indented with a tab; use spaces"},
+	{regexp.MustCompile(`^[\s-]*(?:[\w-]+:)?\x{a0}`), "has a no-break space; type a plain one"},
+	{regexp.MustCompile("^```"), "is a Markdown fence; remove it"},
+	{regexp.MustCompile(`^(?:export\s+)?\w+=`), "is NAME=VALUE; YAML needs NAME: VALUE"},
+	{regexp.MustCompile("^[\\s-]*[\\w-]+: +[@%`]"), "has a value that must be in single quotes"},
+}
+
+func explainYAML(err error, content string) error {
+	if strings.Contains(err.Error(), "unknown anchor") {
+		// The parser's message would quote what follows the *, perhaps a secret.
+		return errors.New("a value that starts with * must be in single quotes")
+	}
+	for i, row := range strings.Split(content, "\n") {
+		for _, slip := range yamlSlips {
+			if slip.pattern.MatchString(row) {
+				return fmt.Errorf("line %d %s (%w)", i+1, slip.advice, err)
+			}
+		}
+	}
+	return err
 }
 
 func (doc *document) addYAML(key, node *yaml.Node) {
@@ -61,10 +86,12 @@ func yamlValue(node *yaml.Node, list bool) (string, error) {
 		node = node.Alias
 	}
 	switch {
-	case !strings.HasPrefix(node.ShortTag(), "!!"), node.Anchor != "" && node.Tag == "!!null":
+	case node.Style&yaml.TaggedStyle != 0 && node.Tag != "!!str", node.Anchor != "" && node.Tag == "!!null":
 		return "", errors.New("starts with ! or &, so it must be in single quotes")
 	case node.Tag == "!!null":
 		return "", nil
+	case node.Style == 0 && curlyQuoted(node.Value):
+		return "", errCurlyQuote
 	case node.Kind == yaml.ScalarNode:
 		return strings.TrimSpace(node.Value), nil
 	case node.Kind != yaml.SequenceNode || !list:

@@ -120,7 +120,7 @@ func (r *relay) converse(ctx context.Context, msg *gomail.Msg, international boo
 	// A failed goodbye does not undo a delivery.
 	defer func() { _ = client.CloseWithSMTPClient(session) }()
 	if capable, _ := session.Extension("SMTPUTF8"); international && !capable {
-		return permanent("an address is not ASCII, and the server does not offer SMTPUTF8")
+		return permanent("the recipient's address is not ASCII, and the server does not offer SMTPUTF8")
 	}
 	return client.SendWithSMTPClient(session, msg)
 }

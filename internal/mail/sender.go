@@ -62,7 +62,7 @@ func (s *Sender) Send(ctx context.Context, id string, m Message) error {
 		// No word of the message is in a disk's error.
 		return save(s.folder, m.Kind, msg)
 	default:
-		return s.discreet(ctx, s.relay.deliver(ctx, msg, !isASCII(m.To+s.from.Address)), m)
+		return s.discreet(ctx, s.relay.deliver(ctx, msg, !isASCII(m.To)), m)
 	}
 }
 
