@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -28,8 +29,8 @@ var (
 func sender(t *testing.T, settings ...string) *mail.Sender {
 	t.Helper()
 	values := map[string]string{"AUTH_PUBLIC_URL": "https://id.example.com", "AUTH_DATA_DIR": t.TempDir()}
-	for i := 0; i < len(settings); i += 2 {
-		values[settings[i]] = settings[i+1]
+	for pair := range slices.Chunk(settings, 2) {
+		values[pair[0]] = pair[1]
 	}
 	cfg, err := config.FromValues(values)
 	if err != nil {
