@@ -29,7 +29,7 @@ type Config struct {
 	// AllowStale accepts valid tokens while the feed is stale, except those already
 	// known to be revoked. By default they get [ErrUnavailable].
 	AllowStale bool
-	// MaxEndedSessions bounds the ended sessions that are remembered, at about 50
+	// MaxEndedSessions bounds the ended sessions that are remembered, at about 60
 	// bytes each. The default is one million. Past it, the feed counts as stale for
 	// the tokens that might belong to a session that did not fit.
 	MaxEndedSessions int

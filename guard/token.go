@@ -18,8 +18,8 @@ const maxTokenBytes = 4096
 var segment = base64.RawURLEncoding.Strict()
 
 // parsedToken is a token taken apart, and not to be believed until signedBy says
-// so. It reads only what Portero writes: a general JWT parser would add half the
-// cost of the RSA verification again.
+// so. It reads only what Portero writes, which keeps it cheap beside the RSA
+// verification and leaves no option to get wrong.
 type parsedToken struct {
 	header struct {
 		Algorithm string `json:"alg"`

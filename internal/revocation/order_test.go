@@ -141,3 +141,17 @@ func TestEntriesDumpedFromAnotherServerAreToldOnce(t *testing.T) {
 		t.Errorf("told %d times", f.told[ids[0]])
 	}
 }
+
+func TestPositionFromAServerWithHigherTransactionsStartsAgain(t *testing.T) {
+	w := newWorld(t, dbtest.Postgres(t))
+	w.end(w.open(2)...)
+	head, err := w.db.FeedHead(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	moved := head
+	moved.Horizon += 1_000_000_000
+	if after, err := w.db.FeedRewind(t.Context(), moved, head); err != nil || after != 0 {
+		t.Errorf("FeedRewind() = %d, %v; want 0", after, err)
+	}
+}
