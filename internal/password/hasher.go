@@ -1,84 +1,145 @@
 package password
 
 import (
+	"cmp"
 	"context"
-	"errors"
+	"fmt"
 	"log/slog"
 	"runtime"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/crypto/bcrypt"
+	"golang.org/x/sync/semaphore"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/internal/bcryptlanes"
+	"github.com/portero-auth/portero/internal/fault"
 )
 
 // None is stored for an account with no usable password. It never matches.
 const None = "!"
 
-// Hasher hashes and verifies passwords.
+// Hasher hashes and verifies passwords. It is safe for concurrent use.
 type Hasher struct {
-	cost    int
-	slots   chan struct{}
-	waiting atomic.Int64
+	cost   int
+	log    *slog.Logger
+	decoy  bcryptHash
+	memory *semaphore.Weighted // KiB for Argon2
+	closed atomic.Bool
+
+	interleaved func() bool
+	pool        *bcryptlanes.Pool
+	// lanes is the queue of interleaved comparisons, and library that of everything
+	// else. They are apart so that a flood of registrations cannot shut logins out.
+	lanes, library *queue
 }
 
-// NewHasher does no hashing.
-func NewHasher(cfg config.Passwords, _ *slog.Logger) (*Hasher, error) {
-	return &Hasher{cost: cfg.BcryptCost, slots: make(chan struct{}, runtime.GOMAXPROCS(0))}, nil
+// NewHasher does no hashing and starts no goroutine.
+func NewHasher(cfg config.Passwords, log *slog.Logger) (*Hasher, error) {
+	return newHasher(cfg, log, bcryptlanes.SelfTest)
 }
 
-func (h *Hasher) run(ctx context.Context, work func()) error {
-	h.waiting.Add(1)
-	select {
-	case h.slots <- struct{}{}:
-		h.waiting.Add(-1)
-		work()
-		<-h.slots
-		return nil
-	case <-ctx.Done():
-		h.waiting.Add(-1)
-		return ctx.Err()
+func newHasher(cfg config.Passwords, log *slog.Logger, selfTest func() error) (*Hasher, error) {
+	if cfg.BcryptCost < bcrypt.MinCost || cfg.BcryptCost > bcrypt.MaxCost {
+		return nil, fmt.Errorf("bcrypt cost %d is not between %d and %d", cfg.BcryptCost, bcrypt.MinCost, bcrypt.MaxCost)
 	}
+	if cfg.Workers < 0 || cfg.Queue < 0 {
+		return nil, fmt.Errorf("hashing needs workers and a queue of 0 or more, not %d and %d", cfg.Workers, cfg.Queue)
+	}
+	decoy, err := parseBcrypt(decoyOfCost(cfg.BcryptCost))
+	if err != nil {
+		return nil, err
+	}
+	cores := runtime.GOMAXPROCS(0)
+	workers := cmp.Or(cfg.Workers, cores)
+	waiting := cmp.Or(cfg.Queue, defaultQueue(workers, cfg.BcryptCost))
+	h := &Hasher{
+		cost: cfg.BcryptCost, log: log, decoy: decoy,
+		memory: semaphore.NewWeighted(argon2Budget),
+		pool:   bcryptlanes.NewPool(workers),
+		lanes:  newQueue(workers*bcryptlanes.Lanes, waiting),
+	}
+	if cfg.Interleave && cfg.Workers == 0 {
+		workers = max(cores-1, 1) // library code cannot pause, so it leaves a core for cheap requests
+	}
+	h.library = newQueue(workers, waiting)
+	h.interleaved = sync.OnceValue(func() bool {
+		if !cfg.Interleave {
+			return false
+		}
+		err := selfTest()
+		if err != nil {
+			log.Error("interleaved bcrypt failed its self-test; verifying with x/crypto, which is slower", "error", err)
+		}
+		return err == nil
+	})
+	return h, nil
 }
 
-// Hash returns the bcrypt hash of a password.
+// defaultQueue is about four seconds of work at cost 12. Cheaper hashes drain faster, so more may wait.
+func defaultQueue(workers, cost int) int {
+	return 64 * workers << min(max(12-cost, 0), 3)
+}
+
+// Interleaved reports whether bcrypt is verified in lanes. The first call, or
+// else the first Verify, runs the self-test; a server calls it as it starts.
+func (h *Hasher) Interleaved() bool { return h.interleaved() }
+
+// Hash returns the bcrypt hash of a password in NFC. It does not apply the
+// policy, but refuses with WEAK_PASSWORD what bcrypt cannot hold: over 72 bytes,
+// or a NUL. An imported password may be such, and then keeps its imported hash.
 func (h *Hasher) Hash(ctx context.Context, plain string) (string, error) {
-	var hash []byte
-	var failure error
-	err := h.run(ctx, func() { hash, failure = bcrypt.GenerateFromPassword([]byte(norm.NFC.String(plain)), h.cost) })
-	return string(hash), errors.Join(err, failure)
-}
-
-// Verify reports whether plain is the password behind hash.
-func (h *Hasher) Verify(ctx context.Context, hash, plain string) (bool, error) {
-	plain = norm.NFC.String(plain)
-	if _, err := CheckImported(hash); err != nil || len(plain) > maxBytes || strings.Contains(plain, "\x00") {
-		_, err := h.Hash(ctx, "")
-		return false, err
+	normal := norm.NFC.String(plain)
+	if len(normal) > maxBytes {
+		return "", fault.With(fault.WeakPassword, tooLong.on("password"))
 	}
-	var match bool
-	err := h.run(ctx, func() { match = bcrypt.CompareHashAndPassword([]byte(hash), []byte(plain)) == nil })
-	return match, err
+	if strings.Contains(normal, "\x00") {
+		return "", fault.With(fault.WeakPassword, invalidCharacter.on("password"))
+	}
+	if err := h.admit(h.library); err != nil {
+		return "", err
+	}
+	defer h.library.leave()
+
+	key := []byte(normal)
+	defer clear(key)
+	var hash []byte
+	err := h.inLibrary(ctx, func() (err error) {
+		hash, err = bcrypt.GenerateFromPassword(key, h.cost)
+		return err
+	})
+	return string(hash), err
 }
 
 // NeedsUpgrade reports whether hash is foreign or weaker than the configured cost.
 func (h *Hasher) NeedsUpgrade(hash string) bool {
-	cost, err := bcrypt.Cost([]byte(hash))
-	return err != nil || cost < h.cost
+	if hash == "" || hash == None {
+		return false
+	}
+	parsed, err := bcryptlanes.Parse(hash)
+	return err != nil || parsed.Cost() < h.cost
 }
 
-// Waiting is how many hashes wait for a worker.
-func (h *Hasher) Waiting() int { return int(h.waiting.Load()) }
+// Waiting is how many hashes and verifications wait for a worker.
+func (h *Hasher) Waiting() int { return int(h.lanes.waiting.Load() + h.library.waiting.Load()) }
 
-// Close releases the workers.
-func (h *Hasher) Close() {}
+// Close refuses new work as UNAVAILABLE. Work already admitted finishes.
+func (h *Hasher) Close() { h.closed.Store(true) }
 
-// CheckImported returns what to store for a hash made by another system.
-func CheckImported(hash string) (stored string, err error) {
-	if _, err := bcrypt.Cost([]byte(hash)); err != nil {
-		return "", errors.New("not a bcrypt hash")
+func (h *Hasher) admit(q *queue) error {
+	if h.closed.Load() {
+		return overloaded()
 	}
-	return hash, nil
+	return q.admit()
+}
+
+// inLibrary runs work that takes a whole core until it ends.
+func (h *Hasher) inLibrary(ctx context.Context, work func() error) error {
+	return h.library.run(ctx, func() (err error) {
+		h.pool.Beside(func() { err = work() })
+		return err
+	})
 }

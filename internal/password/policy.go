@@ -23,17 +23,32 @@ const (
 	maxBytes  = 72 // all that bcrypt reads
 )
 
-var rules = []struct {
+// rule is one demand on a password in NFC.
+type rule struct {
 	code    string
 	message i18n.Text
 	met     func(normal string) bool
-}{
+}
+
+func (r rule) on(field string) fault.Detail {
+	return fault.Detail{Field: field, Code: r.code, Message: r.message}
+}
+
+var tooLong = rule{"TOO_LONG",
+	i18n.T("Admite hasta %s bytes; una letra con tilde ocupa dos", "May have at most %s bytes; an accented letter takes two").With(strconv.Itoa(maxBytes)),
+	func(s string) bool { return len(s) <= maxBytes }}
+
+// C libraries stop reading at NUL, and decoders turn every broken byte into
+// U+FFFD, which would make different passwords equal. It matches invalid UTF-8 too.
+var invalidCharacter = rule{"INVALID_CHARACTER",
+	i18n.T("Contiene un carácter nulo o mal codificado", "Contains a null or badly encoded character"),
+	func(s string) bool { return !strings.ContainsAny(s, "\x00\uFFFD") }}
+
+var rules = []rule{
 	{"TOO_SHORT",
 		i18n.T("Debe tener al menos %s caracteres", "Must have at least %s characters").With(strconv.Itoa(minLength)),
 		func(s string) bool { return utf8.RuneCountInString(s) >= minLength }},
-	{"TOO_LONG",
-		i18n.T("Admite hasta %s bytes; una letra con tilde ocupa dos", "May have at most %s bytes; an accented letter takes two").With(strconv.Itoa(maxBytes)),
-		func(s string) bool { return len(s) <= maxBytes }},
+	tooLong,
 	{"MISSING_UPPERCASE",
 		i18n.T("Debe tener al menos una mayúscula", "Must have at least one uppercase letter"),
 		func(s string) bool { return strings.ContainsFunc(s, unicode.IsUpper) }},
@@ -43,11 +58,7 @@ var rules = []struct {
 	{"MISSING_DIGIT",
 		i18n.T("Debe tener al menos un número", "Must have at least one digit"),
 		func(s string) bool { return strings.ContainsFunc(s, unicode.IsDigit) }},
-	// C libraries stop reading at NUL, and decoders turn every broken byte into
-	// U+FFFD, which would make different passwords equal. It matches invalid UTF-8 too.
-	{"INVALID_CHARACTER",
-		i18n.T("Contiene un carácter nulo o mal codificado", "Contains a null or badly encoded character"),
-		func(s string) bool { return !strings.ContainsAny(s, "\x00\uFFFD") }},
+	invalidCharacter,
 }
 
 // Check applies the policy to a new password. Its WEAK_PASSWORD has one detail for each unmet rule.
@@ -59,7 +70,7 @@ func Check(field, plain string) error {
 	var unmet []fault.Detail
 	for _, rule := range rules {
 		if !rule.met(normal) {
-			unmet = append(unmet, fault.Detail{Field: field, Code: rule.code, Message: rule.message})
+			unmet = append(unmet, rule.on(field))
 		}
 	}
 	if unmet != nil {
@@ -69,7 +80,7 @@ func Check(field, plain string) error {
 }
 
 // Temporary makes a password that meets the policy and is easy to read out,
-// such as Kmtr-4827-xhpa-3956-wcne. It holds about 77 random bits.
+// such as Kmtr-4827-xhpa-3956-wcne. It holds about 78 random bits.
 func Temporary() string {
 	// Nothing that looks like something else: no i, l, o, 0 or 1.
 	const letters, digits = "abcdefghjkmnpqrstuvwxyz", "23456789"

@@ -1,0 +1,89 @@
+package password
+
+import (
+	"context"
+
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/text/unicode/norm"
+)
+
+// Verify reports whether plain is the password behind hash. It fails only when
+// the queue is full (UNAVAILABLE) or ctx ends, and then gives no verdict.
+//
+// It never takes less work than a hash of the configured cost, so an unknown
+// account (hash "" or None) and a weak hash look like any other. A right password
+// gets no short cut either: a guesser could hang up on every slower answer.
+func (h *Hasher) Verify(ctx context.Context, hash, plain string) (bool, error) {
+	stored := h.read(hash)
+	for _, q := range h.queuesFor(stored) {
+		if err := h.admit(q); err != nil {
+			return false, err
+		}
+		defer q.leave()
+	}
+	var match bool
+	for _, spelling := range spellings(plain) {
+		matched, err := h.compare(ctx, stored, spelling)
+		if err != nil {
+			return false, err
+		}
+		match = match || matched
+	}
+	if err := ctx.Err(); err != nil {
+		return false, err
+	}
+	return match, nil
+}
+
+// read parses a stored hash, or else returns the decoy.
+func (h *Hasher) read(hash string) storedHash {
+	if hash == "" || hash == None {
+		return storedHash{bcrypt: h.decoy}
+	}
+	stored, err := parse(hash)
+	if err != nil {
+		h.log.Warn("a stored password hash cannot be read, so no password matches it", "error", err)
+		return storedHash{bcrypt: h.decoy}
+	}
+	if stored.derived != nil {
+		stored.bcrypt = h.decoy
+	}
+	return stored
+}
+
+func (h *Hasher) queuesFor(stored storedHash) []*queue {
+	switch {
+	case !h.interleaved():
+		return []*queue{h.library}
+	case stored.derived != nil:
+		return []*queue{h.lanes, h.library}
+	default:
+		return []*queue{h.lanes}
+	}
+}
+
+// spellings are the forms in which a password may have been hashed: in NFC
+// here, as typed by other systems. Their number depends on the password alone.
+func spellings(plain string) []string {
+	if normal := norm.NFC.String(plain); normal != plain {
+		return []string{normal, plain}
+	}
+	return []string{plain}
+}
+
+func (h *Hasher) compare(ctx context.Context, stored storedHash, plain string) (bool, error) {
+	if stored.derived == nil {
+		return h.compareBcrypt(ctx, stored.bcrypt, plain)
+	}
+	// The decoy runs alongside, so the answer takes the longer of the two times and not their sum.
+	var decoy errgroup.Group
+	decoy.Go(func() error {
+		_, err := h.compareBcrypt(ctx, stored.bcrypt, plain)
+		return err
+	})
+	match, err := h.compareDerived(ctx, stored.derived, plain)
+	if decoyErr := decoy.Wait(); decoyErr != nil {
+		return false, decoyErr
+	}
+	return match, err
+}
