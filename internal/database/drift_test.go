@@ -102,6 +102,15 @@ func TestPlannedMigrationKeepsRowsAndTriggers(t *testing.T) {
 	})
 }
 
+func TestPlannerRefusesToDropANativeEnumValue(t *testing.T) {
+	f := open(t, dbtest.Postgres(t))
+	folders := f.withMigration("ALTER TYPE estado_sesion ADD VALUE 'PAUSADA';")
+	_, err := planner.Plan(f.Context(), folders, migrate.Tables, f.db, dbtest.Open(t, dbtest.EmptyPostgres(t)))
+	if err == nil || !strings.Contains(err.Error(), "estado_sesion loses the value PAUSADA") {
+		t.Errorf("got %v", err)
+	}
+}
+
 // triggers are those that must exist, since Atlas's comparison does not see them.
 var triggers = map[string][]string{
 	"postgres": {

@@ -82,6 +82,9 @@ func changesTo(ctx context.Context, db *database.DB, desired, written *atlas.Sch
 	if err != nil || len(changes) == 0 {
 		return nil, err
 	}
+	if err := refuseDroppedValues(changes); err != nil {
+		return nil, err
+	}
 	respellChecks(desired, written)
 	plan, err := driver.PlanChanges(ctx, "", changes, func(options *migrate.PlanOptions) {
 		options.SchemaQualifier, options.Indent = new(string), "  "
@@ -90,6 +93,27 @@ func changesTo(ctx context.Context, db *database.DB, desired, written *atlas.Sch
 		return nil, err
 	}
 	return plan.Changes, nil
+}
+
+// refuseDroppedValues reports what PostgreSQL has no statement for. Atlas would plan nothing and hide the drift.
+func refuseDroppedValues(changes []atlas.Change) error {
+	for _, change := range changes {
+		modified, ok := change.(*atlas.ModifyObject)
+		if !ok {
+			continue
+		}
+		from, wasEnum := modified.From.(*atlas.EnumType)
+		to, isEnum := modified.To.(*atlas.EnumType)
+		if !wasEnum || !isEnum {
+			continue
+		}
+		for _, value := range from.Values {
+			if !slices.Contains(to.Values, value) {
+				return fmt.Errorf("the enum %s loses the value %s: with BLANK=1, write a migration that renames the value or replaces the type", from.T, value)
+			}
+		}
+	}
+	return nil
 }
 
 // respellChecks gives the CHECKs of a plan their original text. PostgreSQL's own
