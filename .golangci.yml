@@ -92,7 +92,7 @@ linters:
             - github.com/portero-auth/portero/internal/need
         guard:
           files:
-            - "**/guard/**"
+            - "${base-path}/guard/**"
             - "!$test"
           deny:
             - { pkg: "github.com/portero-auth/portero/internal", desc: other services import guard alone }
