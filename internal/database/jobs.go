@@ -35,10 +35,11 @@ func (db *DB) jobNow() string {
 // and costs one index probe a queue however long the queues are.
 func (db *DB) JobsDue(ctx context.Context) ([]string, error) {
 	// Every job has priority 1; saying so lets the probe use the whole index.
+	//nolint:gosec // joins constants
 	rows, err := db.reader.QueryContext(ctx, `
 		SELECT name FROM river_queue WHERE EXISTS (
 			SELECT 1 FROM river_job
-			WHERE state = 'available' AND queue = river_queue.name AND priority = 1 AND scheduled_at <= `+db.jobNow()+`)`) //nolint:gosec // joins constants
+			WHERE state = 'available' AND queue = river_queue.name AND priority = 1 AND scheduled_at <= `+db.jobNow()+`)`)
 	if err != nil {
 		return nil, err
 	}
@@ -55,10 +56,11 @@ type JobCount struct {
 
 // CountJobs counts every job that has not completed.
 func (db *DB) CountJobs(ctx context.Context) ([]JobCount, error) {
+	//nolint:gosec // joins constants
 	rows, err := db.reader.QueryContext(ctx, `
 		SELECT queue, state, attempt > 0, count(*), count(*) FILTER (WHERE state = 'available' AND scheduled_at <= `+db.jobNow()+`)
 		FROM river_job WHERE state IN ('available', 'scheduled', 'retryable', 'running', 'cancelled', 'discarded')
-		GROUP BY 1, 2, 3`) //nolint:gosec // joins constants
+		GROUP BY 1, 2, 3`)
 	if err != nil {
 		return nil, err
 	}
