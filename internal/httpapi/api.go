@@ -1,0 +1,68 @@
+// Package httpapi is the JSON API. A handler parses, calls one use case and
+// renders; the OpenAPI document is generated from the handlers' types.
+package httpapi
+
+import (
+	"encoding/json"
+	"net/http"
+	"sync"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humagin"
+	"github.com/gin-gonic/gin"
+
+	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/internal/request"
+	"github.com/portero-auth/portero/internal/service"
+	"github.com/portero-auth/portero/internal/version"
+)
+
+// API is the set of JSON routes.
+type API struct {
+	*service.Set
+
+	cfg     *config.Config
+	huma    huma.API
+	origins request.Origins
+}
+
+// Mount adds the routes and /openapi.json to engine, and returns the document.
+func Mount(engine *gin.Engine, cfg *config.Config, services *service.Set) (*huma.OpenAPI, error) {
+	origins, err := request.TrustOrigins(cfg.PublicURL, cfg.HTTP.CORSOrigins...)
+	if err != nil {
+		return nil, err
+	}
+	settings := huma.DefaultConfig("Portero", version.String())
+	settings.Info.Description = "Authentication for a retailer's customers and employees."
+	settings.Servers = []*huma.Server{{URL: cfg.PublicURL}}
+	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{bearerScheme: {Type: "http", Scheme: "bearer"}}
+	// An older client must keep working with a newer server, and the other way round.
+	settings.AllowAdditionalPropertiesByDefault = true
+	// No $schema links, and no reference page from a CDN.
+	settings.CreateHooks, settings.DocsPath, settings.SchemasPath, settings.OpenAPIPath = nil, "", "", ""
+
+	api := &API{Set: services, cfg: cfg, huma: humagin.New(engine, settings), origins: origins}
+	api.mountRegistration()
+	api.mountSignIn()
+	api.mountPasswords()
+	api.mountOwnAccount()
+	api.mountAdministration()
+	api.mountVerifiers()
+	api.mountHealth()
+	api.mountPrivacy()
+	api.mountMFA()
+	api.mountSSO()
+	api.mountManagement()
+	api.mountSuperadmin()
+	api.mountSync()
+
+	document := sync.OnceValues(func() ([]byte, error) { return json.Marshal(api.huma.OpenAPI()) })
+	engine.GET("/openapi.json", func(c *gin.Context) {
+		if encoded, err := document(); err != nil {
+			request.Fail(c, err)
+		} else {
+			c.Data(http.StatusOK, "application/json", encoded)
+		}
+	})
+	return api.huma.OpenAPI(), nil
+}

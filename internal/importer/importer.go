@@ -1,0 +1,5 @@
+// Package importer brings accounts in from files.
+package importer
+
+// Service holds the use cases.
+type Service struct{}

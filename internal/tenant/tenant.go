@@ -1,0 +1,5 @@
+// Package tenant manages tenants.
+package tenant
+
+// Service holds the use cases.
+type Service struct{}
