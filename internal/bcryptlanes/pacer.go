@@ -5,7 +5,7 @@ import "time"
 const (
 	// A worker gives way after every round (some 60 µs) while others want its
 	// core, and after calmRounds once they have not for alertSlices in a row.
-	calmRounds  = 8
+	calmRounds  = 6
 	alertSlices = 64
 	// A yield that lasts this long let somebody else run.
 	contended = 25 * time.Microsecond
@@ -43,13 +43,13 @@ func (p *pacer) yield() {
 	p.resume(start, time.Since(start))
 }
 
-// resume grants the worker a turn of half the time that it was away, so that it
-// keeps about a third of a core that others would use up.
+// resume grants the worker a turn of a third of the time that it was away, so
+// that it keeps about a quarter of a core that others would use up.
 func (p *pacer) resume(left time.Time, away time.Duration) {
 	if away < contended {
 		p.alert = max(p.alert-1, 0)
 		return
 	}
 	p.alert = alertSlices
-	p.turnEnds = left.Add(away + min(away/2, maxTurn))
+	p.turnEnds = left.Add(away + min(away/3, maxTurn))
 }

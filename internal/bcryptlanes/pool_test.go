@@ -114,7 +114,7 @@ func TestComparisonsFinishWhileOthersUseUpTheCores(t *testing.T) {
 func TestPacerTakesTurns(t *testing.T) {
 	var pace pacer
 	left := time.Unix(0, 0)
-	for away, turn := range map[time.Duration]time.Duration{time.Millisecond: 500 * time.Microsecond, time.Second: maxTurn} {
+	for away, turn := range map[time.Duration]time.Duration{3 * time.Millisecond: time.Millisecond, time.Second: maxTurn} {
 		pace.resume(left, away)
 		if got := pace.turnEnds.Sub(left.Add(away)); got != turn || pace.rounds() != 1 {
 			t.Errorf("after %v away: a turn of %v in slices of %d, want %v in slices of 1", away, got, pace.rounds(), turn)
