@@ -23,9 +23,11 @@ import (
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/excepcionlog"
 	"github.com/portero-auth/portero/ent/historialpassword"
+	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -53,12 +55,16 @@ type Client struct {
 	ExcepcionLog *ExcepcionLogClient
 	// HistorialPassword is the client for interacting with the HistorialPassword builders.
 	HistorialPassword *HistorialPasswordClient
+	// IdentidadExterna is the client for interacting with the IdentidadExterna builders.
+	IdentidadExterna *IdentidadExternaClient
 	// LimiteTasa is the client for interacting with the LimiteTasa builders.
 	LimiteTasa *LimiteTasaClient
 	// LogAutenticacion is the client for interacting with the LogAutenticacion builders.
 	LogAutenticacion *LogAutenticacionClient
 	// Organizacion is the client for interacting with the Organizacion builders.
 	Organizacion *OrganizacionClient
+	// ProveedorIdentidad is the client for interacting with the ProveedorIdentidad builders.
+	ProveedorIdentidad *ProveedorIdentidadClient
 	// Rol is the client for interacting with the Rol builders.
 	Rol *RolClient
 	// SesionTerminada is the client for interacting with the SesionTerminada builders.
@@ -89,9 +95,11 @@ func (c *Client) init() {
 	c.Empleado = NewEmpleadoClient(c.config)
 	c.ExcepcionLog = NewExcepcionLogClient(c.config)
 	c.HistorialPassword = NewHistorialPasswordClient(c.config)
+	c.IdentidadExterna = NewIdentidadExternaClient(c.config)
 	c.LimiteTasa = NewLimiteTasaClient(c.config)
 	c.LogAutenticacion = NewLogAutenticacionClient(c.config)
 	c.Organizacion = NewOrganizacionClient(c.config)
+	c.ProveedorIdentidad = NewProveedorIdentidadClient(c.config)
 	c.Rol = NewRolClient(c.config)
 	c.SesionTerminada = NewSesionTerminadaClient(c.config)
 	c.SesionUsuario = NewSesionUsuarioClient(c.config)
@@ -188,24 +196,26 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 	cfg := c.config
 	cfg.driver = tx
 	return &Tx{
-		ctx:               ctx,
-		config:            cfg,
-		ClaveFirma:        NewClaveFirmaClient(cfg),
-		Cliente:           NewClienteClient(cfg),
-		CuentaUsuario:     NewCuentaUsuarioClient(cfg),
-		Desafio:           NewDesafioClient(cfg),
-		Empleado:          NewEmpleadoClient(cfg),
-		ExcepcionLog:      NewExcepcionLogClient(cfg),
-		HistorialPassword: NewHistorialPasswordClient(cfg),
-		LimiteTasa:        NewLimiteTasaClient(cfg),
-		LogAutenticacion:  NewLogAutenticacionClient(cfg),
-		Organizacion:      NewOrganizacionClient(cfg),
-		Rol:               NewRolClient(cfg),
-		SesionTerminada:   NewSesionTerminadaClient(cfg),
-		SesionUsuario:     NewSesionUsuarioClient(cfg),
-		TokenGastado:      NewTokenGastadoClient(cfg),
-		TokenRecuperacion: NewTokenRecuperacionClient(cfg),
-		UsuarioRol:        NewUsuarioRolClient(cfg),
+		ctx:                ctx,
+		config:             cfg,
+		ClaveFirma:         NewClaveFirmaClient(cfg),
+		Cliente:            NewClienteClient(cfg),
+		CuentaUsuario:      NewCuentaUsuarioClient(cfg),
+		Desafio:            NewDesafioClient(cfg),
+		Empleado:           NewEmpleadoClient(cfg),
+		ExcepcionLog:       NewExcepcionLogClient(cfg),
+		HistorialPassword:  NewHistorialPasswordClient(cfg),
+		IdentidadExterna:   NewIdentidadExternaClient(cfg),
+		LimiteTasa:         NewLimiteTasaClient(cfg),
+		LogAutenticacion:   NewLogAutenticacionClient(cfg),
+		Organizacion:       NewOrganizacionClient(cfg),
+		ProveedorIdentidad: NewProveedorIdentidadClient(cfg),
+		Rol:                NewRolClient(cfg),
+		SesionTerminada:    NewSesionTerminadaClient(cfg),
+		SesionUsuario:      NewSesionUsuarioClient(cfg),
+		TokenGastado:       NewTokenGastadoClient(cfg),
+		TokenRecuperacion:  NewTokenRecuperacionClient(cfg),
+		UsuarioRol:         NewUsuarioRolClient(cfg),
 	}, nil
 }
 
@@ -223,24 +233,26 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 	cfg := c.config
 	cfg.driver = &txDriver{tx: tx, drv: c.driver}
 	return &Tx{
-		ctx:               ctx,
-		config:            cfg,
-		ClaveFirma:        NewClaveFirmaClient(cfg),
-		Cliente:           NewClienteClient(cfg),
-		CuentaUsuario:     NewCuentaUsuarioClient(cfg),
-		Desafio:           NewDesafioClient(cfg),
-		Empleado:          NewEmpleadoClient(cfg),
-		ExcepcionLog:      NewExcepcionLogClient(cfg),
-		HistorialPassword: NewHistorialPasswordClient(cfg),
-		LimiteTasa:        NewLimiteTasaClient(cfg),
-		LogAutenticacion:  NewLogAutenticacionClient(cfg),
-		Organizacion:      NewOrganizacionClient(cfg),
-		Rol:               NewRolClient(cfg),
-		SesionTerminada:   NewSesionTerminadaClient(cfg),
-		SesionUsuario:     NewSesionUsuarioClient(cfg),
-		TokenGastado:      NewTokenGastadoClient(cfg),
-		TokenRecuperacion: NewTokenRecuperacionClient(cfg),
-		UsuarioRol:        NewUsuarioRolClient(cfg),
+		ctx:                ctx,
+		config:             cfg,
+		ClaveFirma:         NewClaveFirmaClient(cfg),
+		Cliente:            NewClienteClient(cfg),
+		CuentaUsuario:      NewCuentaUsuarioClient(cfg),
+		Desafio:            NewDesafioClient(cfg),
+		Empleado:           NewEmpleadoClient(cfg),
+		ExcepcionLog:       NewExcepcionLogClient(cfg),
+		HistorialPassword:  NewHistorialPasswordClient(cfg),
+		IdentidadExterna:   NewIdentidadExternaClient(cfg),
+		LimiteTasa:         NewLimiteTasaClient(cfg),
+		LogAutenticacion:   NewLogAutenticacionClient(cfg),
+		Organizacion:       NewOrganizacionClient(cfg),
+		ProveedorIdentidad: NewProveedorIdentidadClient(cfg),
+		Rol:                NewRolClient(cfg),
+		SesionTerminada:    NewSesionTerminadaClient(cfg),
+		SesionUsuario:      NewSesionUsuarioClient(cfg),
+		TokenGastado:       NewTokenGastadoClient(cfg),
+		TokenRecuperacion:  NewTokenRecuperacionClient(cfg),
+		UsuarioRol:         NewUsuarioRolClient(cfg),
 	}, nil
 }
 
@@ -271,9 +283,9 @@ func (c *Client) Close() error {
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
 		c.ClaveFirma, c.Cliente, c.CuentaUsuario, c.Desafio, c.Empleado, c.ExcepcionLog,
-		c.HistorialPassword, c.LimiteTasa, c.LogAutenticacion, c.Organizacion, c.Rol,
-		c.SesionTerminada, c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion,
-		c.UsuarioRol,
+		c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa, c.LogAutenticacion,
+		c.Organizacion, c.ProveedorIdentidad, c.Rol, c.SesionTerminada,
+		c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion, c.UsuarioRol,
 	} {
 		n.Use(hooks...)
 	}
@@ -284,9 +296,9 @@ func (c *Client) Use(hooks ...Hook) {
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
 		c.ClaveFirma, c.Cliente, c.CuentaUsuario, c.Desafio, c.Empleado, c.ExcepcionLog,
-		c.HistorialPassword, c.LimiteTasa, c.LogAutenticacion, c.Organizacion, c.Rol,
-		c.SesionTerminada, c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion,
-		c.UsuarioRol,
+		c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa, c.LogAutenticacion,
+		c.Organizacion, c.ProveedorIdentidad, c.Rol, c.SesionTerminada,
+		c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion, c.UsuarioRol,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -309,12 +321,16 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.ExcepcionLog.mutate(ctx, m)
 	case *HistorialPasswordMutation:
 		return c.HistorialPassword.mutate(ctx, m)
+	case *IdentidadExternaMutation:
+		return c.IdentidadExterna.mutate(ctx, m)
 	case *LimiteTasaMutation:
 		return c.LimiteTasa.mutate(ctx, m)
 	case *LogAutenticacionMutation:
 		return c.LogAutenticacion.mutate(ctx, m)
 	case *OrganizacionMutation:
 		return c.Organizacion.mutate(ctx, m)
+	case *ProveedorIdentidadMutation:
+		return c.ProveedorIdentidad.mutate(ctx, m)
 	case *RolMutation:
 		return c.Rol.mutate(ctx, m)
 	case *SesionTerminadaMutation:
@@ -1391,6 +1407,171 @@ func (c *HistorialPasswordClient) mutate(ctx context.Context, m *HistorialPasswo
 	}
 }
 
+// IdentidadExternaClient is a client for the IdentidadExterna schema.
+type IdentidadExternaClient struct {
+	config
+}
+
+// NewIdentidadExternaClient returns a client for the IdentidadExterna from the given config.
+func NewIdentidadExternaClient(c config) *IdentidadExternaClient {
+	return &IdentidadExternaClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `identidadexterna.Hooks(f(g(h())))`.
+func (c *IdentidadExternaClient) Use(hooks ...Hook) {
+	c.hooks.IdentidadExterna = append(c.hooks.IdentidadExterna, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `identidadexterna.Intercept(f(g(h())))`.
+func (c *IdentidadExternaClient) Intercept(interceptors ...Interceptor) {
+	c.inters.IdentidadExterna = append(c.inters.IdentidadExterna, interceptors...)
+}
+
+// Create returns a builder for creating a IdentidadExterna entity.
+func (c *IdentidadExternaClient) Create() *IdentidadExternaCreate {
+	mutation := newIdentidadExternaMutation(c.config, OpCreate)
+	return &IdentidadExternaCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of IdentidadExterna entities.
+func (c *IdentidadExternaClient) CreateBulk(builders ...*IdentidadExternaCreate) *IdentidadExternaCreateBulk {
+	return &IdentidadExternaCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *IdentidadExternaClient) MapCreateBulk(slice any, setFunc func(*IdentidadExternaCreate, int)) *IdentidadExternaCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &IdentidadExternaCreateBulk{err: fmt.Errorf("calling to IdentidadExternaClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*IdentidadExternaCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &IdentidadExternaCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for IdentidadExterna.
+func (c *IdentidadExternaClient) Update() *IdentidadExternaUpdate {
+	mutation := newIdentidadExternaMutation(c.config, OpUpdate)
+	return &IdentidadExternaUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *IdentidadExternaClient) UpdateOne(_m *IdentidadExterna) *IdentidadExternaUpdateOne {
+	mutation := newIdentidadExternaMutation(c.config, OpUpdateOne, withIdentidadExterna(_m))
+	return &IdentidadExternaUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *IdentidadExternaClient) UpdateOneID(id uuid.UUID) *IdentidadExternaUpdateOne {
+	mutation := newIdentidadExternaMutation(c.config, OpUpdateOne, withIdentidadExternaID(id))
+	return &IdentidadExternaUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for IdentidadExterna.
+func (c *IdentidadExternaClient) Delete() *IdentidadExternaDelete {
+	mutation := newIdentidadExternaMutation(c.config, OpDelete)
+	return &IdentidadExternaDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *IdentidadExternaClient) DeleteOne(_m *IdentidadExterna) *IdentidadExternaDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *IdentidadExternaClient) DeleteOneID(id uuid.UUID) *IdentidadExternaDeleteOne {
+	builder := c.Delete().Where(identidadexterna.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &IdentidadExternaDeleteOne{builder}
+}
+
+// Query returns a query builder for IdentidadExterna.
+func (c *IdentidadExternaClient) Query() *IdentidadExternaQuery {
+	return &IdentidadExternaQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeIdentidadExterna},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a IdentidadExterna entity by its id.
+func (c *IdentidadExternaClient) Get(ctx context.Context, id uuid.UUID) (*IdentidadExterna, error) {
+	return c.Query().Where(identidadexterna.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *IdentidadExternaClient) GetX(ctx context.Context, id uuid.UUID) *IdentidadExterna {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryCuenta queries the cuenta edge of a IdentidadExterna.
+func (c *IdentidadExternaClient) QueryCuenta(_m *IdentidadExterna) *CuentaUsuarioQuery {
+	query := (&CuentaUsuarioClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(identidadexterna.Table, identidadexterna.FieldID, id),
+			sqlgraph.To(cuentausuario.Table, cuentausuario.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, identidadexterna.CuentaTable, identidadexterna.CuentaColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryProveedor queries the proveedor edge of a IdentidadExterna.
+func (c *IdentidadExternaClient) QueryProveedor(_m *IdentidadExterna) *ProveedorIdentidadQuery {
+	query := (&ProveedorIdentidadClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(identidadexterna.Table, identidadexterna.FieldID, id),
+			sqlgraph.To(proveedoridentidad.Table, proveedoridentidad.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, identidadexterna.ProveedorTable, identidadexterna.ProveedorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *IdentidadExternaClient) Hooks() []Hook {
+	return c.hooks.IdentidadExterna
+}
+
+// Interceptors returns the client interceptors.
+func (c *IdentidadExternaClient) Interceptors() []Interceptor {
+	return c.inters.IdentidadExterna
+}
+
+func (c *IdentidadExternaClient) mutate(ctx context.Context, m *IdentidadExternaMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&IdentidadExternaCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&IdentidadExternaUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&IdentidadExternaUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&IdentidadExternaDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown IdentidadExterna mutation op: %q", m.Op())
+	}
+}
+
 // LimiteTasaClient is a client for the LimiteTasa schema.
 type LimiteTasaClient struct {
 	config
@@ -1803,6 +1984,155 @@ func (c *OrganizacionClient) mutate(ctx context.Context, m *OrganizacionMutation
 		return (&OrganizacionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Organizacion mutation op: %q", m.Op())
+	}
+}
+
+// ProveedorIdentidadClient is a client for the ProveedorIdentidad schema.
+type ProveedorIdentidadClient struct {
+	config
+}
+
+// NewProveedorIdentidadClient returns a client for the ProveedorIdentidad from the given config.
+func NewProveedorIdentidadClient(c config) *ProveedorIdentidadClient {
+	return &ProveedorIdentidadClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `proveedoridentidad.Hooks(f(g(h())))`.
+func (c *ProveedorIdentidadClient) Use(hooks ...Hook) {
+	c.hooks.ProveedorIdentidad = append(c.hooks.ProveedorIdentidad, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `proveedoridentidad.Intercept(f(g(h())))`.
+func (c *ProveedorIdentidadClient) Intercept(interceptors ...Interceptor) {
+	c.inters.ProveedorIdentidad = append(c.inters.ProveedorIdentidad, interceptors...)
+}
+
+// Create returns a builder for creating a ProveedorIdentidad entity.
+func (c *ProveedorIdentidadClient) Create() *ProveedorIdentidadCreate {
+	mutation := newProveedorIdentidadMutation(c.config, OpCreate)
+	return &ProveedorIdentidadCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of ProveedorIdentidad entities.
+func (c *ProveedorIdentidadClient) CreateBulk(builders ...*ProveedorIdentidadCreate) *ProveedorIdentidadCreateBulk {
+	return &ProveedorIdentidadCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ProveedorIdentidadClient) MapCreateBulk(slice any, setFunc func(*ProveedorIdentidadCreate, int)) *ProveedorIdentidadCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ProveedorIdentidadCreateBulk{err: fmt.Errorf("calling to ProveedorIdentidadClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ProveedorIdentidadCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ProveedorIdentidadCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for ProveedorIdentidad.
+func (c *ProveedorIdentidadClient) Update() *ProveedorIdentidadUpdate {
+	mutation := newProveedorIdentidadMutation(c.config, OpUpdate)
+	return &ProveedorIdentidadUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ProveedorIdentidadClient) UpdateOne(_m *ProveedorIdentidad) *ProveedorIdentidadUpdateOne {
+	mutation := newProveedorIdentidadMutation(c.config, OpUpdateOne, withProveedorIdentidad(_m))
+	return &ProveedorIdentidadUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ProveedorIdentidadClient) UpdateOneID(id uuid.UUID) *ProveedorIdentidadUpdateOne {
+	mutation := newProveedorIdentidadMutation(c.config, OpUpdateOne, withProveedorIdentidadID(id))
+	return &ProveedorIdentidadUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for ProveedorIdentidad.
+func (c *ProveedorIdentidadClient) Delete() *ProveedorIdentidadDelete {
+	mutation := newProveedorIdentidadMutation(c.config, OpDelete)
+	return &ProveedorIdentidadDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ProveedorIdentidadClient) DeleteOne(_m *ProveedorIdentidad) *ProveedorIdentidadDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ProveedorIdentidadClient) DeleteOneID(id uuid.UUID) *ProveedorIdentidadDeleteOne {
+	builder := c.Delete().Where(proveedoridentidad.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ProveedorIdentidadDeleteOne{builder}
+}
+
+// Query returns a query builder for ProveedorIdentidad.
+func (c *ProveedorIdentidadClient) Query() *ProveedorIdentidadQuery {
+	return &ProveedorIdentidadQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeProveedorIdentidad},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a ProveedorIdentidad entity by its id.
+func (c *ProveedorIdentidadClient) Get(ctx context.Context, id uuid.UUID) (*ProveedorIdentidad, error) {
+	return c.Query().Where(proveedoridentidad.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ProveedorIdentidadClient) GetX(ctx context.Context, id uuid.UUID) *ProveedorIdentidad {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryOrganizacion queries the organizacion edge of a ProveedorIdentidad.
+func (c *ProveedorIdentidadClient) QueryOrganizacion(_m *ProveedorIdentidad) *OrganizacionQuery {
+	query := (&OrganizacionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(proveedoridentidad.Table, proveedoridentidad.FieldID, id),
+			sqlgraph.To(organizacion.Table, organizacion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, proveedoridentidad.OrganizacionTable, proveedoridentidad.OrganizacionColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ProveedorIdentidadClient) Hooks() []Hook {
+	return c.hooks.ProveedorIdentidad
+}
+
+// Interceptors returns the client interceptors.
+func (c *ProveedorIdentidadClient) Interceptors() []Interceptor {
+	return c.inters.ProveedorIdentidad
+}
+
+func (c *ProveedorIdentidadClient) mutate(ctx context.Context, m *ProveedorIdentidadMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ProveedorIdentidadCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ProveedorIdentidadUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ProveedorIdentidadUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ProveedorIdentidadDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown ProveedorIdentidad mutation op: %q", m.Op())
 	}
 }
 
@@ -2736,14 +3066,14 @@ func (c *UsuarioRolClient) mutate(ctx context.Context, m *UsuarioRolMutation) (V
 type (
 	hooks struct {
 		ClaveFirma, Cliente, CuentaUsuario, Desafio, Empleado, ExcepcionLog,
-		HistorialPassword, LimiteTasa, LogAutenticacion, Organizacion, Rol,
-		SesionTerminada, SesionUsuario, TokenGastado, TokenRecuperacion,
-		UsuarioRol []ent.Hook
+		HistorialPassword, IdentidadExterna, LimiteTasa, LogAutenticacion,
+		Organizacion, ProveedorIdentidad, Rol, SesionTerminada, SesionUsuario,
+		TokenGastado, TokenRecuperacion, UsuarioRol []ent.Hook
 	}
 	inters struct {
 		ClaveFirma, Cliente, CuentaUsuario, Desafio, Empleado, ExcepcionLog,
-		HistorialPassword, LimiteTasa, LogAutenticacion, Organizacion, Rol,
-		SesionTerminada, SesionUsuario, TokenGastado, TokenRecuperacion,
-		UsuarioRol []ent.Interceptor
+		HistorialPassword, IdentidadExterna, LimiteTasa, LogAutenticacion,
+		Organizacion, ProveedorIdentidad, Rol, SesionTerminada, SesionUsuario,
+		TokenGastado, TokenRecuperacion, UsuarioRol []ent.Interceptor
 	}
 )

@@ -19,9 +19,11 @@ import (
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/excepcionlog"
 	"github.com/portero-auth/portero/ent/historialpassword"
+	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -88,22 +90,24 @@ var (
 func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
-			clavefirma.Table:        clavefirma.ValidColumn,
-			cliente.Table:           cliente.ValidColumn,
-			cuentausuario.Table:     cuentausuario.ValidColumn,
-			desafio.Table:           desafio.ValidColumn,
-			empleado.Table:          empleado.ValidColumn,
-			excepcionlog.Table:      excepcionlog.ValidColumn,
-			historialpassword.Table: historialpassword.ValidColumn,
-			limitetasa.Table:        limitetasa.ValidColumn,
-			logautenticacion.Table:  logautenticacion.ValidColumn,
-			organizacion.Table:      organizacion.ValidColumn,
-			rol.Table:               rol.ValidColumn,
-			sesionterminada.Table:   sesionterminada.ValidColumn,
-			sesionusuario.Table:     sesionusuario.ValidColumn,
-			tokengastado.Table:      tokengastado.ValidColumn,
-			tokenrecuperacion.Table: tokenrecuperacion.ValidColumn,
-			usuariorol.Table:        usuariorol.ValidColumn,
+			clavefirma.Table:         clavefirma.ValidColumn,
+			cliente.Table:            cliente.ValidColumn,
+			cuentausuario.Table:      cuentausuario.ValidColumn,
+			desafio.Table:            desafio.ValidColumn,
+			empleado.Table:           empleado.ValidColumn,
+			excepcionlog.Table:       excepcionlog.ValidColumn,
+			historialpassword.Table:  historialpassword.ValidColumn,
+			identidadexterna.Table:   identidadexterna.ValidColumn,
+			limitetasa.Table:         limitetasa.ValidColumn,
+			logautenticacion.Table:   logautenticacion.ValidColumn,
+			organizacion.Table:       organizacion.ValidColumn,
+			proveedoridentidad.Table: proveedoridentidad.ValidColumn,
+			rol.Table:                rol.ValidColumn,
+			sesionterminada.Table:    sesionterminada.ValidColumn,
+			sesionusuario.Table:      sesionusuario.ValidColumn,
+			tokengastado.Table:       tokengastado.ValidColumn,
+			tokenrecuperacion.Table:  tokenrecuperacion.ValidColumn,
+			usuariorol.Table:         usuariorol.ValidColumn,
 		})
 	})
 	return columnCheck(t, c)

@@ -20,10 +20,12 @@ import (
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/excepcionlog"
 	"github.com/portero-auth/portero/ent/historialpassword"
+	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/ent/predicate"
+	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -41,22 +43,24 @@ const (
 	OpUpdateOne = ent.OpUpdateOne
 
 	// Node types.
-	TypeClaveFirma        = "ClaveFirma"
-	TypeCliente           = "Cliente"
-	TypeCuentaUsuario     = "CuentaUsuario"
-	TypeDesafio           = "Desafio"
-	TypeEmpleado          = "Empleado"
-	TypeExcepcionLog      = "ExcepcionLog"
-	TypeHistorialPassword = "HistorialPassword"
-	TypeLimiteTasa        = "LimiteTasa"
-	TypeLogAutenticacion  = "LogAutenticacion"
-	TypeOrganizacion      = "Organizacion"
-	TypeRol               = "Rol"
-	TypeSesionTerminada   = "SesionTerminada"
-	TypeSesionUsuario     = "SesionUsuario"
-	TypeTokenGastado      = "TokenGastado"
-	TypeTokenRecuperacion = "TokenRecuperacion"
-	TypeUsuarioRol        = "UsuarioRol"
+	TypeClaveFirma         = "ClaveFirma"
+	TypeCliente            = "Cliente"
+	TypeCuentaUsuario      = "CuentaUsuario"
+	TypeDesafio            = "Desafio"
+	TypeEmpleado           = "Empleado"
+	TypeExcepcionLog       = "ExcepcionLog"
+	TypeHistorialPassword  = "HistorialPassword"
+	TypeIdentidadExterna   = "IdentidadExterna"
+	TypeLimiteTasa         = "LimiteTasa"
+	TypeLogAutenticacion   = "LogAutenticacion"
+	TypeOrganizacion       = "Organizacion"
+	TypeProveedorIdentidad = "ProveedorIdentidad"
+	TypeRol                = "Rol"
+	TypeSesionTerminada    = "SesionTerminada"
+	TypeSesionUsuario      = "SesionUsuario"
+	TypeTokenGastado       = "TokenGastado"
+	TypeTokenRecuperacion  = "TokenRecuperacion"
+	TypeUsuarioRol         = "UsuarioRol"
 )
 
 // ClaveFirmaMutation represents an operation that mutates the ClaveFirma nodes in the graph.
@@ -6322,6 +6326,816 @@ func (m *HistorialPasswordMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown HistorialPassword edge %s", name)
 }
 
+// IdentidadExternaMutation represents an operation that mutates the IdentidadExterna nodes in the graph.
+type IdentidadExternaMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *uuid.UUID
+	emisor           *string
+	sujeto           *string
+	email            *string
+	fecha_creacion   *time.Time
+	fecha_ultimo_uso *time.Time
+	clearedFields    map[string]struct{}
+	cuenta           *uuid.UUID
+	clearedcuenta    bool
+	proveedor        *uuid.UUID
+	clearedproveedor bool
+	done             bool
+	oldValue         func(context.Context) (*IdentidadExterna, error)
+	predicates       []predicate.IdentidadExterna
+}
+
+var _ ent.Mutation = (*IdentidadExternaMutation)(nil)
+
+// identidadexternaOption allows management of the mutation configuration using functional options.
+type identidadexternaOption func(*IdentidadExternaMutation)
+
+// newIdentidadExternaMutation creates new mutation for the IdentidadExterna entity.
+func newIdentidadExternaMutation(c config, op Op, opts ...identidadexternaOption) *IdentidadExternaMutation {
+	m := &IdentidadExternaMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeIdentidadExterna,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withIdentidadExternaID sets the ID field of the mutation.
+func withIdentidadExternaID(id uuid.UUID) identidadexternaOption {
+	return func(m *IdentidadExternaMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *IdentidadExterna
+		)
+		m.oldValue = func(ctx context.Context) (*IdentidadExterna, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().IdentidadExterna.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withIdentidadExterna sets the old IdentidadExterna of the mutation.
+func withIdentidadExterna(node *IdentidadExterna) identidadexternaOption {
+	return func(m *IdentidadExternaMutation) {
+		m.oldValue = func(context.Context) (*IdentidadExterna, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m IdentidadExternaMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m IdentidadExternaMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of IdentidadExterna entities.
+func (m *IdentidadExternaMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *IdentidadExternaMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *IdentidadExternaMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().IdentidadExterna.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCuentaUsuarioID sets the "cuenta_usuario_id" field.
+func (m *IdentidadExternaMutation) SetCuentaUsuarioID(u uuid.UUID) {
+	m.cuenta = &u
+}
+
+// CuentaUsuarioID returns the value of the "cuenta_usuario_id" field in the mutation.
+func (m *IdentidadExternaMutation) CuentaUsuarioID() (r uuid.UUID, exists bool) {
+	v := m.cuenta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCuentaUsuarioID returns the old "cuenta_usuario_id" field's value of the IdentidadExterna entity.
+// If the IdentidadExterna object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentidadExternaMutation) OldCuentaUsuarioID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCuentaUsuarioID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCuentaUsuarioID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCuentaUsuarioID: %w", err)
+	}
+	return oldValue.CuentaUsuarioID, nil
+}
+
+// ResetCuentaUsuarioID resets all changes to the "cuenta_usuario_id" field.
+func (m *IdentidadExternaMutation) ResetCuentaUsuarioID() {
+	m.cuenta = nil
+}
+
+// SetProveedorID sets the "proveedor_id" field.
+func (m *IdentidadExternaMutation) SetProveedorID(u uuid.UUID) {
+	m.proveedor = &u
+}
+
+// ProveedorID returns the value of the "proveedor_id" field in the mutation.
+func (m *IdentidadExternaMutation) ProveedorID() (r uuid.UUID, exists bool) {
+	v := m.proveedor
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldProveedorID returns the old "proveedor_id" field's value of the IdentidadExterna entity.
+// If the IdentidadExterna object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentidadExternaMutation) OldProveedorID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldProveedorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldProveedorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldProveedorID: %w", err)
+	}
+	return oldValue.ProveedorID, nil
+}
+
+// ResetProveedorID resets all changes to the "proveedor_id" field.
+func (m *IdentidadExternaMutation) ResetProveedorID() {
+	m.proveedor = nil
+}
+
+// SetEmisor sets the "emisor" field.
+func (m *IdentidadExternaMutation) SetEmisor(s string) {
+	m.emisor = &s
+}
+
+// Emisor returns the value of the "emisor" field in the mutation.
+func (m *IdentidadExternaMutation) Emisor() (r string, exists bool) {
+	v := m.emisor
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEmisor returns the old "emisor" field's value of the IdentidadExterna entity.
+// If the IdentidadExterna object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentidadExternaMutation) OldEmisor(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEmisor is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEmisor requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEmisor: %w", err)
+	}
+	return oldValue.Emisor, nil
+}
+
+// ResetEmisor resets all changes to the "emisor" field.
+func (m *IdentidadExternaMutation) ResetEmisor() {
+	m.emisor = nil
+}
+
+// SetSujeto sets the "sujeto" field.
+func (m *IdentidadExternaMutation) SetSujeto(s string) {
+	m.sujeto = &s
+}
+
+// Sujeto returns the value of the "sujeto" field in the mutation.
+func (m *IdentidadExternaMutation) Sujeto() (r string, exists bool) {
+	v := m.sujeto
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSujeto returns the old "sujeto" field's value of the IdentidadExterna entity.
+// If the IdentidadExterna object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentidadExternaMutation) OldSujeto(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSujeto is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSujeto requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSujeto: %w", err)
+	}
+	return oldValue.Sujeto, nil
+}
+
+// ResetSujeto resets all changes to the "sujeto" field.
+func (m *IdentidadExternaMutation) ResetSujeto() {
+	m.sujeto = nil
+}
+
+// SetEmail sets the "email" field.
+func (m *IdentidadExternaMutation) SetEmail(s string) {
+	m.email = &s
+}
+
+// Email returns the value of the "email" field in the mutation.
+func (m *IdentidadExternaMutation) Email() (r string, exists bool) {
+	v := m.email
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEmail returns the old "email" field's value of the IdentidadExterna entity.
+// If the IdentidadExterna object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentidadExternaMutation) OldEmail(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEmail is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEmail requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEmail: %w", err)
+	}
+	return oldValue.Email, nil
+}
+
+// ClearEmail clears the value of the "email" field.
+func (m *IdentidadExternaMutation) ClearEmail() {
+	m.email = nil
+	m.clearedFields[identidadexterna.FieldEmail] = struct{}{}
+}
+
+// EmailCleared returns if the "email" field was cleared in this mutation.
+func (m *IdentidadExternaMutation) EmailCleared() bool {
+	_, ok := m.clearedFields[identidadexterna.FieldEmail]
+	return ok
+}
+
+// ResetEmail resets all changes to the "email" field.
+func (m *IdentidadExternaMutation) ResetEmail() {
+	m.email = nil
+	delete(m.clearedFields, identidadexterna.FieldEmail)
+}
+
+// SetFechaCreacion sets the "fecha_creacion" field.
+func (m *IdentidadExternaMutation) SetFechaCreacion(t time.Time) {
+	m.fecha_creacion = &t
+}
+
+// FechaCreacion returns the value of the "fecha_creacion" field in the mutation.
+func (m *IdentidadExternaMutation) FechaCreacion() (r time.Time, exists bool) {
+	v := m.fecha_creacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaCreacion returns the old "fecha_creacion" field's value of the IdentidadExterna entity.
+// If the IdentidadExterna object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentidadExternaMutation) OldFechaCreacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaCreacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaCreacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaCreacion: %w", err)
+	}
+	return oldValue.FechaCreacion, nil
+}
+
+// ResetFechaCreacion resets all changes to the "fecha_creacion" field.
+func (m *IdentidadExternaMutation) ResetFechaCreacion() {
+	m.fecha_creacion = nil
+}
+
+// SetFechaUltimoUso sets the "fecha_ultimo_uso" field.
+func (m *IdentidadExternaMutation) SetFechaUltimoUso(t time.Time) {
+	m.fecha_ultimo_uso = &t
+}
+
+// FechaUltimoUso returns the value of the "fecha_ultimo_uso" field in the mutation.
+func (m *IdentidadExternaMutation) FechaUltimoUso() (r time.Time, exists bool) {
+	v := m.fecha_ultimo_uso
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaUltimoUso returns the old "fecha_ultimo_uso" field's value of the IdentidadExterna entity.
+// If the IdentidadExterna object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentidadExternaMutation) OldFechaUltimoUso(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaUltimoUso is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaUltimoUso requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaUltimoUso: %w", err)
+	}
+	return oldValue.FechaUltimoUso, nil
+}
+
+// ClearFechaUltimoUso clears the value of the "fecha_ultimo_uso" field.
+func (m *IdentidadExternaMutation) ClearFechaUltimoUso() {
+	m.fecha_ultimo_uso = nil
+	m.clearedFields[identidadexterna.FieldFechaUltimoUso] = struct{}{}
+}
+
+// FechaUltimoUsoCleared returns if the "fecha_ultimo_uso" field was cleared in this mutation.
+func (m *IdentidadExternaMutation) FechaUltimoUsoCleared() bool {
+	_, ok := m.clearedFields[identidadexterna.FieldFechaUltimoUso]
+	return ok
+}
+
+// ResetFechaUltimoUso resets all changes to the "fecha_ultimo_uso" field.
+func (m *IdentidadExternaMutation) ResetFechaUltimoUso() {
+	m.fecha_ultimo_uso = nil
+	delete(m.clearedFields, identidadexterna.FieldFechaUltimoUso)
+}
+
+// SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by id.
+func (m *IdentidadExternaMutation) SetCuentaID(id uuid.UUID) {
+	m.cuenta = &id
+}
+
+// ClearCuenta clears the "cuenta" edge to the CuentaUsuario entity.
+func (m *IdentidadExternaMutation) ClearCuenta() {
+	m.clearedcuenta = true
+	m.clearedFields[identidadexterna.FieldCuentaUsuarioID] = struct{}{}
+}
+
+// CuentaCleared reports if the "cuenta" edge to the CuentaUsuario entity was cleared.
+func (m *IdentidadExternaMutation) CuentaCleared() bool {
+	return m.clearedcuenta
+}
+
+// CuentaID returns the "cuenta" edge ID in the mutation.
+func (m *IdentidadExternaMutation) CuentaID() (id uuid.UUID, exists bool) {
+	if m.cuenta != nil {
+		return *m.cuenta, true
+	}
+	return
+}
+
+// CuentaIDs returns the "cuenta" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CuentaID instead. It exists only for internal usage by the builders.
+func (m *IdentidadExternaMutation) CuentaIDs() (ids []uuid.UUID) {
+	if id := m.cuenta; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCuenta resets all changes to the "cuenta" edge.
+func (m *IdentidadExternaMutation) ResetCuenta() {
+	m.cuenta = nil
+	m.clearedcuenta = false
+}
+
+// ClearProveedor clears the "proveedor" edge to the ProveedorIdentidad entity.
+func (m *IdentidadExternaMutation) ClearProveedor() {
+	m.clearedproveedor = true
+	m.clearedFields[identidadexterna.FieldProveedorID] = struct{}{}
+}
+
+// ProveedorCleared reports if the "proveedor" edge to the ProveedorIdentidad entity was cleared.
+func (m *IdentidadExternaMutation) ProveedorCleared() bool {
+	return m.clearedproveedor
+}
+
+// ProveedorIDs returns the "proveedor" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ProveedorID instead. It exists only for internal usage by the builders.
+func (m *IdentidadExternaMutation) ProveedorIDs() (ids []uuid.UUID) {
+	if id := m.proveedor; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetProveedor resets all changes to the "proveedor" edge.
+func (m *IdentidadExternaMutation) ResetProveedor() {
+	m.proveedor = nil
+	m.clearedproveedor = false
+}
+
+// Where appends a list predicates to the IdentidadExternaMutation builder.
+func (m *IdentidadExternaMutation) Where(ps ...predicate.IdentidadExterna) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the IdentidadExternaMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *IdentidadExternaMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.IdentidadExterna, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *IdentidadExternaMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *IdentidadExternaMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (IdentidadExterna).
+func (m *IdentidadExternaMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *IdentidadExternaMutation) Fields() []string {
+	fields := make([]string, 0, 7)
+	if m.cuenta != nil {
+		fields = append(fields, identidadexterna.FieldCuentaUsuarioID)
+	}
+	if m.proveedor != nil {
+		fields = append(fields, identidadexterna.FieldProveedorID)
+	}
+	if m.emisor != nil {
+		fields = append(fields, identidadexterna.FieldEmisor)
+	}
+	if m.sujeto != nil {
+		fields = append(fields, identidadexterna.FieldSujeto)
+	}
+	if m.email != nil {
+		fields = append(fields, identidadexterna.FieldEmail)
+	}
+	if m.fecha_creacion != nil {
+		fields = append(fields, identidadexterna.FieldFechaCreacion)
+	}
+	if m.fecha_ultimo_uso != nil {
+		fields = append(fields, identidadexterna.FieldFechaUltimoUso)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *IdentidadExternaMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case identidadexterna.FieldCuentaUsuarioID:
+		return m.CuentaUsuarioID()
+	case identidadexterna.FieldProveedorID:
+		return m.ProveedorID()
+	case identidadexterna.FieldEmisor:
+		return m.Emisor()
+	case identidadexterna.FieldSujeto:
+		return m.Sujeto()
+	case identidadexterna.FieldEmail:
+		return m.Email()
+	case identidadexterna.FieldFechaCreacion:
+		return m.FechaCreacion()
+	case identidadexterna.FieldFechaUltimoUso:
+		return m.FechaUltimoUso()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *IdentidadExternaMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case identidadexterna.FieldCuentaUsuarioID:
+		return m.OldCuentaUsuarioID(ctx)
+	case identidadexterna.FieldProveedorID:
+		return m.OldProveedorID(ctx)
+	case identidadexterna.FieldEmisor:
+		return m.OldEmisor(ctx)
+	case identidadexterna.FieldSujeto:
+		return m.OldSujeto(ctx)
+	case identidadexterna.FieldEmail:
+		return m.OldEmail(ctx)
+	case identidadexterna.FieldFechaCreacion:
+		return m.OldFechaCreacion(ctx)
+	case identidadexterna.FieldFechaUltimoUso:
+		return m.OldFechaUltimoUso(ctx)
+	}
+	return nil, fmt.Errorf("unknown IdentidadExterna field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *IdentidadExternaMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case identidadexterna.FieldCuentaUsuarioID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCuentaUsuarioID(v)
+		return nil
+	case identidadexterna.FieldProveedorID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetProveedorID(v)
+		return nil
+	case identidadexterna.FieldEmisor:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEmisor(v)
+		return nil
+	case identidadexterna.FieldSujeto:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSujeto(v)
+		return nil
+	case identidadexterna.FieldEmail:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEmail(v)
+		return nil
+	case identidadexterna.FieldFechaCreacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaCreacion(v)
+		return nil
+	case identidadexterna.FieldFechaUltimoUso:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaUltimoUso(v)
+		return nil
+	}
+	return fmt.Errorf("unknown IdentidadExterna field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *IdentidadExternaMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *IdentidadExternaMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *IdentidadExternaMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown IdentidadExterna numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *IdentidadExternaMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(identidadexterna.FieldEmail) {
+		fields = append(fields, identidadexterna.FieldEmail)
+	}
+	if m.FieldCleared(identidadexterna.FieldFechaUltimoUso) {
+		fields = append(fields, identidadexterna.FieldFechaUltimoUso)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *IdentidadExternaMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *IdentidadExternaMutation) ClearField(name string) error {
+	switch name {
+	case identidadexterna.FieldEmail:
+		m.ClearEmail()
+		return nil
+	case identidadexterna.FieldFechaUltimoUso:
+		m.ClearFechaUltimoUso()
+		return nil
+	}
+	return fmt.Errorf("unknown IdentidadExterna nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *IdentidadExternaMutation) ResetField(name string) error {
+	switch name {
+	case identidadexterna.FieldCuentaUsuarioID:
+		m.ResetCuentaUsuarioID()
+		return nil
+	case identidadexterna.FieldProveedorID:
+		m.ResetProveedorID()
+		return nil
+	case identidadexterna.FieldEmisor:
+		m.ResetEmisor()
+		return nil
+	case identidadexterna.FieldSujeto:
+		m.ResetSujeto()
+		return nil
+	case identidadexterna.FieldEmail:
+		m.ResetEmail()
+		return nil
+	case identidadexterna.FieldFechaCreacion:
+		m.ResetFechaCreacion()
+		return nil
+	case identidadexterna.FieldFechaUltimoUso:
+		m.ResetFechaUltimoUso()
+		return nil
+	}
+	return fmt.Errorf("unknown IdentidadExterna field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *IdentidadExternaMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.cuenta != nil {
+		edges = append(edges, identidadexterna.EdgeCuenta)
+	}
+	if m.proveedor != nil {
+		edges = append(edges, identidadexterna.EdgeProveedor)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *IdentidadExternaMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case identidadexterna.EdgeCuenta:
+		if id := m.cuenta; id != nil {
+			return []ent.Value{*id}
+		}
+	case identidadexterna.EdgeProveedor:
+		if id := m.proveedor; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *IdentidadExternaMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *IdentidadExternaMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *IdentidadExternaMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedcuenta {
+		edges = append(edges, identidadexterna.EdgeCuenta)
+	}
+	if m.clearedproveedor {
+		edges = append(edges, identidadexterna.EdgeProveedor)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *IdentidadExternaMutation) EdgeCleared(name string) bool {
+	switch name {
+	case identidadexterna.EdgeCuenta:
+		return m.clearedcuenta
+	case identidadexterna.EdgeProveedor:
+		return m.clearedproveedor
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *IdentidadExternaMutation) ClearEdge(name string) error {
+	switch name {
+	case identidadexterna.EdgeCuenta:
+		m.ClearCuenta()
+		return nil
+	case identidadexterna.EdgeProveedor:
+		m.ClearProveedor()
+		return nil
+	}
+	return fmt.Errorf("unknown IdentidadExterna unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *IdentidadExternaMutation) ResetEdge(name string) error {
+	switch name {
+	case identidadexterna.EdgeCuenta:
+		m.ResetCuenta()
+		return nil
+	case identidadexterna.EdgeProveedor:
+		m.ResetProveedor()
+		return nil
+	}
+	return fmt.Errorf("unknown IdentidadExterna edge %s", name)
+}
+
 // LimiteTasaMutation represents an operation that mutates the LimiteTasa nodes in the graph.
 type LimiteTasaMutation struct {
 	config
@@ -8939,6 +9753,1216 @@ func (m *OrganizacionMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *OrganizacionMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Organizacion edge %s", name)
+}
+
+// ProveedorIdentidadMutation represents an operation that mutates the ProveedorIdentidad nodes in the graph.
+type ProveedorIdentidadMutation struct {
+	config
+	op                  Op
+	typ                 string
+	id                  *uuid.UUID
+	codigo              *string
+	nombre              *string
+	tipo                *proveedoridentidad.Tipo
+	emisor              *string
+	client_id           *string
+	client_secret       *[]byte
+	confia_email        *bool
+	crea_clientes       *bool
+	dominios            *[]string
+	appenddominios      []string
+	nivel_acceso        *int
+	addnivel_acceso     *int
+	permisos            *[]string
+	appendpermisos      []string
+	red_privada         *bool
+	fecha_creacion      *time.Time
+	fecha_modificacion  *time.Time
+	clearedFields       map[string]struct{}
+	organizacion        *int
+	clearedorganizacion bool
+	done                bool
+	oldValue            func(context.Context) (*ProveedorIdentidad, error)
+	predicates          []predicate.ProveedorIdentidad
+}
+
+var _ ent.Mutation = (*ProveedorIdentidadMutation)(nil)
+
+// proveedoridentidadOption allows management of the mutation configuration using functional options.
+type proveedoridentidadOption func(*ProveedorIdentidadMutation)
+
+// newProveedorIdentidadMutation creates new mutation for the ProveedorIdentidad entity.
+func newProveedorIdentidadMutation(c config, op Op, opts ...proveedoridentidadOption) *ProveedorIdentidadMutation {
+	m := &ProveedorIdentidadMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeProveedorIdentidad,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withProveedorIdentidadID sets the ID field of the mutation.
+func withProveedorIdentidadID(id uuid.UUID) proveedoridentidadOption {
+	return func(m *ProveedorIdentidadMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *ProveedorIdentidad
+		)
+		m.oldValue = func(ctx context.Context) (*ProveedorIdentidad, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().ProveedorIdentidad.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withProveedorIdentidad sets the old ProveedorIdentidad of the mutation.
+func withProveedorIdentidad(node *ProveedorIdentidad) proveedoridentidadOption {
+	return func(m *ProveedorIdentidadMutation) {
+		m.oldValue = func(context.Context) (*ProveedorIdentidad, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ProveedorIdentidadMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ProveedorIdentidadMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of ProveedorIdentidad entities.
+func (m *ProveedorIdentidadMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ProveedorIdentidadMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ProveedorIdentidadMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().ProveedorIdentidad.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetOrganizacionID sets the "organizacion_id" field.
+func (m *ProveedorIdentidadMutation) SetOrganizacionID(i int) {
+	m.organizacion = &i
+}
+
+// OrganizacionID returns the value of the "organizacion_id" field in the mutation.
+func (m *ProveedorIdentidadMutation) OrganizacionID() (r int, exists bool) {
+	v := m.organizacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizacionID returns the old "organizacion_id" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldOrganizacionID(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizacionID: %w", err)
+	}
+	return oldValue.OrganizacionID, nil
+}
+
+// ResetOrganizacionID resets all changes to the "organizacion_id" field.
+func (m *ProveedorIdentidadMutation) ResetOrganizacionID() {
+	m.organizacion = nil
+}
+
+// SetCodigo sets the "codigo" field.
+func (m *ProveedorIdentidadMutation) SetCodigo(s string) {
+	m.codigo = &s
+}
+
+// Codigo returns the value of the "codigo" field in the mutation.
+func (m *ProveedorIdentidadMutation) Codigo() (r string, exists bool) {
+	v := m.codigo
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCodigo returns the old "codigo" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldCodigo(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCodigo is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCodigo requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCodigo: %w", err)
+	}
+	return oldValue.Codigo, nil
+}
+
+// ResetCodigo resets all changes to the "codigo" field.
+func (m *ProveedorIdentidadMutation) ResetCodigo() {
+	m.codigo = nil
+}
+
+// SetNombre sets the "nombre" field.
+func (m *ProveedorIdentidadMutation) SetNombre(s string) {
+	m.nombre = &s
+}
+
+// Nombre returns the value of the "nombre" field in the mutation.
+func (m *ProveedorIdentidadMutation) Nombre() (r string, exists bool) {
+	v := m.nombre
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNombre returns the old "nombre" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldNombre(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNombre is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNombre requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNombre: %w", err)
+	}
+	return oldValue.Nombre, nil
+}
+
+// ResetNombre resets all changes to the "nombre" field.
+func (m *ProveedorIdentidadMutation) ResetNombre() {
+	m.nombre = nil
+}
+
+// SetTipo sets the "tipo" field.
+func (m *ProveedorIdentidadMutation) SetTipo(pr proveedoridentidad.Tipo) {
+	m.tipo = &pr
+}
+
+// Tipo returns the value of the "tipo" field in the mutation.
+func (m *ProveedorIdentidadMutation) Tipo() (r proveedoridentidad.Tipo, exists bool) {
+	v := m.tipo
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTipo returns the old "tipo" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldTipo(ctx context.Context) (v proveedoridentidad.Tipo, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTipo is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTipo requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTipo: %w", err)
+	}
+	return oldValue.Tipo, nil
+}
+
+// ResetTipo resets all changes to the "tipo" field.
+func (m *ProveedorIdentidadMutation) ResetTipo() {
+	m.tipo = nil
+}
+
+// SetEmisor sets the "emisor" field.
+func (m *ProveedorIdentidadMutation) SetEmisor(s string) {
+	m.emisor = &s
+}
+
+// Emisor returns the value of the "emisor" field in the mutation.
+func (m *ProveedorIdentidadMutation) Emisor() (r string, exists bool) {
+	v := m.emisor
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEmisor returns the old "emisor" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldEmisor(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEmisor is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEmisor requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEmisor: %w", err)
+	}
+	return oldValue.Emisor, nil
+}
+
+// ResetEmisor resets all changes to the "emisor" field.
+func (m *ProveedorIdentidadMutation) ResetEmisor() {
+	m.emisor = nil
+}
+
+// SetClientID sets the "client_id" field.
+func (m *ProveedorIdentidadMutation) SetClientID(s string) {
+	m.client_id = &s
+}
+
+// ClientID returns the value of the "client_id" field in the mutation.
+func (m *ProveedorIdentidadMutation) ClientID() (r string, exists bool) {
+	v := m.client_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientID returns the old "client_id" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldClientID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientID: %w", err)
+	}
+	return oldValue.ClientID, nil
+}
+
+// ResetClientID resets all changes to the "client_id" field.
+func (m *ProveedorIdentidadMutation) ResetClientID() {
+	m.client_id = nil
+}
+
+// SetClientSecret sets the "client_secret" field.
+func (m *ProveedorIdentidadMutation) SetClientSecret(b []byte) {
+	m.client_secret = &b
+}
+
+// ClientSecret returns the value of the "client_secret" field in the mutation.
+func (m *ProveedorIdentidadMutation) ClientSecret() (r []byte, exists bool) {
+	v := m.client_secret
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientSecret returns the old "client_secret" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldClientSecret(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientSecret is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientSecret requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientSecret: %w", err)
+	}
+	return oldValue.ClientSecret, nil
+}
+
+// ResetClientSecret resets all changes to the "client_secret" field.
+func (m *ProveedorIdentidadMutation) ResetClientSecret() {
+	m.client_secret = nil
+}
+
+// SetConfiaEmail sets the "confia_email" field.
+func (m *ProveedorIdentidadMutation) SetConfiaEmail(b bool) {
+	m.confia_email = &b
+}
+
+// ConfiaEmail returns the value of the "confia_email" field in the mutation.
+func (m *ProveedorIdentidadMutation) ConfiaEmail() (r bool, exists bool) {
+	v := m.confia_email
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldConfiaEmail returns the old "confia_email" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldConfiaEmail(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldConfiaEmail is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldConfiaEmail requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldConfiaEmail: %w", err)
+	}
+	return oldValue.ConfiaEmail, nil
+}
+
+// ResetConfiaEmail resets all changes to the "confia_email" field.
+func (m *ProveedorIdentidadMutation) ResetConfiaEmail() {
+	m.confia_email = nil
+}
+
+// SetCreaClientes sets the "crea_clientes" field.
+func (m *ProveedorIdentidadMutation) SetCreaClientes(b bool) {
+	m.crea_clientes = &b
+}
+
+// CreaClientes returns the value of the "crea_clientes" field in the mutation.
+func (m *ProveedorIdentidadMutation) CreaClientes() (r bool, exists bool) {
+	v := m.crea_clientes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreaClientes returns the old "crea_clientes" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldCreaClientes(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreaClientes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreaClientes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreaClientes: %w", err)
+	}
+	return oldValue.CreaClientes, nil
+}
+
+// ResetCreaClientes resets all changes to the "crea_clientes" field.
+func (m *ProveedorIdentidadMutation) ResetCreaClientes() {
+	m.crea_clientes = nil
+}
+
+// SetDominios sets the "dominios" field.
+func (m *ProveedorIdentidadMutation) SetDominios(s []string) {
+	m.dominios = &s
+	m.appenddominios = nil
+}
+
+// Dominios returns the value of the "dominios" field in the mutation.
+func (m *ProveedorIdentidadMutation) Dominios() (r []string, exists bool) {
+	v := m.dominios
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDominios returns the old "dominios" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldDominios(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDominios is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDominios requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDominios: %w", err)
+	}
+	return oldValue.Dominios, nil
+}
+
+// AppendDominios adds s to the "dominios" field.
+func (m *ProveedorIdentidadMutation) AppendDominios(s []string) {
+	m.appenddominios = append(m.appenddominios, s...)
+}
+
+// AppendedDominios returns the list of values that were appended to the "dominios" field in this mutation.
+func (m *ProveedorIdentidadMutation) AppendedDominios() ([]string, bool) {
+	if len(m.appenddominios) == 0 {
+		return nil, false
+	}
+	return m.appenddominios, true
+}
+
+// ResetDominios resets all changes to the "dominios" field.
+func (m *ProveedorIdentidadMutation) ResetDominios() {
+	m.dominios = nil
+	m.appenddominios = nil
+}
+
+// SetNivelAcceso sets the "nivel_acceso" field.
+func (m *ProveedorIdentidadMutation) SetNivelAcceso(i int) {
+	m.nivel_acceso = &i
+	m.addnivel_acceso = nil
+}
+
+// NivelAcceso returns the value of the "nivel_acceso" field in the mutation.
+func (m *ProveedorIdentidadMutation) NivelAcceso() (r int, exists bool) {
+	v := m.nivel_acceso
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNivelAcceso returns the old "nivel_acceso" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldNivelAcceso(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNivelAcceso is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNivelAcceso requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNivelAcceso: %w", err)
+	}
+	return oldValue.NivelAcceso, nil
+}
+
+// AddNivelAcceso adds i to the "nivel_acceso" field.
+func (m *ProveedorIdentidadMutation) AddNivelAcceso(i int) {
+	if m.addnivel_acceso != nil {
+		*m.addnivel_acceso += i
+	} else {
+		m.addnivel_acceso = &i
+	}
+}
+
+// AddedNivelAcceso returns the value that was added to the "nivel_acceso" field in this mutation.
+func (m *ProveedorIdentidadMutation) AddedNivelAcceso() (r int, exists bool) {
+	v := m.addnivel_acceso
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetNivelAcceso resets all changes to the "nivel_acceso" field.
+func (m *ProveedorIdentidadMutation) ResetNivelAcceso() {
+	m.nivel_acceso = nil
+	m.addnivel_acceso = nil
+}
+
+// SetPermisos sets the "permisos" field.
+func (m *ProveedorIdentidadMutation) SetPermisos(s []string) {
+	m.permisos = &s
+	m.appendpermisos = nil
+}
+
+// Permisos returns the value of the "permisos" field in the mutation.
+func (m *ProveedorIdentidadMutation) Permisos() (r []string, exists bool) {
+	v := m.permisos
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPermisos returns the old "permisos" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldPermisos(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPermisos is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPermisos requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPermisos: %w", err)
+	}
+	return oldValue.Permisos, nil
+}
+
+// AppendPermisos adds s to the "permisos" field.
+func (m *ProveedorIdentidadMutation) AppendPermisos(s []string) {
+	m.appendpermisos = append(m.appendpermisos, s...)
+}
+
+// AppendedPermisos returns the list of values that were appended to the "permisos" field in this mutation.
+func (m *ProveedorIdentidadMutation) AppendedPermisos() ([]string, bool) {
+	if len(m.appendpermisos) == 0 {
+		return nil, false
+	}
+	return m.appendpermisos, true
+}
+
+// ResetPermisos resets all changes to the "permisos" field.
+func (m *ProveedorIdentidadMutation) ResetPermisos() {
+	m.permisos = nil
+	m.appendpermisos = nil
+}
+
+// SetRedPrivada sets the "red_privada" field.
+func (m *ProveedorIdentidadMutation) SetRedPrivada(b bool) {
+	m.red_privada = &b
+}
+
+// RedPrivada returns the value of the "red_privada" field in the mutation.
+func (m *ProveedorIdentidadMutation) RedPrivada() (r bool, exists bool) {
+	v := m.red_privada
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRedPrivada returns the old "red_privada" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldRedPrivada(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRedPrivada is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRedPrivada requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRedPrivada: %w", err)
+	}
+	return oldValue.RedPrivada, nil
+}
+
+// ResetRedPrivada resets all changes to the "red_privada" field.
+func (m *ProveedorIdentidadMutation) ResetRedPrivada() {
+	m.red_privada = nil
+}
+
+// SetFechaCreacion sets the "fecha_creacion" field.
+func (m *ProveedorIdentidadMutation) SetFechaCreacion(t time.Time) {
+	m.fecha_creacion = &t
+}
+
+// FechaCreacion returns the value of the "fecha_creacion" field in the mutation.
+func (m *ProveedorIdentidadMutation) FechaCreacion() (r time.Time, exists bool) {
+	v := m.fecha_creacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaCreacion returns the old "fecha_creacion" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldFechaCreacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaCreacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaCreacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaCreacion: %w", err)
+	}
+	return oldValue.FechaCreacion, nil
+}
+
+// ResetFechaCreacion resets all changes to the "fecha_creacion" field.
+func (m *ProveedorIdentidadMutation) ResetFechaCreacion() {
+	m.fecha_creacion = nil
+}
+
+// SetFechaModificacion sets the "fecha_modificacion" field.
+func (m *ProveedorIdentidadMutation) SetFechaModificacion(t time.Time) {
+	m.fecha_modificacion = &t
+}
+
+// FechaModificacion returns the value of the "fecha_modificacion" field in the mutation.
+func (m *ProveedorIdentidadMutation) FechaModificacion() (r time.Time, exists bool) {
+	v := m.fecha_modificacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaModificacion returns the old "fecha_modificacion" field's value of the ProveedorIdentidad entity.
+// If the ProveedorIdentidad object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProveedorIdentidadMutation) OldFechaModificacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaModificacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaModificacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaModificacion: %w", err)
+	}
+	return oldValue.FechaModificacion, nil
+}
+
+// ResetFechaModificacion resets all changes to the "fecha_modificacion" field.
+func (m *ProveedorIdentidadMutation) ResetFechaModificacion() {
+	m.fecha_modificacion = nil
+}
+
+// ClearOrganizacion clears the "organizacion" edge to the Organizacion entity.
+func (m *ProveedorIdentidadMutation) ClearOrganizacion() {
+	m.clearedorganizacion = true
+	m.clearedFields[proveedoridentidad.FieldOrganizacionID] = struct{}{}
+}
+
+// OrganizacionCleared reports if the "organizacion" edge to the Organizacion entity was cleared.
+func (m *ProveedorIdentidadMutation) OrganizacionCleared() bool {
+	return m.clearedorganizacion
+}
+
+// OrganizacionIDs returns the "organizacion" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// OrganizacionID instead. It exists only for internal usage by the builders.
+func (m *ProveedorIdentidadMutation) OrganizacionIDs() (ids []int) {
+	if id := m.organizacion; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetOrganizacion resets all changes to the "organizacion" edge.
+func (m *ProveedorIdentidadMutation) ResetOrganizacion() {
+	m.organizacion = nil
+	m.clearedorganizacion = false
+}
+
+// Where appends a list predicates to the ProveedorIdentidadMutation builder.
+func (m *ProveedorIdentidadMutation) Where(ps ...predicate.ProveedorIdentidad) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ProveedorIdentidadMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ProveedorIdentidadMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.ProveedorIdentidad, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ProveedorIdentidadMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ProveedorIdentidadMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (ProveedorIdentidad).
+func (m *ProveedorIdentidadMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ProveedorIdentidadMutation) Fields() []string {
+	fields := make([]string, 0, 15)
+	if m.organizacion != nil {
+		fields = append(fields, proveedoridentidad.FieldOrganizacionID)
+	}
+	if m.codigo != nil {
+		fields = append(fields, proveedoridentidad.FieldCodigo)
+	}
+	if m.nombre != nil {
+		fields = append(fields, proveedoridentidad.FieldNombre)
+	}
+	if m.tipo != nil {
+		fields = append(fields, proveedoridentidad.FieldTipo)
+	}
+	if m.emisor != nil {
+		fields = append(fields, proveedoridentidad.FieldEmisor)
+	}
+	if m.client_id != nil {
+		fields = append(fields, proveedoridentidad.FieldClientID)
+	}
+	if m.client_secret != nil {
+		fields = append(fields, proveedoridentidad.FieldClientSecret)
+	}
+	if m.confia_email != nil {
+		fields = append(fields, proveedoridentidad.FieldConfiaEmail)
+	}
+	if m.crea_clientes != nil {
+		fields = append(fields, proveedoridentidad.FieldCreaClientes)
+	}
+	if m.dominios != nil {
+		fields = append(fields, proveedoridentidad.FieldDominios)
+	}
+	if m.nivel_acceso != nil {
+		fields = append(fields, proveedoridentidad.FieldNivelAcceso)
+	}
+	if m.permisos != nil {
+		fields = append(fields, proveedoridentidad.FieldPermisos)
+	}
+	if m.red_privada != nil {
+		fields = append(fields, proveedoridentidad.FieldRedPrivada)
+	}
+	if m.fecha_creacion != nil {
+		fields = append(fields, proveedoridentidad.FieldFechaCreacion)
+	}
+	if m.fecha_modificacion != nil {
+		fields = append(fields, proveedoridentidad.FieldFechaModificacion)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ProveedorIdentidadMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case proveedoridentidad.FieldOrganizacionID:
+		return m.OrganizacionID()
+	case proveedoridentidad.FieldCodigo:
+		return m.Codigo()
+	case proveedoridentidad.FieldNombre:
+		return m.Nombre()
+	case proveedoridentidad.FieldTipo:
+		return m.Tipo()
+	case proveedoridentidad.FieldEmisor:
+		return m.Emisor()
+	case proveedoridentidad.FieldClientID:
+		return m.ClientID()
+	case proveedoridentidad.FieldClientSecret:
+		return m.ClientSecret()
+	case proveedoridentidad.FieldConfiaEmail:
+		return m.ConfiaEmail()
+	case proveedoridentidad.FieldCreaClientes:
+		return m.CreaClientes()
+	case proveedoridentidad.FieldDominios:
+		return m.Dominios()
+	case proveedoridentidad.FieldNivelAcceso:
+		return m.NivelAcceso()
+	case proveedoridentidad.FieldPermisos:
+		return m.Permisos()
+	case proveedoridentidad.FieldRedPrivada:
+		return m.RedPrivada()
+	case proveedoridentidad.FieldFechaCreacion:
+		return m.FechaCreacion()
+	case proveedoridentidad.FieldFechaModificacion:
+		return m.FechaModificacion()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ProveedorIdentidadMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case proveedoridentidad.FieldOrganizacionID:
+		return m.OldOrganizacionID(ctx)
+	case proveedoridentidad.FieldCodigo:
+		return m.OldCodigo(ctx)
+	case proveedoridentidad.FieldNombre:
+		return m.OldNombre(ctx)
+	case proveedoridentidad.FieldTipo:
+		return m.OldTipo(ctx)
+	case proveedoridentidad.FieldEmisor:
+		return m.OldEmisor(ctx)
+	case proveedoridentidad.FieldClientID:
+		return m.OldClientID(ctx)
+	case proveedoridentidad.FieldClientSecret:
+		return m.OldClientSecret(ctx)
+	case proveedoridentidad.FieldConfiaEmail:
+		return m.OldConfiaEmail(ctx)
+	case proveedoridentidad.FieldCreaClientes:
+		return m.OldCreaClientes(ctx)
+	case proveedoridentidad.FieldDominios:
+		return m.OldDominios(ctx)
+	case proveedoridentidad.FieldNivelAcceso:
+		return m.OldNivelAcceso(ctx)
+	case proveedoridentidad.FieldPermisos:
+		return m.OldPermisos(ctx)
+	case proveedoridentidad.FieldRedPrivada:
+		return m.OldRedPrivada(ctx)
+	case proveedoridentidad.FieldFechaCreacion:
+		return m.OldFechaCreacion(ctx)
+	case proveedoridentidad.FieldFechaModificacion:
+		return m.OldFechaModificacion(ctx)
+	}
+	return nil, fmt.Errorf("unknown ProveedorIdentidad field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ProveedorIdentidadMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case proveedoridentidad.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizacionID(v)
+		return nil
+	case proveedoridentidad.FieldCodigo:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCodigo(v)
+		return nil
+	case proveedoridentidad.FieldNombre:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNombre(v)
+		return nil
+	case proveedoridentidad.FieldTipo:
+		v, ok := value.(proveedoridentidad.Tipo)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTipo(v)
+		return nil
+	case proveedoridentidad.FieldEmisor:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEmisor(v)
+		return nil
+	case proveedoridentidad.FieldClientID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientID(v)
+		return nil
+	case proveedoridentidad.FieldClientSecret:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientSecret(v)
+		return nil
+	case proveedoridentidad.FieldConfiaEmail:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetConfiaEmail(v)
+		return nil
+	case proveedoridentidad.FieldCreaClientes:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreaClientes(v)
+		return nil
+	case proveedoridentidad.FieldDominios:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDominios(v)
+		return nil
+	case proveedoridentidad.FieldNivelAcceso:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNivelAcceso(v)
+		return nil
+	case proveedoridentidad.FieldPermisos:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPermisos(v)
+		return nil
+	case proveedoridentidad.FieldRedPrivada:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRedPrivada(v)
+		return nil
+	case proveedoridentidad.FieldFechaCreacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaCreacion(v)
+		return nil
+	case proveedoridentidad.FieldFechaModificacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaModificacion(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ProveedorIdentidad field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ProveedorIdentidadMutation) AddedFields() []string {
+	var fields []string
+	if m.addnivel_acceso != nil {
+		fields = append(fields, proveedoridentidad.FieldNivelAcceso)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ProveedorIdentidadMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case proveedoridentidad.FieldNivelAcceso:
+		return m.AddedNivelAcceso()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ProveedorIdentidadMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case proveedoridentidad.FieldNivelAcceso:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddNivelAcceso(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ProveedorIdentidad numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ProveedorIdentidadMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ProveedorIdentidadMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ProveedorIdentidadMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown ProveedorIdentidad nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ProveedorIdentidadMutation) ResetField(name string) error {
+	switch name {
+	case proveedoridentidad.FieldOrganizacionID:
+		m.ResetOrganizacionID()
+		return nil
+	case proveedoridentidad.FieldCodigo:
+		m.ResetCodigo()
+		return nil
+	case proveedoridentidad.FieldNombre:
+		m.ResetNombre()
+		return nil
+	case proveedoridentidad.FieldTipo:
+		m.ResetTipo()
+		return nil
+	case proveedoridentidad.FieldEmisor:
+		m.ResetEmisor()
+		return nil
+	case proveedoridentidad.FieldClientID:
+		m.ResetClientID()
+		return nil
+	case proveedoridentidad.FieldClientSecret:
+		m.ResetClientSecret()
+		return nil
+	case proveedoridentidad.FieldConfiaEmail:
+		m.ResetConfiaEmail()
+		return nil
+	case proveedoridentidad.FieldCreaClientes:
+		m.ResetCreaClientes()
+		return nil
+	case proveedoridentidad.FieldDominios:
+		m.ResetDominios()
+		return nil
+	case proveedoridentidad.FieldNivelAcceso:
+		m.ResetNivelAcceso()
+		return nil
+	case proveedoridentidad.FieldPermisos:
+		m.ResetPermisos()
+		return nil
+	case proveedoridentidad.FieldRedPrivada:
+		m.ResetRedPrivada()
+		return nil
+	case proveedoridentidad.FieldFechaCreacion:
+		m.ResetFechaCreacion()
+		return nil
+	case proveedoridentidad.FieldFechaModificacion:
+		m.ResetFechaModificacion()
+		return nil
+	}
+	return fmt.Errorf("unknown ProveedorIdentidad field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ProveedorIdentidadMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.organizacion != nil {
+		edges = append(edges, proveedoridentidad.EdgeOrganizacion)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ProveedorIdentidadMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case proveedoridentidad.EdgeOrganizacion:
+		if id := m.organizacion; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ProveedorIdentidadMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ProveedorIdentidadMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ProveedorIdentidadMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedorganizacion {
+		edges = append(edges, proveedoridentidad.EdgeOrganizacion)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ProveedorIdentidadMutation) EdgeCleared(name string) bool {
+	switch name {
+	case proveedoridentidad.EdgeOrganizacion:
+		return m.clearedorganizacion
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ProveedorIdentidadMutation) ClearEdge(name string) error {
+	switch name {
+	case proveedoridentidad.EdgeOrganizacion:
+		m.ClearOrganizacion()
+		return nil
+	}
+	return fmt.Errorf("unknown ProveedorIdentidad unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ProveedorIdentidadMutation) ResetEdge(name string) error {
+	switch name {
+	case proveedoridentidad.EdgeOrganizacion:
+		m.ResetOrganizacion()
+		return nil
+	}
+	return fmt.Errorf("unknown ProveedorIdentidad edge %s", name)
 }
 
 // RolMutation represents an operation that mutates the Rol nodes in the graph.

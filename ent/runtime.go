@@ -12,8 +12,10 @@ import (
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/excepcionlog"
 	"github.com/portero-auth/portero/ent/historialpassword"
+	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -138,6 +140,16 @@ func init() {
 	historialpasswordDescID := historialpasswordFields[0].Descriptor()
 	// historialpassword.DefaultID holds the default value on creation for the id field.
 	historialpassword.DefaultID = historialpasswordDescID.Default.(func() uuid.UUID)
+	identidadexternaFields := schema.IdentidadExterna{}.Fields()
+	_ = identidadexternaFields
+	// identidadexternaDescFechaCreacion is the schema descriptor for fecha_creacion field.
+	identidadexternaDescFechaCreacion := identidadexternaFields[6].Descriptor()
+	// identidadexterna.DefaultFechaCreacion holds the default value on creation for the fecha_creacion field.
+	identidadexterna.DefaultFechaCreacion = identidadexternaDescFechaCreacion.Default.(func() time.Time)
+	// identidadexternaDescID is the schema descriptor for id field.
+	identidadexternaDescID := identidadexternaFields[0].Descriptor()
+	// identidadexterna.DefaultID holds the default value on creation for the id field.
+	identidadexterna.DefaultID = identidadexternaDescID.Default.(func() uuid.UUID)
 	logautenticacionFields := schema.LogAutenticacion{}.Fields()
 	_ = logautenticacionFields
 	// logautenticacionDescFechaEvento is the schema descriptor for fecha_evento field.
@@ -166,6 +178,36 @@ func init() {
 	organizacionDescFechaModificacion := organizacionFields[12].Descriptor()
 	// organizacion.DefaultFechaModificacion holds the default value on creation for the fecha_modificacion field.
 	organizacion.DefaultFechaModificacion = organizacionDescFechaModificacion.Default.(func() time.Time)
+	proveedoridentidadFields := schema.ProveedorIdentidad{}.Fields()
+	_ = proveedoridentidadFields
+	// proveedoridentidadDescOrganizacionID is the schema descriptor for organizacion_id field.
+	proveedoridentidadDescOrganizacionID := proveedoridentidadFields[1].Descriptor()
+	// proveedoridentidad.DefaultOrganizacionID holds the default value on creation for the organizacion_id field.
+	proveedoridentidad.DefaultOrganizacionID = proveedoridentidadDescOrganizacionID.Default.(int)
+	// proveedoridentidadDescConfiaEmail is the schema descriptor for confia_email field.
+	proveedoridentidadDescConfiaEmail := proveedoridentidadFields[8].Descriptor()
+	// proveedoridentidad.DefaultConfiaEmail holds the default value on creation for the confia_email field.
+	proveedoridentidad.DefaultConfiaEmail = proveedoridentidadDescConfiaEmail.Default.(bool)
+	// proveedoridentidadDescCreaClientes is the schema descriptor for crea_clientes field.
+	proveedoridentidadDescCreaClientes := proveedoridentidadFields[9].Descriptor()
+	// proveedoridentidad.DefaultCreaClientes holds the default value on creation for the crea_clientes field.
+	proveedoridentidad.DefaultCreaClientes = proveedoridentidadDescCreaClientes.Default.(bool)
+	// proveedoridentidadDescRedPrivada is the schema descriptor for red_privada field.
+	proveedoridentidadDescRedPrivada := proveedoridentidadFields[13].Descriptor()
+	// proveedoridentidad.DefaultRedPrivada holds the default value on creation for the red_privada field.
+	proveedoridentidad.DefaultRedPrivada = proveedoridentidadDescRedPrivada.Default.(bool)
+	// proveedoridentidadDescFechaCreacion is the schema descriptor for fecha_creacion field.
+	proveedoridentidadDescFechaCreacion := proveedoridentidadFields[14].Descriptor()
+	// proveedoridentidad.DefaultFechaCreacion holds the default value on creation for the fecha_creacion field.
+	proveedoridentidad.DefaultFechaCreacion = proveedoridentidadDescFechaCreacion.Default.(func() time.Time)
+	// proveedoridentidadDescFechaModificacion is the schema descriptor for fecha_modificacion field.
+	proveedoridentidadDescFechaModificacion := proveedoridentidadFields[15].Descriptor()
+	// proveedoridentidad.DefaultFechaModificacion holds the default value on creation for the fecha_modificacion field.
+	proveedoridentidad.DefaultFechaModificacion = proveedoridentidadDescFechaModificacion.Default.(func() time.Time)
+	// proveedoridentidadDescID is the schema descriptor for id field.
+	proveedoridentidadDescID := proveedoridentidadFields[0].Descriptor()
+	// proveedoridentidad.DefaultID holds the default value on creation for the id field.
+	proveedoridentidad.DefaultID = proveedoridentidadDescID.Default.(func() uuid.UUID)
 	rolFields := schema.Rol{}.Fields()
 	_ = rolFields
 	// rolDescEsRolSistema is the schema descriptor for es_rol_sistema field.

@@ -26,12 +26,16 @@ type Tx struct {
 	ExcepcionLog *ExcepcionLogClient
 	// HistorialPassword is the client for interacting with the HistorialPassword builders.
 	HistorialPassword *HistorialPasswordClient
+	// IdentidadExterna is the client for interacting with the IdentidadExterna builders.
+	IdentidadExterna *IdentidadExternaClient
 	// LimiteTasa is the client for interacting with the LimiteTasa builders.
 	LimiteTasa *LimiteTasaClient
 	// LogAutenticacion is the client for interacting with the LogAutenticacion builders.
 	LogAutenticacion *LogAutenticacionClient
 	// Organizacion is the client for interacting with the Organizacion builders.
 	Organizacion *OrganizacionClient
+	// ProveedorIdentidad is the client for interacting with the ProveedorIdentidad builders.
+	ProveedorIdentidad *ProveedorIdentidadClient
 	// Rol is the client for interacting with the Rol builders.
 	Rol *RolClient
 	// SesionTerminada is the client for interacting with the SesionTerminada builders.
@@ -182,9 +186,11 @@ func (tx *Tx) init() {
 	tx.Empleado = NewEmpleadoClient(tx.config)
 	tx.ExcepcionLog = NewExcepcionLogClient(tx.config)
 	tx.HistorialPassword = NewHistorialPasswordClient(tx.config)
+	tx.IdentidadExterna = NewIdentidadExternaClient(tx.config)
 	tx.LimiteTasa = NewLimiteTasaClient(tx.config)
 	tx.LogAutenticacion = NewLogAutenticacionClient(tx.config)
 	tx.Organizacion = NewOrganizacionClient(tx.config)
+	tx.ProveedorIdentidad = NewProveedorIdentidadClient(tx.config)
 	tx.Rol = NewRolClient(tx.config)
 	tx.SesionTerminada = NewSesionTerminadaClient(tx.config)
 	tx.SesionUsuario = NewSesionUsuarioClient(tx.config)

@@ -93,6 +93,18 @@ func (f HistorialPasswordFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.HistorialPasswordMutation", m)
 }
 
+// The IdentidadExternaFunc type is an adapter to allow the use of ordinary
+// function as IdentidadExterna mutator.
+type IdentidadExternaFunc func(context.Context, *ent.IdentidadExternaMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f IdentidadExternaFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.IdentidadExternaMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.IdentidadExternaMutation", m)
+}
+
 // The LimiteTasaFunc type is an adapter to allow the use of ordinary
 // function as LimiteTasa mutator.
 type LimiteTasaFunc func(context.Context, *ent.LimiteTasaMutation) (ent.Value, error)
@@ -127,6 +139,18 @@ func (f OrganizacionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.OrganizacionMutation", m)
+}
+
+// The ProveedorIdentidadFunc type is an adapter to allow the use of ordinary
+// function as ProveedorIdentidad mutator.
+type ProveedorIdentidadFunc func(context.Context, *ent.ProveedorIdentidadMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ProveedorIdentidadFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ProveedorIdentidadMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ProveedorIdentidadMutation", m)
 }
 
 // The RolFunc type is an adapter to allow the use of ordinary

@@ -274,6 +274,49 @@ var (
 			},
 		},
 	}
+	// IdentidadExternaColumns holds the columns for the "identidad_externa" table.
+	IdentidadExternaColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "emisor", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(255)"}},
+		{Name: "sujeto", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(255)"}},
+		{Name: "email", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(100)"}},
+		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "fecha_ultimo_uso", Type: field.TypeTime, Nullable: true},
+		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
+		{Name: "proveedor_id", Type: field.TypeUUID},
+	}
+	// IdentidadExternaTable holds the schema information for the "identidad_externa" table.
+	IdentidadExternaTable = &schema.Table{
+		Name:       "identidad_externa",
+		Columns:    IdentidadExternaColumns,
+		PrimaryKey: []*schema.Column{IdentidadExternaColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "fk_identidad_externa_cuenta",
+				Columns:    []*schema.Column{IdentidadExternaColumns[6]},
+				RefColumns: []*schema.Column{CuentaUsuarioColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "fk_identidad_externa_proveedor",
+				Columns:    []*schema.Column{IdentidadExternaColumns[7]},
+				RefColumns: []*schema.Column{ProveedorIdentidadColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_identidad_externa_sujeto",
+				Unique:  true,
+				Columns: []*schema.Column{IdentidadExternaColumns[7], IdentidadExternaColumns[1], IdentidadExternaColumns[2]},
+			},
+			{
+				Name:    "uk_identidad_externa_cuenta",
+				Unique:  true,
+				Columns: []*schema.Column{IdentidadExternaColumns[6], IdentidadExternaColumns[7]},
+			},
+		},
+	}
 	// LimiteTasaColumns holds the columns for the "limite_tasa" table.
 	LimiteTasaColumns = []*schema.Column{
 		{Name: "clave", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(100)"}},
@@ -390,6 +433,46 @@ var (
 				Name:    "uk_organizacion_subdominio",
 				Unique:  true,
 				Columns: []*schema.Column{OrganizacionColumns[2]},
+			},
+		},
+	}
+	// ProveedorIdentidadColumns holds the columns for the "proveedor_identidad" table.
+	ProveedorIdentidadColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "codigo", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(50)"}},
+		{Name: "nombre", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(100)"}},
+		{Name: "tipo", Type: field.TypeEnum, Enums: []string{"google", "azure_ad", "oidc"}},
+		{Name: "emisor", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(255)"}},
+		{Name: "client_id", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(255)"}},
+		{Name: "client_secret", Type: field.TypeBytes},
+		{Name: "confia_email", Type: field.TypeBool, Default: false},
+		{Name: "crea_clientes", Type: field.TypeBool, Default: false},
+		{Name: "dominios", Type: field.TypeJSON},
+		{Name: "nivel_acceso", Type: field.TypeInt},
+		{Name: "permisos", Type: field.TypeJSON},
+		{Name: "red_privada", Type: field.TypeBool, Default: false},
+		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "fecha_modificacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "organizacion_id", Type: field.TypeInt, Default: 1},
+	}
+	// ProveedorIdentidadTable holds the schema information for the "proveedor_identidad" table.
+	ProveedorIdentidadTable = &schema.Table{
+		Name:       "proveedor_identidad",
+		Columns:    ProveedorIdentidadColumns,
+		PrimaryKey: []*schema.Column{ProveedorIdentidadColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "fk_proveedor_identidad_organizacion",
+				Columns:    []*schema.Column{ProveedorIdentidadColumns[15]},
+				RefColumns: []*schema.Column{OrganizacionColumns[0]},
+				OnDelete:   schema.Restrict,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_proveedor_identidad_codigo",
+				Unique:  true,
+				Columns: []*schema.Column{ProveedorIdentidadColumns[15], ProveedorIdentidadColumns[1]},
 			},
 		},
 	}
@@ -676,9 +759,11 @@ var (
 		EmpleadoTable,
 		ExcepcionLogTable,
 		HistorialPasswordTable,
+		IdentidadExternaTable,
 		LimiteTasaTable,
 		LogAutenticacionTable,
 		OrganizacionTable,
+		ProveedorIdentidadTable,
 		RolTable,
 		SesionTerminadaTable,
 		SesionUsuarioTable,
@@ -721,6 +806,11 @@ func init() {
 	HistorialPasswordTable.Annotation = &entsql.Annotation{
 		Table: "historial_password",
 	}
+	IdentidadExternaTable.ForeignKeys[0].RefTable = CuentaUsuarioTable
+	IdentidadExternaTable.ForeignKeys[1].RefTable = ProveedorIdentidadTable
+	IdentidadExternaTable.Annotation = &entsql.Annotation{
+		Table: "identidad_externa",
+	}
 	LimiteTasaTable.Annotation = &entsql.Annotation{
 		Table: "limite_tasa",
 	}
@@ -730,6 +820,10 @@ func init() {
 	}
 	OrganizacionTable.Annotation = &entsql.Annotation{
 		Table: "organizacion",
+	}
+	ProveedorIdentidadTable.ForeignKeys[0].RefTable = OrganizacionTable
+	ProveedorIdentidadTable.Annotation = &entsql.Annotation{
+		Table: "proveedor_identidad",
 	}
 	RolTable.ForeignKeys[0].RefTable = OrganizacionTable
 	RolTable.Annotation = &entsql.Annotation{

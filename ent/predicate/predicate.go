@@ -27,6 +27,9 @@ type ExcepcionLog func(*sql.Selector)
 // HistorialPassword is the predicate function for historialpassword builders.
 type HistorialPassword func(*sql.Selector)
 
+// IdentidadExterna is the predicate function for identidadexterna builders.
+type IdentidadExterna func(*sql.Selector)
+
 // LimiteTasa is the predicate function for limitetasa builders.
 type LimiteTasa func(*sql.Selector)
 
@@ -35,6 +38,9 @@ type LogAutenticacion func(*sql.Selector)
 
 // Organizacion is the predicate function for organizacion builders.
 type Organizacion func(*sql.Selector)
+
+// ProveedorIdentidad is the predicate function for proveedoridentidad builders.
+type ProveedorIdentidad func(*sql.Selector)
 
 // Rol is the predicate function for rol builders.
 type Rol func(*sql.Selector)
