@@ -6,10 +6,11 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/portero-auth/portero/ent/cuentausuario"
-	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/fault"
+	"github.com/portero-auth/portero/internal/person"
 	"github.com/portero-auth/portero/internal/policy"
+	"github.com/portero-auth/portero/internal/text"
 	"github.com/portero-auth/portero/internal/token"
 )
 
@@ -33,36 +34,35 @@ func (s *Service) Authenticate(ctx context.Context, accessToken string) (Identit
 	if err != nil {
 		return Identity{}, token.Access{}, err
 	}
-	holder, err := s.DB.SessionByID(ctx, claims.Session)
+	row, err := s.DB.SessionByID(ctx, claims.Session)
 	if err != nil {
 		return Identity{}, token.Access{}, err
 	}
-	identity, err := s.identify(holder)
+	identity, err := s.identify(row)
 	return identity, claims, err
 }
 
 // Resume is Authenticate for Portero's own pages, whose cookie holds the session's
 // refresh token. They never rotate it, so such a session is not extended by use.
 func (s *Service) Resume(ctx context.Context, refreshToken string) (Identity, error) {
-	holder, err := s.DB.SessionByHash(ctx, token.Hash(refreshToken))
+	row, err := s.DB.SessionByHash(ctx, token.Hash(refreshToken))
 	if err != nil {
 		return Identity{}, err
 	}
-	return s.identify(holder)
+	return s.identify(row)
 }
 
-func (s *Service) identify(holder *database.SessionHolder) (Identity, error) {
-	switch {
-	case holder == nil || !holder.ExpiresAt.After(s.Clock.Now()):
+func (s *Service) identify(row *ent.SesionUsuario) (Identity, error) {
+	if row == nil || !row.FechaExpiracion.After(s.Clock.Now()) || person.Disabled(row.Edges.Cuenta) {
 		return Identity{}, fault.New(fault.SessionInvalid)
-	case holder.AccountState == cuentausuario.EstadoINACTIVA:
-		return Identity{}, fault.New(fault.SessionInvalid)
-	case policy.Suspended(holder.TenantState):
+	}
+	account := row.Edges.Cuenta
+	if policy.Suspended(account.Edges.Organizacion.EstadoSuscripcion) {
 		return Identity{}, policy.TenantSuspended()
 	}
 	return Identity{
-		Account: holder.Account, Email: holder.Email, UserType: holder.UserType, User: holder.User,
-		EmailVerified: holder.EmailVerified, LastLogin: holder.LastLogin, Tenant: holder.Tenant,
-		Username: holder.Username, SecondFactor: holder.SecondFactor, Session: holder.Session,
+		Account: account.ID, Email: account.Email, UserType: string(account.TipoUsuario), User: person.UserID(account),
+		EmailVerified: account.EmailVerificado, LastLogin: account.UltimoLogin, Tenant: account.OrganizacionID,
+		Username: text.OrNil(account.NombreUsuario), SecondFactor: account.MfaActivo, Session: row.ID,
 	}, nil
 }

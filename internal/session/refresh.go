@@ -3,11 +3,7 @@ package session
 import (
 	"context"
 	"fmt"
-	"slices"
-	"strings"
-	"time"
 
-	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/actor"
@@ -16,7 +12,6 @@ import (
 	"github.com/portero-auth/portero/internal/fault"
 	"github.com/portero-auth/portero/internal/i18n"
 	"github.com/portero-auth/portero/internal/person"
-	"github.com/portero-auth/portero/internal/policy"
 	"github.com/portero-auth/portero/internal/token"
 	"github.com/portero-auth/portero/internal/webhook"
 )
@@ -51,8 +46,43 @@ func (s *Service) Refresh(ctx context.Context, by actor.Actor, refreshToken, ide
 		in.retryHash = token.Hash(refreshToken + idempotencyKey)
 	}
 
-	var grant Grant
-	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
+	grant, done, err := s.refreshUnlocked(ctx, by, in)
+	if err == nil && !done {
+		grant, err = s.refreshLocked(ctx, by, in)
+	}
+	if err != nil {
+		return Tokens{}, err
+	}
+	return s.Issue(grant)
+}
+
+// refreshUnlocked serves the usual case with one read and one write. The write takes effect
+// only if the token is still the session's current one, which settles a race with no lock.
+// Anything unusual is left undone, for refreshLocked to explain and record.
+func (s *Service) refreshUnlocked(ctx context.Context, by actor.Actor, in presented) (grant Grant, done bool, err error) {
+	row, err := s.DB.SessionByHash(ctx, in.hash)
+	if err != nil || row == nil || !row.FechaExpiracion.After(s.Clock.Now()) {
+		return Grant{}, false, err
+	}
+	grant, rotation, err := s.plan(by, row.Edges.Cuenta, row, in.retryHash)
+	switch _, refused := fault.As(err); {
+	case refused && !fault.Is(err, fault.RateLimitExceeded):
+		return Grant{}, false, nil
+	case err != nil:
+		return Grant{}, false, err
+	case !s.Events.Wants(webhook.TokenRefreshed{}):
+		done, err = s.DB.Rotate(ctx, rotation)
+		return grant, done, err
+	}
+	err = s.DB.Tx(ctx, func(tx *database.Tx) (err error) {
+		done, err = s.apply(ctx, tx, rotation)
+		return err
+	})
+	return grant, done, err
+}
+
+func (s *Service) refreshLocked(ctx context.Context, by actor.Actor, in presented) (grant Grant, err error) {
+	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
 		row, err := tx.SesionUsuario.Query().Where(sesionusuario.RefreshTokenHash(in.hash), tx.ForUpdate()).Only(ctx)
 		if ent.IsNotFound(err) {
 			grant, err = s.reuse(ctx, tx, by, in)
@@ -65,79 +95,17 @@ func (s *Service) Refresh(ctx context.Context, by actor.Actor, refreshToken, ide
 		if err != nil {
 			return err
 		}
+		if err := s.checkLive(ctx, tx, by, refreshEntry(account, row), row); err != nil {
+			return err
+		}
 		grant, _, err = s.rotate(ctx, tx, by, account, row, in.retryHash)
 		return err
 	})
-	if err != nil {
-		return Tokens{}, err
-	}
-	return s.Issue(grant)
-}
-
-// rotate gives a locked session a new refresh token, and remembers the one it replaces as spent.
-func (s *Service) rotate(
-	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, row *ent.SesionUsuario, retryHash string,
-) (grant Grant, newHash string, err error) {
-	rules, err := s.Rules.For(account)
-	if err != nil {
-		return Grant{}, "", err
-	}
-	now, entry := s.Clock.Now(), refreshEntry(account, row)
-	if err := s.checkRefreshable(ctx, tx, by, entry, row, rules); err != nil {
-		return Grant{}, "", err
-	}
-	windowStart, uses := now, int32(1)
-	if start := row.VentanaInicio; start != nil && now.Before(start.Add(time.Hour)) {
-		windowStart, uses = *start, row.VentanaUsos+1
-	}
-	if int(uses) > s.RefreshesPerHour {
-		return Grant{}, "", fault.Retry(fault.RateLimitExceeded, windowStart.Add(time.Hour).Sub(now))
-	}
-
-	grant, newHash = newGrant(account, strings.Fields(row.Amr), rules, now)
-	grant.claims.Session = row.ID
-	update := tx.SesionUsuario.Update().Where(sesionusuario.ID(row.ID)).
-		SetRefreshTokenHash(newHash).SetFechaUltimoUso(now).SetFechaExpiracion(grant.sessionEnd).AddUsoCount(1).
-		SetVentanaInicio(windowStart).SetVentanaUsos(uses)
-	// A tenant that shortens its lifetimes does not shorten the tokens already out.
-	if row.AccesoHasta == nil || row.AccesoHasta.Before(grant.claims.ExpiresAt) {
-		update.SetAccesoHasta(grant.claims.ExpiresAt)
-	}
-	if err := update.Exec(ctx); err != nil {
-		return Grant{}, "", fmt.Errorf("rotate the refresh token: %w", err)
-	}
-	spent := tx.TokenGastado.Create().SetID(row.RefreshTokenHash).SetSesionUsuarioID(row.ID).SetFechaRotacion(now)
-	if retryHash != "" {
-		spent.SetIdempotenciaHash(retryHash).SetSucesorHash(newHash)
-	}
-	if err := spent.Exec(ctx); err != nil {
-		return Grant{}, "", fmt.Errorf("remember the spent token: %w", err)
-	}
-	if err := s.Audit.Record(ctx, tx, by, entry); err != nil {
-		return Grant{}, "", err
-	}
-	return grant, newHash, s.Events.Publish(ctx, tx, account.ID, webhook.TokenRefreshed{AccountID: account.ID, SessionID: row.ID})
+	return grant, err
 }
 
 func refreshEntry(account *ent.CuentaUsuario, row *ent.SesionUsuario) audit.Entry {
 	return audit.Entry{Type: audit.Refresh, Account: account, Meta: audit.Metadata{Session: row.ID}}
-}
-
-// checkRefreshable returns a recorded refusal unless the session may go on.
-func (s *Service) checkRefreshable(
-	ctx context.Context, tx *database.Tx, by actor.Actor, entry audit.Entry, row *ent.SesionUsuario, rules config.Policy,
-) error {
-	if err := s.checkLive(ctx, tx, by, entry, row); err != nil {
-		return err
-	}
-	if refusal := policy.Admit(entry.Account); refusal != nil {
-		return s.Audit.Refuse(ctx, tx, by, entry, refusal)
-	}
-	// No temp_token comes with this one: a refresh token must not be enough to set a password.
-	if slices.Contains(strings.Fields(row.Amr), MethodPassword) && policy.PasswordExpired(rules, entry.Account, s.Clock.Now()) {
-		return s.Audit.Refuse(ctx, tx, by, entry, fault.New(fault.PasswordChangeRequired))
-	}
-	return nil
 }
 
 // checkLive returns a recorded refusal if the session has ended or run out.
