@@ -45,7 +45,8 @@ func serve(ctx context.Context, cfg *config.Config, ready func()) (err error) {
 	if err != nil {
 		return fmt.Errorf("AUTH_ADDR: %w", err)
 	}
-	a.Log.Info("listening", "addr", listener.Addr().String(), "url", cfg.PublicURL, "version", version.String())
+	a.Log.Info("listening", "addr", listener.Addr().String(), "url", cfg.PublicURL, "version", version.String(),
+		"interleaved_bcrypt", a.hasher.Interleaved())
 	ready()
 	defer a.Log.Info("stopped")
 	return a.Serve(ctx, listener)

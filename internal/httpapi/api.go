@@ -5,11 +5,13 @@ package httpapi
 import (
 	"encoding/json"
 	"net/http"
+	"reflect"
 	"sync"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humagin"
 	"github.com/gin-gonic/gin"
+	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/request"
@@ -38,6 +40,7 @@ func Mount(engine *gin.Engine, cfg *config.Config, services *service.Set) (*huma
 	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{bearerScheme: {Type: "http", Scheme: "bearer"}}
 	// An older client must keep working with a newer server, and the other way round.
 	settings.AllowAdditionalPropertiesByDefault = true
+	settings.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[uuid.UUID](), reflect.TypeFor[uuidText]())
 	// No $schema links, and no reference page from a CDN.
 	settings.CreateHooks, settings.DocsPath, settings.SchemasPath, settings.OpenAPIPath = nil, "", "", ""
 
@@ -65,4 +68,11 @@ func Mount(engine *gin.Engine, cfg *config.Config, services *service.Set) (*huma
 		}
 	})
 	return api.huma.OpenAPI(), nil
+}
+
+// uuidText gives every UUID its format, so that a bad one is reported under its field's name.
+type uuidText string
+
+func (uuidText) Schema(huma.Registry) *huma.Schema {
+	return &huma.Schema{Type: huma.TypeString, Format: "uuid"}
 }

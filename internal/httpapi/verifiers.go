@@ -48,7 +48,7 @@ type jwksOutput struct {
 
 type feedInput struct {
 	Cursor string `query:"cursor" doc:"From the last page. Without it the feed starts from the beginning."`
-	Wait   int    `query:"wait" minimum:"0" maximum:"30" doc:"Seconds to wait when there is nothing new."`
+	Wait   int    `query:"wait" minimum:"0" maximum:"3600" doc:"Seconds to wait when there is nothing new. More than 25 counts as 25."`
 }
 
 func (a *API) mountVerifiers() {
@@ -62,7 +62,7 @@ func (a *API) mountVerifiers() {
 	}, a.jwks)
 	handle(a, route{
 		id: "revocations", pattern: "GET /auth/revocations", tag: tagVerifiers,
-		wants: ownBearer, before: func(c *call) error { return a.Feed.Authorize(c.bearer()) }, timeout: 30*time.Second + request.Timeout,
+		wants: ownBearer, before: func(c *call) error { return a.Feed.Authorize(c.bearer()) }, timeout: revocation.MaxWait + request.Timeout,
 		summary: "Follow ended sessions", details: "A long poll. The Bearer is one of AUTH_FEED_KEYS.",
 	}, a.revocations)
 }
@@ -89,12 +89,8 @@ func (a *API) validate(ctx context.Context, c *call, _ *none) (*validateOutput, 
 }
 
 func (a *API) jwks(ctx context.Context, _ *call, _ *none) (*jwksOutput, error) {
-	// A verifier asks because it met an unknown key, which another instance may have just begun to use.
-	// If the database cannot say, the keys in memory are still the best answer.
-	soon, cancel := context.WithTimeout(ctx, time.Second)
-	defer cancel()
-	_ = a.Keyring.Refresh(soon)
-	return &jwksOutput{CacheControl: fmt.Sprintf("public, max-age=%.0f", token.JWKSMaxAge.Seconds()), Body: a.Keyring.JWKS()}, nil
+	cacheControl := fmt.Sprintf("public, max-age=%.0f", token.JWKSMaxAge.Seconds())
+	return &jwksOutput{CacheControl: cacheControl, Body: a.Keyring.FreshJWKS(ctx)}, nil
 }
 
 func (a *API) revocations(ctx context.Context, _ *call, in *feedInput) (*body[revocation.Page], error) {
