@@ -1,0 +1,83 @@
+package main
+
+import (
+	"crypto"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/sha256"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+
+	"golang.org/x/crypto/bcrypt"
+)
+
+const (
+	password   = "Benchmark-2468"
+	bcryptCost = 12
+)
+
+// floors are what the cryptography alone costs on this machine.
+type floors struct {
+	hash []byte // of password
+
+	compare        time.Duration
+	comparesPerSec float64 // on every core at once
+	sign, verify   time.Duration
+}
+
+func measureFloors() (f floors, err error) {
+	if f.hash, err = bcrypt.GenerateFromPassword([]byte(password), bcryptCost); err != nil {
+		return f, err
+	}
+	key, err := rsa.GenerateKey(rand.Reader, 2048)
+	if err != nil {
+		return f, err
+	}
+	digest := sha256.Sum256([]byte(password))
+	signature, err := rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:])
+	if err != nil {
+		return f, err
+	}
+	compare := func() { _ = bcrypt.CompareHashAndPassword(f.hash, []byte(password)) }
+	f.compare = medianTime(9, compare)
+	f.sign = medianTime(999, func() { _, _ = rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:]) })
+	f.verify = medianTime(9999, func() { _ = rsa.VerifyPKCS1v15(&key.PublicKey, crypto.SHA256, digest[:], signature) })
+
+	cores := runtime.GOMAXPROCS(0)
+	round := medianTime(9, func() {
+		var workers sync.WaitGroup
+		for range cores {
+			workers.Go(compare)
+		}
+		workers.Wait()
+	})
+	f.comparesPerSec = float64(cores) / round.Seconds()
+	return f, nil
+}
+
+func medianTime(times int, work func()) time.Duration {
+	taken := make([]time.Duration, times)
+	for i := range taken {
+		started := time.Now()
+		work()
+		taken[i] = time.Since(started)
+	}
+	slices.Sort(taken)
+	return taken[times/2]
+}
+
+func (f floors) print() {
+	fmt.Printf("Floors on %d cores, %s\n", runtime.GOMAXPROCS(0), runtime.Version())
+	fmt.Printf("  x/crypto bcrypt, cost %d: %s, and %.1f/s on every core\n", bcryptCost, ms(f.compare), f.comparesPerSec)
+	fmt.Printf("  RSA-2048: sign %s, verify %s\n", ms(f.sign), ms(f.verify))
+}
+
+func ms(d time.Duration) string {
+	if d >= 10*time.Millisecond {
+		return fmt.Sprintf("%.0f ms", d.Seconds()*1000)
+	}
+	return fmt.Sprintf("%.3f ms", d.Seconds()*1000)
+}
