@@ -1,5 +1,33 @@
-// Package privacy exports and erases a person's data.
+// Package privacy exports and erases a person's data, at their own request or
+// at that of staff. Erasure keeps the audit log's rows, and nobody's name in them.
 package privacy
 
-// Service holds the use cases.
-type Service struct{}
+import (
+	"context"
+	"log/slog"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/internal/audit"
+	"github.com/portero-auth/portero/internal/clock"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/lockout"
+	"github.com/portero-auth/portero/internal/outbox"
+	"github.com/portero-auth/portero/internal/ratelimit"
+	"github.com/portero-auth/portero/internal/webhook"
+)
+
+// Service holds the use cases of privacy.
+type Service struct {
+	DB      *database.DB
+	Clock   clock.Clock
+	Log     *slog.Logger
+	Judge   *lockout.Judge
+	Limiter *ratelimit.Limiter
+	Audit   *audit.Log
+	Events  *webhook.Publisher
+	Jobs    *outbox.Outbox
+
+	// BeforeErase removes what other use cases hold of a person and no cascade reaches.
+	// Each runs in the erasure's transaction, while the account and its log are still whole.
+	BeforeErase []func(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario) error
+}
