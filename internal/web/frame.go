@@ -1,0 +1,89 @@
+package web
+
+import (
+	"fmt"
+
+	"github.com/portero-auth/portero/internal/i18n"
+	"github.com/portero-auth/portero/internal/request"
+	"github.com/portero-auth/portero/internal/session"
+)
+
+// Frame is what every template is told, beside its own data.
+type Frame struct {
+	Brand string
+	Lang  i18n.Lang
+	Path  string
+	// Identity is set on a private page.
+	Identity session.Identity
+	Notice   *Notice
+	// Problem is why the request was refused, or nil.
+	Problem *request.Problem
+
+	page *Page
+}
+
+func (p *Page) frame() *Frame {
+	return &Frame{Brand: p.Site.Config.Name, Lang: p.Actor().Lang, Path: p.Gin.Request.URL.Path, Identity: p.Identity, page: p}
+}
+
+// CSRF is the token that {{template "csrf" $}} puts in a form.
+func (f *Frame) CSRF() string { return f.page.csrfToken() }
+
+// Asset is the address of a file that Site.AddAssets serves.
+func (f *Frame) Asset(name string) (string, error) {
+	address, found := f.page.Site.assets[name]
+	if !found {
+		return "", fmt.Errorf("there is no asset %s", name)
+	}
+	return address, nil
+}
+
+// Onward is a path that carries the request's next parameter along.
+func (f *Frame) Onward(path string) string { return withNext(path, f.page.Next()) }
+
+// Posted is what was sent in a field of the form.
+func (f *Frame) Posted(name string) string { return f.page.Form(name) }
+
+// Errors is what is wrong with a field.
+func (f *Frame) Errors(name string) []string {
+	if f.Problem == nil {
+		return nil
+	}
+	var messages []string
+	for _, detail := range f.Problem.Details {
+		if detail.Field == name {
+			messages = append(messages, detail.Message)
+		}
+	}
+	return messages
+}
+
+// Input describes a form's field to the "field" template:
+//
+//	{{template "field" .Input "email" (t "Correo" "Email") "email" "username" | autofocus}}
+//
+// It is required unless piped through optional. There are also hint TEXT, value TEXT and id ID.
+type Input struct {
+	ID, Name, Label, Type, Autocomplete string
+	Value, Hint                         string
+	Optional, Autofocus                 bool
+	Errors                              []string
+
+	posted bool
+}
+
+// Input returns a field with its errors and, unless it is a password, what was posted in it.
+func (f *Frame) Input(name, label, kind, autocomplete string) Input {
+	in := Input{ID: name, Name: name, Label: label, Type: kind, Autocomplete: autocomplete, Errors: f.Errors(name)}
+	if kind != "password" {
+		in.Value, in.posted = f.Posted(name), f.page.Gin.Request.PostForm.Has(name)
+	}
+	return in
+}
+
+func (in Input) orValue(value string) Input {
+	if !in.posted {
+		in.Value = value
+	}
+	return in
+}

@@ -1,0 +1,95 @@
+package web
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/portero-auth/portero/internal/actor"
+	"github.com/portero-auth/portero/internal/request"
+	"github.com/portero-auth/portero/internal/session"
+)
+
+// Page is one request for a page.
+type Page struct {
+	Site *Site
+	Gin  *gin.Context
+	// Identity is who is signed in, once RequireSession has passed, as it has on a private page.
+	Identity session.Identity
+
+	info        *request.Info
+	csrf        string
+	formTargets []string
+}
+
+// Context is the request's.
+func (p *Page) Context() context.Context { return p.Gin.Request.Context() }
+
+// Actor is who to name to a use case.
+func (p *Page) Actor() actor.Actor { return p.info.Actor }
+
+// T picks the reader's language.
+func (p *Page) T(spanish, english string) string {
+	return translator(p.info.Actor.Lang)(spanish, english)
+}
+
+// Form is a field of the posted form.
+func (p *Page) Form(name string) string { return p.Gin.Request.PostForm.Get(name) }
+
+// Query is a parameter of the address.
+func (p *Page) Query(name string) string { return p.Gin.Request.URL.Query().Get(name) }
+
+// Redirect sends the browser to another address, with a GET.
+func (p *Page) Redirect(to string) error {
+	p.Gin.Header("Location", to)
+	p.Gin.Status(http.StatusSeeOther)
+	return nil
+}
+
+const maxNext = 2000
+
+// SafeNext returns next if it is a path on this site, and otherwise nothing. Browsers read
+// a backslash as a slash and skip tabs and line breaks, so those could hide another host.
+func SafeNext(next string) string {
+	disguise := func(r rune) bool { return r == '\\' || r == ' ' || unicode.IsControl(r) }
+	if len(next) > maxNext || !strings.HasPrefix(next, "/") || strings.HasPrefix(next, "//") || strings.ContainsFunc(next, disguise) {
+		return ""
+	}
+	if _, err := url.Parse(next); err != nil {
+		return ""
+	}
+	return next
+}
+
+// Next is where the person was going before they had to sign in, or empty.
+func (p *Page) Next() string { return SafeNext(p.Query("next")) }
+
+func withNext(path, next string) string {
+	if next == "" {
+		return path
+	}
+	return path + "?next=" + url.QueryEscape(next)
+}
+
+var plainOrigin = regexp.MustCompile(`^[a-z][a-z0-9+.-]*://[\w.:\[\]-]+$`)
+
+// AllowFormsTo lets the forms of the page about to be shown end in a redirect to the
+// origins of these addresses. Browsers hold a form's redirects to form-action too.
+func (p *Page) AllowFormsTo(addresses ...string) {
+	for _, address := range addresses {
+		if target, err := url.Parse(address); err == nil && plainOrigin.MatchString(target.Scheme+"://"+target.Host) {
+			p.formTargets = append(p.formTargets, target.Scheme+"://"+target.Host)
+		}
+	}
+}
+
+// securityPolicy allows this site's own files and nothing inline.
+func (p *Page) securityPolicy() string {
+	return "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'; " +
+		strings.Join(append([]string{"form-action 'self'"}, p.formTargets...), " ")
+}
