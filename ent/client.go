@@ -16,18 +16,23 @@ import (
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+	"github.com/portero-auth/portero/ent/cambiosincronizacion"
 	"github.com/portero-auth/portero/ent/clavefirma"
+	"github.com/portero-auth/portero/ent/clavesincronizacion"
 	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/desafio"
 	"github.com/portero-auth/portero/ent/empleado"
+	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/ent/excepcionlog"
 	"github.com/portero-auth/portero/ent/historialpassword"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
+	"github.com/portero-auth/portero/ent/replicacuenta"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -41,8 +46,12 @@ type Client struct {
 	config
 	// Schema is the client for creating, migrating and dropping schema.
 	Schema *migrate.Schema
+	// CambioSincronizacion is the client for interacting with the CambioSincronizacion builders.
+	CambioSincronizacion *CambioSincronizacionClient
 	// ClaveFirma is the client for interacting with the ClaveFirma builders.
 	ClaveFirma *ClaveFirmaClient
+	// ClaveSincronizacion is the client for interacting with the ClaveSincronizacion builders.
+	ClaveSincronizacion *ClaveSincronizacionClient
 	// Cliente is the client for interacting with the Cliente builders.
 	Cliente *ClienteClient
 	// CuentaUsuario is the client for interacting with the CuentaUsuario builders.
@@ -51,6 +60,8 @@ type Client struct {
 	Desafio *DesafioClient
 	// Empleado is the client for interacting with the Empleado builders.
 	Empleado *EmpleadoClient
+	// EstadoSincronizacion is the client for interacting with the EstadoSincronizacion builders.
+	EstadoSincronizacion *EstadoSincronizacionClient
 	// ExcepcionLog is the client for interacting with the ExcepcionLog builders.
 	ExcepcionLog *ExcepcionLogClient
 	// HistorialPassword is the client for interacting with the HistorialPassword builders.
@@ -61,10 +72,14 @@ type Client struct {
 	LimiteTasa *LimiteTasaClient
 	// LogAutenticacion is the client for interacting with the LogAutenticacion builders.
 	LogAutenticacion *LogAutenticacionClient
+	// LogSincronizacionUsuario is the client for interacting with the LogSincronizacionUsuario builders.
+	LogSincronizacionUsuario *LogSincronizacionUsuarioClient
 	// Organizacion is the client for interacting with the Organizacion builders.
 	Organizacion *OrganizacionClient
 	// ProveedorIdentidad is the client for interacting with the ProveedorIdentidad builders.
 	ProveedorIdentidad *ProveedorIdentidadClient
+	// ReplicaCuenta is the client for interacting with the ReplicaCuenta builders.
+	ReplicaCuenta *ReplicaCuentaClient
 	// Rol is the client for interacting with the Rol builders.
 	Rol *RolClient
 	// SesionTerminada is the client for interacting with the SesionTerminada builders.
@@ -88,18 +103,23 @@ func NewClient(opts ...Option) *Client {
 
 func (c *Client) init() {
 	c.Schema = migrate.NewSchema(c.driver)
+	c.CambioSincronizacion = NewCambioSincronizacionClient(c.config)
 	c.ClaveFirma = NewClaveFirmaClient(c.config)
+	c.ClaveSincronizacion = NewClaveSincronizacionClient(c.config)
 	c.Cliente = NewClienteClient(c.config)
 	c.CuentaUsuario = NewCuentaUsuarioClient(c.config)
 	c.Desafio = NewDesafioClient(c.config)
 	c.Empleado = NewEmpleadoClient(c.config)
+	c.EstadoSincronizacion = NewEstadoSincronizacionClient(c.config)
 	c.ExcepcionLog = NewExcepcionLogClient(c.config)
 	c.HistorialPassword = NewHistorialPasswordClient(c.config)
 	c.IdentidadExterna = NewIdentidadExternaClient(c.config)
 	c.LimiteTasa = NewLimiteTasaClient(c.config)
 	c.LogAutenticacion = NewLogAutenticacionClient(c.config)
+	c.LogSincronizacionUsuario = NewLogSincronizacionUsuarioClient(c.config)
 	c.Organizacion = NewOrganizacionClient(c.config)
 	c.ProveedorIdentidad = NewProveedorIdentidadClient(c.config)
+	c.ReplicaCuenta = NewReplicaCuentaClient(c.config)
 	c.Rol = NewRolClient(c.config)
 	c.SesionTerminada = NewSesionTerminadaClient(c.config)
 	c.SesionUsuario = NewSesionUsuarioClient(c.config)
@@ -196,26 +216,31 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 	cfg := c.config
 	cfg.driver = tx
 	return &Tx{
-		ctx:                ctx,
-		config:             cfg,
-		ClaveFirma:         NewClaveFirmaClient(cfg),
-		Cliente:            NewClienteClient(cfg),
-		CuentaUsuario:      NewCuentaUsuarioClient(cfg),
-		Desafio:            NewDesafioClient(cfg),
-		Empleado:           NewEmpleadoClient(cfg),
-		ExcepcionLog:       NewExcepcionLogClient(cfg),
-		HistorialPassword:  NewHistorialPasswordClient(cfg),
-		IdentidadExterna:   NewIdentidadExternaClient(cfg),
-		LimiteTasa:         NewLimiteTasaClient(cfg),
-		LogAutenticacion:   NewLogAutenticacionClient(cfg),
-		Organizacion:       NewOrganizacionClient(cfg),
-		ProveedorIdentidad: NewProveedorIdentidadClient(cfg),
-		Rol:                NewRolClient(cfg),
-		SesionTerminada:    NewSesionTerminadaClient(cfg),
-		SesionUsuario:      NewSesionUsuarioClient(cfg),
-		TokenGastado:       NewTokenGastadoClient(cfg),
-		TokenRecuperacion:  NewTokenRecuperacionClient(cfg),
-		UsuarioRol:         NewUsuarioRolClient(cfg),
+		ctx:                      ctx,
+		config:                   cfg,
+		CambioSincronizacion:     NewCambioSincronizacionClient(cfg),
+		ClaveFirma:               NewClaveFirmaClient(cfg),
+		ClaveSincronizacion:      NewClaveSincronizacionClient(cfg),
+		Cliente:                  NewClienteClient(cfg),
+		CuentaUsuario:            NewCuentaUsuarioClient(cfg),
+		Desafio:                  NewDesafioClient(cfg),
+		Empleado:                 NewEmpleadoClient(cfg),
+		EstadoSincronizacion:     NewEstadoSincronizacionClient(cfg),
+		ExcepcionLog:             NewExcepcionLogClient(cfg),
+		HistorialPassword:        NewHistorialPasswordClient(cfg),
+		IdentidadExterna:         NewIdentidadExternaClient(cfg),
+		LimiteTasa:               NewLimiteTasaClient(cfg),
+		LogAutenticacion:         NewLogAutenticacionClient(cfg),
+		LogSincronizacionUsuario: NewLogSincronizacionUsuarioClient(cfg),
+		Organizacion:             NewOrganizacionClient(cfg),
+		ProveedorIdentidad:       NewProveedorIdentidadClient(cfg),
+		ReplicaCuenta:            NewReplicaCuentaClient(cfg),
+		Rol:                      NewRolClient(cfg),
+		SesionTerminada:          NewSesionTerminadaClient(cfg),
+		SesionUsuario:            NewSesionUsuarioClient(cfg),
+		TokenGastado:             NewTokenGastadoClient(cfg),
+		TokenRecuperacion:        NewTokenRecuperacionClient(cfg),
+		UsuarioRol:               NewUsuarioRolClient(cfg),
 	}, nil
 }
 
@@ -233,33 +258,38 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 	cfg := c.config
 	cfg.driver = &txDriver{tx: tx, drv: c.driver}
 	return &Tx{
-		ctx:                ctx,
-		config:             cfg,
-		ClaveFirma:         NewClaveFirmaClient(cfg),
-		Cliente:            NewClienteClient(cfg),
-		CuentaUsuario:      NewCuentaUsuarioClient(cfg),
-		Desafio:            NewDesafioClient(cfg),
-		Empleado:           NewEmpleadoClient(cfg),
-		ExcepcionLog:       NewExcepcionLogClient(cfg),
-		HistorialPassword:  NewHistorialPasswordClient(cfg),
-		IdentidadExterna:   NewIdentidadExternaClient(cfg),
-		LimiteTasa:         NewLimiteTasaClient(cfg),
-		LogAutenticacion:   NewLogAutenticacionClient(cfg),
-		Organizacion:       NewOrganizacionClient(cfg),
-		ProveedorIdentidad: NewProveedorIdentidadClient(cfg),
-		Rol:                NewRolClient(cfg),
-		SesionTerminada:    NewSesionTerminadaClient(cfg),
-		SesionUsuario:      NewSesionUsuarioClient(cfg),
-		TokenGastado:       NewTokenGastadoClient(cfg),
-		TokenRecuperacion:  NewTokenRecuperacionClient(cfg),
-		UsuarioRol:         NewUsuarioRolClient(cfg),
+		ctx:                      ctx,
+		config:                   cfg,
+		CambioSincronizacion:     NewCambioSincronizacionClient(cfg),
+		ClaveFirma:               NewClaveFirmaClient(cfg),
+		ClaveSincronizacion:      NewClaveSincronizacionClient(cfg),
+		Cliente:                  NewClienteClient(cfg),
+		CuentaUsuario:            NewCuentaUsuarioClient(cfg),
+		Desafio:                  NewDesafioClient(cfg),
+		Empleado:                 NewEmpleadoClient(cfg),
+		EstadoSincronizacion:     NewEstadoSincronizacionClient(cfg),
+		ExcepcionLog:             NewExcepcionLogClient(cfg),
+		HistorialPassword:        NewHistorialPasswordClient(cfg),
+		IdentidadExterna:         NewIdentidadExternaClient(cfg),
+		LimiteTasa:               NewLimiteTasaClient(cfg),
+		LogAutenticacion:         NewLogAutenticacionClient(cfg),
+		LogSincronizacionUsuario: NewLogSincronizacionUsuarioClient(cfg),
+		Organizacion:             NewOrganizacionClient(cfg),
+		ProveedorIdentidad:       NewProveedorIdentidadClient(cfg),
+		ReplicaCuenta:            NewReplicaCuentaClient(cfg),
+		Rol:                      NewRolClient(cfg),
+		SesionTerminada:          NewSesionTerminadaClient(cfg),
+		SesionUsuario:            NewSesionUsuarioClient(cfg),
+		TokenGastado:             NewTokenGastadoClient(cfg),
+		TokenRecuperacion:        NewTokenRecuperacionClient(cfg),
+		UsuarioRol:               NewUsuarioRolClient(cfg),
 	}, nil
 }
 
 // Debug returns a new debug-client. It's used to get verbose logging on specific operations.
 //
 //	client.Debug().
-//		ClaveFirma.
+//		CambioSincronizacion.
 //		Query().
 //		Count(ctx)
 func (c *Client) Debug() *Client {
@@ -282,10 +312,12 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.ClaveFirma, c.Cliente, c.CuentaUsuario, c.Desafio, c.Empleado, c.ExcepcionLog,
+		c.CambioSincronizacion, c.ClaveFirma, c.ClaveSincronizacion, c.Cliente,
+		c.CuentaUsuario, c.Desafio, c.Empleado, c.EstadoSincronizacion, c.ExcepcionLog,
 		c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa, c.LogAutenticacion,
-		c.Organizacion, c.ProveedorIdentidad, c.Rol, c.SesionTerminada,
-		c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion, c.UsuarioRol,
+		c.LogSincronizacionUsuario, c.Organizacion, c.ProveedorIdentidad,
+		c.ReplicaCuenta, c.Rol, c.SesionTerminada, c.SesionUsuario, c.TokenGastado,
+		c.TokenRecuperacion, c.UsuarioRol,
 	} {
 		n.Use(hooks...)
 	}
@@ -295,10 +327,12 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.ClaveFirma, c.Cliente, c.CuentaUsuario, c.Desafio, c.Empleado, c.ExcepcionLog,
+		c.CambioSincronizacion, c.ClaveFirma, c.ClaveSincronizacion, c.Cliente,
+		c.CuentaUsuario, c.Desafio, c.Empleado, c.EstadoSincronizacion, c.ExcepcionLog,
 		c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa, c.LogAutenticacion,
-		c.Organizacion, c.ProveedorIdentidad, c.Rol, c.SesionTerminada,
-		c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion, c.UsuarioRol,
+		c.LogSincronizacionUsuario, c.Organizacion, c.ProveedorIdentidad,
+		c.ReplicaCuenta, c.Rol, c.SesionTerminada, c.SesionUsuario, c.TokenGastado,
+		c.TokenRecuperacion, c.UsuarioRol,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -307,8 +341,12 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 // Mutate implements the ent.Mutator interface.
 func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 	switch m := m.(type) {
+	case *CambioSincronizacionMutation:
+		return c.CambioSincronizacion.mutate(ctx, m)
 	case *ClaveFirmaMutation:
 		return c.ClaveFirma.mutate(ctx, m)
+	case *ClaveSincronizacionMutation:
+		return c.ClaveSincronizacion.mutate(ctx, m)
 	case *ClienteMutation:
 		return c.Cliente.mutate(ctx, m)
 	case *CuentaUsuarioMutation:
@@ -317,6 +355,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Desafio.mutate(ctx, m)
 	case *EmpleadoMutation:
 		return c.Empleado.mutate(ctx, m)
+	case *EstadoSincronizacionMutation:
+		return c.EstadoSincronizacion.mutate(ctx, m)
 	case *ExcepcionLogMutation:
 		return c.ExcepcionLog.mutate(ctx, m)
 	case *HistorialPasswordMutation:
@@ -327,10 +367,14 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.LimiteTasa.mutate(ctx, m)
 	case *LogAutenticacionMutation:
 		return c.LogAutenticacion.mutate(ctx, m)
+	case *LogSincronizacionUsuarioMutation:
+		return c.LogSincronizacionUsuario.mutate(ctx, m)
 	case *OrganizacionMutation:
 		return c.Organizacion.mutate(ctx, m)
 	case *ProveedorIdentidadMutation:
 		return c.ProveedorIdentidad.mutate(ctx, m)
+	case *ReplicaCuentaMutation:
+		return c.ReplicaCuenta.mutate(ctx, m)
 	case *RolMutation:
 		return c.Rol.mutate(ctx, m)
 	case *SesionTerminadaMutation:
@@ -345,6 +389,139 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.UsuarioRol.mutate(ctx, m)
 	default:
 		return nil, fmt.Errorf("ent: unknown mutation type %T", m)
+	}
+}
+
+// CambioSincronizacionClient is a client for the CambioSincronizacion schema.
+type CambioSincronizacionClient struct {
+	config
+}
+
+// NewCambioSincronizacionClient returns a client for the CambioSincronizacion from the given config.
+func NewCambioSincronizacionClient(c config) *CambioSincronizacionClient {
+	return &CambioSincronizacionClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `cambiosincronizacion.Hooks(f(g(h())))`.
+func (c *CambioSincronizacionClient) Use(hooks ...Hook) {
+	c.hooks.CambioSincronizacion = append(c.hooks.CambioSincronizacion, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `cambiosincronizacion.Intercept(f(g(h())))`.
+func (c *CambioSincronizacionClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CambioSincronizacion = append(c.inters.CambioSincronizacion, interceptors...)
+}
+
+// Create returns a builder for creating a CambioSincronizacion entity.
+func (c *CambioSincronizacionClient) Create() *CambioSincronizacionCreate {
+	mutation := newCambioSincronizacionMutation(c.config, OpCreate)
+	return &CambioSincronizacionCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CambioSincronizacion entities.
+func (c *CambioSincronizacionClient) CreateBulk(builders ...*CambioSincronizacionCreate) *CambioSincronizacionCreateBulk {
+	return &CambioSincronizacionCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CambioSincronizacionClient) MapCreateBulk(slice any, setFunc func(*CambioSincronizacionCreate, int)) *CambioSincronizacionCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CambioSincronizacionCreateBulk{err: fmt.Errorf("calling to CambioSincronizacionClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CambioSincronizacionCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CambioSincronizacionCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CambioSincronizacion.
+func (c *CambioSincronizacionClient) Update() *CambioSincronizacionUpdate {
+	mutation := newCambioSincronizacionMutation(c.config, OpUpdate)
+	return &CambioSincronizacionUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CambioSincronizacionClient) UpdateOne(_m *CambioSincronizacion) *CambioSincronizacionUpdateOne {
+	mutation := newCambioSincronizacionMutation(c.config, OpUpdateOne, withCambioSincronizacion(_m))
+	return &CambioSincronizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CambioSincronizacionClient) UpdateOneID(id int) *CambioSincronizacionUpdateOne {
+	mutation := newCambioSincronizacionMutation(c.config, OpUpdateOne, withCambioSincronizacionID(id))
+	return &CambioSincronizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CambioSincronizacion.
+func (c *CambioSincronizacionClient) Delete() *CambioSincronizacionDelete {
+	mutation := newCambioSincronizacionMutation(c.config, OpDelete)
+	return &CambioSincronizacionDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CambioSincronizacionClient) DeleteOne(_m *CambioSincronizacion) *CambioSincronizacionDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CambioSincronizacionClient) DeleteOneID(id int) *CambioSincronizacionDeleteOne {
+	builder := c.Delete().Where(cambiosincronizacion.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CambioSincronizacionDeleteOne{builder}
+}
+
+// Query returns a query builder for CambioSincronizacion.
+func (c *CambioSincronizacionClient) Query() *CambioSincronizacionQuery {
+	return &CambioSincronizacionQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCambioSincronizacion},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CambioSincronizacion entity by its id.
+func (c *CambioSincronizacionClient) Get(ctx context.Context, id int) (*CambioSincronizacion, error) {
+	return c.Query().Where(cambiosincronizacion.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CambioSincronizacionClient) GetX(ctx context.Context, id int) *CambioSincronizacion {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *CambioSincronizacionClient) Hooks() []Hook {
+	return c.hooks.CambioSincronizacion
+}
+
+// Interceptors returns the client interceptors.
+func (c *CambioSincronizacionClient) Interceptors() []Interceptor {
+	return c.inters.CambioSincronizacion
+}
+
+func (c *CambioSincronizacionClient) mutate(ctx context.Context, m *CambioSincronizacionMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CambioSincronizacionCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CambioSincronizacionUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CambioSincronizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CambioSincronizacionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CambioSincronizacion mutation op: %q", m.Op())
 	}
 }
 
@@ -478,6 +655,155 @@ func (c *ClaveFirmaClient) mutate(ctx context.Context, m *ClaveFirmaMutation) (V
 		return (&ClaveFirmaDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown ClaveFirma mutation op: %q", m.Op())
+	}
+}
+
+// ClaveSincronizacionClient is a client for the ClaveSincronizacion schema.
+type ClaveSincronizacionClient struct {
+	config
+}
+
+// NewClaveSincronizacionClient returns a client for the ClaveSincronizacion from the given config.
+func NewClaveSincronizacionClient(c config) *ClaveSincronizacionClient {
+	return &ClaveSincronizacionClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `clavesincronizacion.Hooks(f(g(h())))`.
+func (c *ClaveSincronizacionClient) Use(hooks ...Hook) {
+	c.hooks.ClaveSincronizacion = append(c.hooks.ClaveSincronizacion, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `clavesincronizacion.Intercept(f(g(h())))`.
+func (c *ClaveSincronizacionClient) Intercept(interceptors ...Interceptor) {
+	c.inters.ClaveSincronizacion = append(c.inters.ClaveSincronizacion, interceptors...)
+}
+
+// Create returns a builder for creating a ClaveSincronizacion entity.
+func (c *ClaveSincronizacionClient) Create() *ClaveSincronizacionCreate {
+	mutation := newClaveSincronizacionMutation(c.config, OpCreate)
+	return &ClaveSincronizacionCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of ClaveSincronizacion entities.
+func (c *ClaveSincronizacionClient) CreateBulk(builders ...*ClaveSincronizacionCreate) *ClaveSincronizacionCreateBulk {
+	return &ClaveSincronizacionCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ClaveSincronizacionClient) MapCreateBulk(slice any, setFunc func(*ClaveSincronizacionCreate, int)) *ClaveSincronizacionCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ClaveSincronizacionCreateBulk{err: fmt.Errorf("calling to ClaveSincronizacionClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ClaveSincronizacionCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ClaveSincronizacionCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for ClaveSincronizacion.
+func (c *ClaveSincronizacionClient) Update() *ClaveSincronizacionUpdate {
+	mutation := newClaveSincronizacionMutation(c.config, OpUpdate)
+	return &ClaveSincronizacionUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ClaveSincronizacionClient) UpdateOne(_m *ClaveSincronizacion) *ClaveSincronizacionUpdateOne {
+	mutation := newClaveSincronizacionMutation(c.config, OpUpdateOne, withClaveSincronizacion(_m))
+	return &ClaveSincronizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ClaveSincronizacionClient) UpdateOneID(id uuid.UUID) *ClaveSincronizacionUpdateOne {
+	mutation := newClaveSincronizacionMutation(c.config, OpUpdateOne, withClaveSincronizacionID(id))
+	return &ClaveSincronizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for ClaveSincronizacion.
+func (c *ClaveSincronizacionClient) Delete() *ClaveSincronizacionDelete {
+	mutation := newClaveSincronizacionMutation(c.config, OpDelete)
+	return &ClaveSincronizacionDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ClaveSincronizacionClient) DeleteOne(_m *ClaveSincronizacion) *ClaveSincronizacionDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ClaveSincronizacionClient) DeleteOneID(id uuid.UUID) *ClaveSincronizacionDeleteOne {
+	builder := c.Delete().Where(clavesincronizacion.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ClaveSincronizacionDeleteOne{builder}
+}
+
+// Query returns a query builder for ClaveSincronizacion.
+func (c *ClaveSincronizacionClient) Query() *ClaveSincronizacionQuery {
+	return &ClaveSincronizacionQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeClaveSincronizacion},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a ClaveSincronizacion entity by its id.
+func (c *ClaveSincronizacionClient) Get(ctx context.Context, id uuid.UUID) (*ClaveSincronizacion, error) {
+	return c.Query().Where(clavesincronizacion.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ClaveSincronizacionClient) GetX(ctx context.Context, id uuid.UUID) *ClaveSincronizacion {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryOrganizacion queries the organizacion edge of a ClaveSincronizacion.
+func (c *ClaveSincronizacionClient) QueryOrganizacion(_m *ClaveSincronizacion) *OrganizacionQuery {
+	query := (&OrganizacionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(clavesincronizacion.Table, clavesincronizacion.FieldID, id),
+			sqlgraph.To(organizacion.Table, organizacion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, clavesincronizacion.OrganizacionTable, clavesincronizacion.OrganizacionColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ClaveSincronizacionClient) Hooks() []Hook {
+	return c.hooks.ClaveSincronizacion
+}
+
+// Interceptors returns the client interceptors.
+func (c *ClaveSincronizacionClient) Interceptors() []Interceptor {
+	return c.inters.ClaveSincronizacion
+}
+
+func (c *ClaveSincronizacionClient) mutate(ctx context.Context, m *ClaveSincronizacionMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ClaveSincronizacionCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ClaveSincronizacionUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ClaveSincronizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ClaveSincronizacionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown ClaveSincronizacion mutation op: %q", m.Op())
 	}
 }
 
@@ -1122,6 +1448,139 @@ func (c *EmpleadoClient) mutate(ctx context.Context, m *EmpleadoMutation) (Value
 		return (&EmpleadoDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Empleado mutation op: %q", m.Op())
+	}
+}
+
+// EstadoSincronizacionClient is a client for the EstadoSincronizacion schema.
+type EstadoSincronizacionClient struct {
+	config
+}
+
+// NewEstadoSincronizacionClient returns a client for the EstadoSincronizacion from the given config.
+func NewEstadoSincronizacionClient(c config) *EstadoSincronizacionClient {
+	return &EstadoSincronizacionClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `estadosincronizacion.Hooks(f(g(h())))`.
+func (c *EstadoSincronizacionClient) Use(hooks ...Hook) {
+	c.hooks.EstadoSincronizacion = append(c.hooks.EstadoSincronizacion, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `estadosincronizacion.Intercept(f(g(h())))`.
+func (c *EstadoSincronizacionClient) Intercept(interceptors ...Interceptor) {
+	c.inters.EstadoSincronizacion = append(c.inters.EstadoSincronizacion, interceptors...)
+}
+
+// Create returns a builder for creating a EstadoSincronizacion entity.
+func (c *EstadoSincronizacionClient) Create() *EstadoSincronizacionCreate {
+	mutation := newEstadoSincronizacionMutation(c.config, OpCreate)
+	return &EstadoSincronizacionCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of EstadoSincronizacion entities.
+func (c *EstadoSincronizacionClient) CreateBulk(builders ...*EstadoSincronizacionCreate) *EstadoSincronizacionCreateBulk {
+	return &EstadoSincronizacionCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *EstadoSincronizacionClient) MapCreateBulk(slice any, setFunc func(*EstadoSincronizacionCreate, int)) *EstadoSincronizacionCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &EstadoSincronizacionCreateBulk{err: fmt.Errorf("calling to EstadoSincronizacionClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*EstadoSincronizacionCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &EstadoSincronizacionCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for EstadoSincronizacion.
+func (c *EstadoSincronizacionClient) Update() *EstadoSincronizacionUpdate {
+	mutation := newEstadoSincronizacionMutation(c.config, OpUpdate)
+	return &EstadoSincronizacionUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *EstadoSincronizacionClient) UpdateOne(_m *EstadoSincronizacion) *EstadoSincronizacionUpdateOne {
+	mutation := newEstadoSincronizacionMutation(c.config, OpUpdateOne, withEstadoSincronizacion(_m))
+	return &EstadoSincronizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *EstadoSincronizacionClient) UpdateOneID(id uuid.UUID) *EstadoSincronizacionUpdateOne {
+	mutation := newEstadoSincronizacionMutation(c.config, OpUpdateOne, withEstadoSincronizacionID(id))
+	return &EstadoSincronizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for EstadoSincronizacion.
+func (c *EstadoSincronizacionClient) Delete() *EstadoSincronizacionDelete {
+	mutation := newEstadoSincronizacionMutation(c.config, OpDelete)
+	return &EstadoSincronizacionDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *EstadoSincronizacionClient) DeleteOne(_m *EstadoSincronizacion) *EstadoSincronizacionDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *EstadoSincronizacionClient) DeleteOneID(id uuid.UUID) *EstadoSincronizacionDeleteOne {
+	builder := c.Delete().Where(estadosincronizacion.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &EstadoSincronizacionDeleteOne{builder}
+}
+
+// Query returns a query builder for EstadoSincronizacion.
+func (c *EstadoSincronizacionClient) Query() *EstadoSincronizacionQuery {
+	return &EstadoSincronizacionQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeEstadoSincronizacion},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a EstadoSincronizacion entity by its id.
+func (c *EstadoSincronizacionClient) Get(ctx context.Context, id uuid.UUID) (*EstadoSincronizacion, error) {
+	return c.Query().Where(estadosincronizacion.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *EstadoSincronizacionClient) GetX(ctx context.Context, id uuid.UUID) *EstadoSincronizacion {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *EstadoSincronizacionClient) Hooks() []Hook {
+	return c.hooks.EstadoSincronizacion
+}
+
+// Interceptors returns the client interceptors.
+func (c *EstadoSincronizacionClient) Interceptors() []Interceptor {
+	return c.inters.EstadoSincronizacion
+}
+
+func (c *EstadoSincronizacionClient) mutate(ctx context.Context, m *EstadoSincronizacionMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&EstadoSincronizacionCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&EstadoSincronizacionUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&EstadoSincronizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&EstadoSincronizacionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown EstadoSincronizacion mutation op: %q", m.Op())
 	}
 }
 
@@ -1854,6 +2313,139 @@ func (c *LogAutenticacionClient) mutate(ctx context.Context, m *LogAutenticacion
 	}
 }
 
+// LogSincronizacionUsuarioClient is a client for the LogSincronizacionUsuario schema.
+type LogSincronizacionUsuarioClient struct {
+	config
+}
+
+// NewLogSincronizacionUsuarioClient returns a client for the LogSincronizacionUsuario from the given config.
+func NewLogSincronizacionUsuarioClient(c config) *LogSincronizacionUsuarioClient {
+	return &LogSincronizacionUsuarioClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `logsincronizacionusuario.Hooks(f(g(h())))`.
+func (c *LogSincronizacionUsuarioClient) Use(hooks ...Hook) {
+	c.hooks.LogSincronizacionUsuario = append(c.hooks.LogSincronizacionUsuario, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `logsincronizacionusuario.Intercept(f(g(h())))`.
+func (c *LogSincronizacionUsuarioClient) Intercept(interceptors ...Interceptor) {
+	c.inters.LogSincronizacionUsuario = append(c.inters.LogSincronizacionUsuario, interceptors...)
+}
+
+// Create returns a builder for creating a LogSincronizacionUsuario entity.
+func (c *LogSincronizacionUsuarioClient) Create() *LogSincronizacionUsuarioCreate {
+	mutation := newLogSincronizacionUsuarioMutation(c.config, OpCreate)
+	return &LogSincronizacionUsuarioCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of LogSincronizacionUsuario entities.
+func (c *LogSincronizacionUsuarioClient) CreateBulk(builders ...*LogSincronizacionUsuarioCreate) *LogSincronizacionUsuarioCreateBulk {
+	return &LogSincronizacionUsuarioCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *LogSincronizacionUsuarioClient) MapCreateBulk(slice any, setFunc func(*LogSincronizacionUsuarioCreate, int)) *LogSincronizacionUsuarioCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &LogSincronizacionUsuarioCreateBulk{err: fmt.Errorf("calling to LogSincronizacionUsuarioClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*LogSincronizacionUsuarioCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &LogSincronizacionUsuarioCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for LogSincronizacionUsuario.
+func (c *LogSincronizacionUsuarioClient) Update() *LogSincronizacionUsuarioUpdate {
+	mutation := newLogSincronizacionUsuarioMutation(c.config, OpUpdate)
+	return &LogSincronizacionUsuarioUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *LogSincronizacionUsuarioClient) UpdateOne(_m *LogSincronizacionUsuario) *LogSincronizacionUsuarioUpdateOne {
+	mutation := newLogSincronizacionUsuarioMutation(c.config, OpUpdateOne, withLogSincronizacionUsuario(_m))
+	return &LogSincronizacionUsuarioUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *LogSincronizacionUsuarioClient) UpdateOneID(id uuid.UUID) *LogSincronizacionUsuarioUpdateOne {
+	mutation := newLogSincronizacionUsuarioMutation(c.config, OpUpdateOne, withLogSincronizacionUsuarioID(id))
+	return &LogSincronizacionUsuarioUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for LogSincronizacionUsuario.
+func (c *LogSincronizacionUsuarioClient) Delete() *LogSincronizacionUsuarioDelete {
+	mutation := newLogSincronizacionUsuarioMutation(c.config, OpDelete)
+	return &LogSincronizacionUsuarioDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *LogSincronizacionUsuarioClient) DeleteOne(_m *LogSincronizacionUsuario) *LogSincronizacionUsuarioDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *LogSincronizacionUsuarioClient) DeleteOneID(id uuid.UUID) *LogSincronizacionUsuarioDeleteOne {
+	builder := c.Delete().Where(logsincronizacionusuario.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &LogSincronizacionUsuarioDeleteOne{builder}
+}
+
+// Query returns a query builder for LogSincronizacionUsuario.
+func (c *LogSincronizacionUsuarioClient) Query() *LogSincronizacionUsuarioQuery {
+	return &LogSincronizacionUsuarioQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeLogSincronizacionUsuario},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a LogSincronizacionUsuario entity by its id.
+func (c *LogSincronizacionUsuarioClient) Get(ctx context.Context, id uuid.UUID) (*LogSincronizacionUsuario, error) {
+	return c.Query().Where(logsincronizacionusuario.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *LogSincronizacionUsuarioClient) GetX(ctx context.Context, id uuid.UUID) *LogSincronizacionUsuario {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *LogSincronizacionUsuarioClient) Hooks() []Hook {
+	return c.hooks.LogSincronizacionUsuario
+}
+
+// Interceptors returns the client interceptors.
+func (c *LogSincronizacionUsuarioClient) Interceptors() []Interceptor {
+	return c.inters.LogSincronizacionUsuario
+}
+
+func (c *LogSincronizacionUsuarioClient) mutate(ctx context.Context, m *LogSincronizacionUsuarioMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&LogSincronizacionUsuarioCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&LogSincronizacionUsuarioUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&LogSincronizacionUsuarioUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&LogSincronizacionUsuarioDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown LogSincronizacionUsuario mutation op: %q", m.Op())
+	}
+}
+
 // OrganizacionClient is a client for the Organizacion schema.
 type OrganizacionClient struct {
 	config
@@ -2133,6 +2725,139 @@ func (c *ProveedorIdentidadClient) mutate(ctx context.Context, m *ProveedorIdent
 		return (&ProveedorIdentidadDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown ProveedorIdentidad mutation op: %q", m.Op())
+	}
+}
+
+// ReplicaCuentaClient is a client for the ReplicaCuenta schema.
+type ReplicaCuentaClient struct {
+	config
+}
+
+// NewReplicaCuentaClient returns a client for the ReplicaCuenta from the given config.
+func NewReplicaCuentaClient(c config) *ReplicaCuentaClient {
+	return &ReplicaCuentaClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `replicacuenta.Hooks(f(g(h())))`.
+func (c *ReplicaCuentaClient) Use(hooks ...Hook) {
+	c.hooks.ReplicaCuenta = append(c.hooks.ReplicaCuenta, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `replicacuenta.Intercept(f(g(h())))`.
+func (c *ReplicaCuentaClient) Intercept(interceptors ...Interceptor) {
+	c.inters.ReplicaCuenta = append(c.inters.ReplicaCuenta, interceptors...)
+}
+
+// Create returns a builder for creating a ReplicaCuenta entity.
+func (c *ReplicaCuentaClient) Create() *ReplicaCuentaCreate {
+	mutation := newReplicaCuentaMutation(c.config, OpCreate)
+	return &ReplicaCuentaCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of ReplicaCuenta entities.
+func (c *ReplicaCuentaClient) CreateBulk(builders ...*ReplicaCuentaCreate) *ReplicaCuentaCreateBulk {
+	return &ReplicaCuentaCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ReplicaCuentaClient) MapCreateBulk(slice any, setFunc func(*ReplicaCuentaCreate, int)) *ReplicaCuentaCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ReplicaCuentaCreateBulk{err: fmt.Errorf("calling to ReplicaCuentaClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ReplicaCuentaCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ReplicaCuentaCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for ReplicaCuenta.
+func (c *ReplicaCuentaClient) Update() *ReplicaCuentaUpdate {
+	mutation := newReplicaCuentaMutation(c.config, OpUpdate)
+	return &ReplicaCuentaUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ReplicaCuentaClient) UpdateOne(_m *ReplicaCuenta) *ReplicaCuentaUpdateOne {
+	mutation := newReplicaCuentaMutation(c.config, OpUpdateOne, withReplicaCuenta(_m))
+	return &ReplicaCuentaUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ReplicaCuentaClient) UpdateOneID(id int) *ReplicaCuentaUpdateOne {
+	mutation := newReplicaCuentaMutation(c.config, OpUpdateOne, withReplicaCuentaID(id))
+	return &ReplicaCuentaUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for ReplicaCuenta.
+func (c *ReplicaCuentaClient) Delete() *ReplicaCuentaDelete {
+	mutation := newReplicaCuentaMutation(c.config, OpDelete)
+	return &ReplicaCuentaDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ReplicaCuentaClient) DeleteOne(_m *ReplicaCuenta) *ReplicaCuentaDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ReplicaCuentaClient) DeleteOneID(id int) *ReplicaCuentaDeleteOne {
+	builder := c.Delete().Where(replicacuenta.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ReplicaCuentaDeleteOne{builder}
+}
+
+// Query returns a query builder for ReplicaCuenta.
+func (c *ReplicaCuentaClient) Query() *ReplicaCuentaQuery {
+	return &ReplicaCuentaQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeReplicaCuenta},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a ReplicaCuenta entity by its id.
+func (c *ReplicaCuentaClient) Get(ctx context.Context, id int) (*ReplicaCuenta, error) {
+	return c.Query().Where(replicacuenta.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ReplicaCuentaClient) GetX(ctx context.Context, id int) *ReplicaCuenta {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *ReplicaCuentaClient) Hooks() []Hook {
+	return c.hooks.ReplicaCuenta
+}
+
+// Interceptors returns the client interceptors.
+func (c *ReplicaCuentaClient) Interceptors() []Interceptor {
+	return c.inters.ReplicaCuenta
+}
+
+func (c *ReplicaCuentaClient) mutate(ctx context.Context, m *ReplicaCuentaMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ReplicaCuentaCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ReplicaCuentaUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ReplicaCuentaUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ReplicaCuentaDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown ReplicaCuenta mutation op: %q", m.Op())
 	}
 }
 
@@ -3065,15 +3790,17 @@ func (c *UsuarioRolClient) mutate(ctx context.Context, m *UsuarioRolMutation) (V
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		ClaveFirma, Cliente, CuentaUsuario, Desafio, Empleado, ExcepcionLog,
-		HistorialPassword, IdentidadExterna, LimiteTasa, LogAutenticacion,
-		Organizacion, ProveedorIdentidad, Rol, SesionTerminada, SesionUsuario,
-		TokenGastado, TokenRecuperacion, UsuarioRol []ent.Hook
+		CambioSincronizacion, ClaveFirma, ClaveSincronizacion, Cliente, CuentaUsuario,
+		Desafio, Empleado, EstadoSincronizacion, ExcepcionLog, HistorialPassword,
+		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario,
+		Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol, SesionTerminada,
+		SesionUsuario, TokenGastado, TokenRecuperacion, UsuarioRol []ent.Hook
 	}
 	inters struct {
-		ClaveFirma, Cliente, CuentaUsuario, Desafio, Empleado, ExcepcionLog,
-		HistorialPassword, IdentidadExterna, LimiteTasa, LogAutenticacion,
-		Organizacion, ProveedorIdentidad, Rol, SesionTerminada, SesionUsuario,
-		TokenGastado, TokenRecuperacion, UsuarioRol []ent.Interceptor
+		CambioSincronizacion, ClaveFirma, ClaveSincronizacion, Cliente, CuentaUsuario,
+		Desafio, Empleado, EstadoSincronizacion, ExcepcionLog, HistorialPassword,
+		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario,
+		Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol, SesionTerminada,
+		SesionUsuario, TokenGastado, TokenRecuperacion, UsuarioRol []ent.Interceptor
 	}
 )

@@ -12,18 +12,23 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+	"github.com/portero-auth/portero/ent/cambiosincronizacion"
 	"github.com/portero-auth/portero/ent/clavefirma"
+	"github.com/portero-auth/portero/ent/clavesincronizacion"
 	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/desafio"
 	"github.com/portero-auth/portero/ent/empleado"
+	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/ent/excepcionlog"
 	"github.com/portero-auth/portero/ent/historialpassword"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
+	"github.com/portero-auth/portero/ent/replicacuenta"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -90,24 +95,29 @@ var (
 func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
-			clavefirma.Table:         clavefirma.ValidColumn,
-			cliente.Table:            cliente.ValidColumn,
-			cuentausuario.Table:      cuentausuario.ValidColumn,
-			desafio.Table:            desafio.ValidColumn,
-			empleado.Table:           empleado.ValidColumn,
-			excepcionlog.Table:       excepcionlog.ValidColumn,
-			historialpassword.Table:  historialpassword.ValidColumn,
-			identidadexterna.Table:   identidadexterna.ValidColumn,
-			limitetasa.Table:         limitetasa.ValidColumn,
-			logautenticacion.Table:   logautenticacion.ValidColumn,
-			organizacion.Table:       organizacion.ValidColumn,
-			proveedoridentidad.Table: proveedoridentidad.ValidColumn,
-			rol.Table:                rol.ValidColumn,
-			sesionterminada.Table:    sesionterminada.ValidColumn,
-			sesionusuario.Table:      sesionusuario.ValidColumn,
-			tokengastado.Table:       tokengastado.ValidColumn,
-			tokenrecuperacion.Table:  tokenrecuperacion.ValidColumn,
-			usuariorol.Table:         usuariorol.ValidColumn,
+			cambiosincronizacion.Table:     cambiosincronizacion.ValidColumn,
+			clavefirma.Table:               clavefirma.ValidColumn,
+			clavesincronizacion.Table:      clavesincronizacion.ValidColumn,
+			cliente.Table:                  cliente.ValidColumn,
+			cuentausuario.Table:            cuentausuario.ValidColumn,
+			desafio.Table:                  desafio.ValidColumn,
+			empleado.Table:                 empleado.ValidColumn,
+			estadosincronizacion.Table:     estadosincronizacion.ValidColumn,
+			excepcionlog.Table:             excepcionlog.ValidColumn,
+			historialpassword.Table:        historialpassword.ValidColumn,
+			identidadexterna.Table:         identidadexterna.ValidColumn,
+			limitetasa.Table:               limitetasa.ValidColumn,
+			logautenticacion.Table:         logautenticacion.ValidColumn,
+			logsincronizacionusuario.Table: logsincronizacionusuario.ValidColumn,
+			organizacion.Table:             organizacion.ValidColumn,
+			proveedoridentidad.Table:       proveedoridentidad.ValidColumn,
+			replicacuenta.Table:            replicacuenta.ValidColumn,
+			rol.Table:                      rol.ValidColumn,
+			sesionterminada.Table:          sesionterminada.ValidColumn,
+			sesionusuario.Table:            sesionusuario.ValidColumn,
+			tokengastado.Table:             tokengastado.ValidColumn,
+			tokenrecuperacion.Table:        tokenrecuperacion.ValidColumn,
+			usuariorol.Table:               usuariorol.ValidColumn,
 		})
 	})
 	return columnCheck(t, c)

@@ -13,25 +13,31 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
+	"github.com/portero-auth/portero/ent/cambiosincronizacion"
 	"github.com/portero-auth/portero/ent/clavefirma"
+	"github.com/portero-auth/portero/ent/clavesincronizacion"
 	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/desafio"
 	"github.com/portero-auth/portero/ent/empleado"
+	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/ent/excepcionlog"
 	"github.com/portero-auth/portero/ent/historialpassword"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
+	"github.com/portero-auth/portero/ent/replicacuenta"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/ent/tokengastado"
 	"github.com/portero-auth/portero/ent/tokenrecuperacion"
 	"github.com/portero-auth/portero/ent/usuariorol"
+	"github.com/portero-auth/portero/schema"
 )
 
 const (
@@ -43,25 +49,446 @@ const (
 	OpUpdateOne = ent.OpUpdateOne
 
 	// Node types.
-	TypeClaveFirma         = "ClaveFirma"
-	TypeCliente            = "Cliente"
-	TypeCuentaUsuario      = "CuentaUsuario"
-	TypeDesafio            = "Desafio"
-	TypeEmpleado           = "Empleado"
-	TypeExcepcionLog       = "ExcepcionLog"
-	TypeHistorialPassword  = "HistorialPassword"
-	TypeIdentidadExterna   = "IdentidadExterna"
-	TypeLimiteTasa         = "LimiteTasa"
-	TypeLogAutenticacion   = "LogAutenticacion"
-	TypeOrganizacion       = "Organizacion"
-	TypeProveedorIdentidad = "ProveedorIdentidad"
-	TypeRol                = "Rol"
-	TypeSesionTerminada    = "SesionTerminada"
-	TypeSesionUsuario      = "SesionUsuario"
-	TypeTokenGastado       = "TokenGastado"
-	TypeTokenRecuperacion  = "TokenRecuperacion"
-	TypeUsuarioRol         = "UsuarioRol"
+	TypeCambioSincronizacion     = "CambioSincronizacion"
+	TypeClaveFirma               = "ClaveFirma"
+	TypeClaveSincronizacion      = "ClaveSincronizacion"
+	TypeCliente                  = "Cliente"
+	TypeCuentaUsuario            = "CuentaUsuario"
+	TypeDesafio                  = "Desafio"
+	TypeEmpleado                 = "Empleado"
+	TypeEstadoSincronizacion     = "EstadoSincronizacion"
+	TypeExcepcionLog             = "ExcepcionLog"
+	TypeHistorialPassword        = "HistorialPassword"
+	TypeIdentidadExterna         = "IdentidadExterna"
+	TypeLimiteTasa               = "LimiteTasa"
+	TypeLogAutenticacion         = "LogAutenticacion"
+	TypeLogSincronizacionUsuario = "LogSincronizacionUsuario"
+	TypeOrganizacion             = "Organizacion"
+	TypeProveedorIdentidad       = "ProveedorIdentidad"
+	TypeReplicaCuenta            = "ReplicaCuenta"
+	TypeRol                      = "Rol"
+	TypeSesionTerminada          = "SesionTerminada"
+	TypeSesionUsuario            = "SesionUsuario"
+	TypeTokenGastado             = "TokenGastado"
+	TypeTokenRecuperacion        = "TokenRecuperacion"
+	TypeUsuarioRol               = "UsuarioRol"
 )
+
+// CambioSincronizacionMutation represents an operation that mutates the CambioSincronizacion nodes in the graph.
+type CambioSincronizacionMutation struct {
+	config
+	op                 Op
+	typ                string
+	id                 *int
+	organizacion_id    *int
+	addorganizacion_id *int
+	cuenta_usuario_id  *uuid.UUID
+	clearedFields      map[string]struct{}
+	done               bool
+	oldValue           func(context.Context) (*CambioSincronizacion, error)
+	predicates         []predicate.CambioSincronizacion
+}
+
+var _ ent.Mutation = (*CambioSincronizacionMutation)(nil)
+
+// cambiosincronizacionOption allows management of the mutation configuration using functional options.
+type cambiosincronizacionOption func(*CambioSincronizacionMutation)
+
+// newCambioSincronizacionMutation creates new mutation for the CambioSincronizacion entity.
+func newCambioSincronizacionMutation(c config, op Op, opts ...cambiosincronizacionOption) *CambioSincronizacionMutation {
+	m := &CambioSincronizacionMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCambioSincronizacion,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCambioSincronizacionID sets the ID field of the mutation.
+func withCambioSincronizacionID(id int) cambiosincronizacionOption {
+	return func(m *CambioSincronizacionMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CambioSincronizacion
+		)
+		m.oldValue = func(ctx context.Context) (*CambioSincronizacion, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CambioSincronizacion.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCambioSincronizacion sets the old CambioSincronizacion of the mutation.
+func withCambioSincronizacion(node *CambioSincronizacion) cambiosincronizacionOption {
+	return func(m *CambioSincronizacionMutation) {
+		m.oldValue = func(context.Context) (*CambioSincronizacion, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CambioSincronizacionMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CambioSincronizacionMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CambioSincronizacionMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CambioSincronizacionMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CambioSincronizacion.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetOrganizacionID sets the "organizacion_id" field.
+func (m *CambioSincronizacionMutation) SetOrganizacionID(i int) {
+	m.organizacion_id = &i
+	m.addorganizacion_id = nil
+}
+
+// OrganizacionID returns the value of the "organizacion_id" field in the mutation.
+func (m *CambioSincronizacionMutation) OrganizacionID() (r int, exists bool) {
+	v := m.organizacion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizacionID returns the old "organizacion_id" field's value of the CambioSincronizacion entity.
+// If the CambioSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CambioSincronizacionMutation) OldOrganizacionID(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizacionID: %w", err)
+	}
+	return oldValue.OrganizacionID, nil
+}
+
+// AddOrganizacionID adds i to the "organizacion_id" field.
+func (m *CambioSincronizacionMutation) AddOrganizacionID(i int) {
+	if m.addorganizacion_id != nil {
+		*m.addorganizacion_id += i
+	} else {
+		m.addorganizacion_id = &i
+	}
+}
+
+// AddedOrganizacionID returns the value that was added to the "organizacion_id" field in this mutation.
+func (m *CambioSincronizacionMutation) AddedOrganizacionID() (r int, exists bool) {
+	v := m.addorganizacion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetOrganizacionID resets all changes to the "organizacion_id" field.
+func (m *CambioSincronizacionMutation) ResetOrganizacionID() {
+	m.organizacion_id = nil
+	m.addorganizacion_id = nil
+}
+
+// SetCuentaUsuarioID sets the "cuenta_usuario_id" field.
+func (m *CambioSincronizacionMutation) SetCuentaUsuarioID(u uuid.UUID) {
+	m.cuenta_usuario_id = &u
+}
+
+// CuentaUsuarioID returns the value of the "cuenta_usuario_id" field in the mutation.
+func (m *CambioSincronizacionMutation) CuentaUsuarioID() (r uuid.UUID, exists bool) {
+	v := m.cuenta_usuario_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCuentaUsuarioID returns the old "cuenta_usuario_id" field's value of the CambioSincronizacion entity.
+// If the CambioSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CambioSincronizacionMutation) OldCuentaUsuarioID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCuentaUsuarioID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCuentaUsuarioID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCuentaUsuarioID: %w", err)
+	}
+	return oldValue.CuentaUsuarioID, nil
+}
+
+// ResetCuentaUsuarioID resets all changes to the "cuenta_usuario_id" field.
+func (m *CambioSincronizacionMutation) ResetCuentaUsuarioID() {
+	m.cuenta_usuario_id = nil
+}
+
+// Where appends a list predicates to the CambioSincronizacionMutation builder.
+func (m *CambioSincronizacionMutation) Where(ps ...predicate.CambioSincronizacion) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CambioSincronizacionMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CambioSincronizacionMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CambioSincronizacion, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CambioSincronizacionMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CambioSincronizacionMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CambioSincronizacion).
+func (m *CambioSincronizacionMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CambioSincronizacionMutation) Fields() []string {
+	fields := make([]string, 0, 2)
+	if m.organizacion_id != nil {
+		fields = append(fields, cambiosincronizacion.FieldOrganizacionID)
+	}
+	if m.cuenta_usuario_id != nil {
+		fields = append(fields, cambiosincronizacion.FieldCuentaUsuarioID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CambioSincronizacionMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case cambiosincronizacion.FieldOrganizacionID:
+		return m.OrganizacionID()
+	case cambiosincronizacion.FieldCuentaUsuarioID:
+		return m.CuentaUsuarioID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CambioSincronizacionMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case cambiosincronizacion.FieldOrganizacionID:
+		return m.OldOrganizacionID(ctx)
+	case cambiosincronizacion.FieldCuentaUsuarioID:
+		return m.OldCuentaUsuarioID(ctx)
+	}
+	return nil, fmt.Errorf("unknown CambioSincronizacion field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CambioSincronizacionMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case cambiosincronizacion.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizacionID(v)
+		return nil
+	case cambiosincronizacion.FieldCuentaUsuarioID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCuentaUsuarioID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CambioSincronizacion field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CambioSincronizacionMutation) AddedFields() []string {
+	var fields []string
+	if m.addorganizacion_id != nil {
+		fields = append(fields, cambiosincronizacion.FieldOrganizacionID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CambioSincronizacionMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case cambiosincronizacion.FieldOrganizacionID:
+		return m.AddedOrganizacionID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CambioSincronizacionMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case cambiosincronizacion.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddOrganizacionID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CambioSincronizacion numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CambioSincronizacionMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CambioSincronizacionMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CambioSincronizacionMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown CambioSincronizacion nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CambioSincronizacionMutation) ResetField(name string) error {
+	switch name {
+	case cambiosincronizacion.FieldOrganizacionID:
+		m.ResetOrganizacionID()
+		return nil
+	case cambiosincronizacion.FieldCuentaUsuarioID:
+		m.ResetCuentaUsuarioID()
+		return nil
+	}
+	return fmt.Errorf("unknown CambioSincronizacion field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CambioSincronizacionMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CambioSincronizacionMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CambioSincronizacionMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CambioSincronizacionMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CambioSincronizacionMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CambioSincronizacionMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CambioSincronizacionMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown CambioSincronizacion unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CambioSincronizacionMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown CambioSincronizacion edge %s", name)
+}
 
 // ClaveFirmaMutation represents an operation that mutates the ClaveFirma nodes in the graph.
 type ClaveFirmaMutation struct {
@@ -704,6 +1131,866 @@ func (m *ClaveFirmaMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *ClaveFirmaMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown ClaveFirma edge %s", name)
+}
+
+// ClaveSincronizacionMutation represents an operation that mutates the ClaveSincronizacion nodes in the graph.
+type ClaveSincronizacionMutation struct {
+	config
+	op                  Op
+	typ                 string
+	id                  *uuid.UUID
+	nombre              *string
+	clave_hash          *string
+	intercambios        *int64
+	addintercambios     *int64
+	fecha_creacion      *time.Time
+	fecha_ultimo_uso    *time.Time
+	esperada_hasta      *time.Time
+	fecha_revocacion    *time.Time
+	clearedFields       map[string]struct{}
+	organizacion        *int
+	clearedorganizacion bool
+	done                bool
+	oldValue            func(context.Context) (*ClaveSincronizacion, error)
+	predicates          []predicate.ClaveSincronizacion
+}
+
+var _ ent.Mutation = (*ClaveSincronizacionMutation)(nil)
+
+// clavesincronizacionOption allows management of the mutation configuration using functional options.
+type clavesincronizacionOption func(*ClaveSincronizacionMutation)
+
+// newClaveSincronizacionMutation creates new mutation for the ClaveSincronizacion entity.
+func newClaveSincronizacionMutation(c config, op Op, opts ...clavesincronizacionOption) *ClaveSincronizacionMutation {
+	m := &ClaveSincronizacionMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeClaveSincronizacion,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withClaveSincronizacionID sets the ID field of the mutation.
+func withClaveSincronizacionID(id uuid.UUID) clavesincronizacionOption {
+	return func(m *ClaveSincronizacionMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *ClaveSincronizacion
+		)
+		m.oldValue = func(ctx context.Context) (*ClaveSincronizacion, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().ClaveSincronizacion.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withClaveSincronizacion sets the old ClaveSincronizacion of the mutation.
+func withClaveSincronizacion(node *ClaveSincronizacion) clavesincronizacionOption {
+	return func(m *ClaveSincronizacionMutation) {
+		m.oldValue = func(context.Context) (*ClaveSincronizacion, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ClaveSincronizacionMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ClaveSincronizacionMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of ClaveSincronizacion entities.
+func (m *ClaveSincronizacionMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ClaveSincronizacionMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ClaveSincronizacionMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().ClaveSincronizacion.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetOrganizacionID sets the "organizacion_id" field.
+func (m *ClaveSincronizacionMutation) SetOrganizacionID(i int) {
+	m.organizacion = &i
+}
+
+// OrganizacionID returns the value of the "organizacion_id" field in the mutation.
+func (m *ClaveSincronizacionMutation) OrganizacionID() (r int, exists bool) {
+	v := m.organizacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizacionID returns the old "organizacion_id" field's value of the ClaveSincronizacion entity.
+// If the ClaveSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ClaveSincronizacionMutation) OldOrganizacionID(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizacionID: %w", err)
+	}
+	return oldValue.OrganizacionID, nil
+}
+
+// ResetOrganizacionID resets all changes to the "organizacion_id" field.
+func (m *ClaveSincronizacionMutation) ResetOrganizacionID() {
+	m.organizacion = nil
+}
+
+// SetNombre sets the "nombre" field.
+func (m *ClaveSincronizacionMutation) SetNombre(s string) {
+	m.nombre = &s
+}
+
+// Nombre returns the value of the "nombre" field in the mutation.
+func (m *ClaveSincronizacionMutation) Nombre() (r string, exists bool) {
+	v := m.nombre
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNombre returns the old "nombre" field's value of the ClaveSincronizacion entity.
+// If the ClaveSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ClaveSincronizacionMutation) OldNombre(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNombre is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNombre requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNombre: %w", err)
+	}
+	return oldValue.Nombre, nil
+}
+
+// ResetNombre resets all changes to the "nombre" field.
+func (m *ClaveSincronizacionMutation) ResetNombre() {
+	m.nombre = nil
+}
+
+// SetClaveHash sets the "clave_hash" field.
+func (m *ClaveSincronizacionMutation) SetClaveHash(s string) {
+	m.clave_hash = &s
+}
+
+// ClaveHash returns the value of the "clave_hash" field in the mutation.
+func (m *ClaveSincronizacionMutation) ClaveHash() (r string, exists bool) {
+	v := m.clave_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClaveHash returns the old "clave_hash" field's value of the ClaveSincronizacion entity.
+// If the ClaveSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ClaveSincronizacionMutation) OldClaveHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClaveHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClaveHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClaveHash: %w", err)
+	}
+	return oldValue.ClaveHash, nil
+}
+
+// ResetClaveHash resets all changes to the "clave_hash" field.
+func (m *ClaveSincronizacionMutation) ResetClaveHash() {
+	m.clave_hash = nil
+}
+
+// SetIntercambios sets the "intercambios" field.
+func (m *ClaveSincronizacionMutation) SetIntercambios(i int64) {
+	m.intercambios = &i
+	m.addintercambios = nil
+}
+
+// Intercambios returns the value of the "intercambios" field in the mutation.
+func (m *ClaveSincronizacionMutation) Intercambios() (r int64, exists bool) {
+	v := m.intercambios
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIntercambios returns the old "intercambios" field's value of the ClaveSincronizacion entity.
+// If the ClaveSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ClaveSincronizacionMutation) OldIntercambios(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIntercambios is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIntercambios requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIntercambios: %w", err)
+	}
+	return oldValue.Intercambios, nil
+}
+
+// AddIntercambios adds i to the "intercambios" field.
+func (m *ClaveSincronizacionMutation) AddIntercambios(i int64) {
+	if m.addintercambios != nil {
+		*m.addintercambios += i
+	} else {
+		m.addintercambios = &i
+	}
+}
+
+// AddedIntercambios returns the value that was added to the "intercambios" field in this mutation.
+func (m *ClaveSincronizacionMutation) AddedIntercambios() (r int64, exists bool) {
+	v := m.addintercambios
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetIntercambios resets all changes to the "intercambios" field.
+func (m *ClaveSincronizacionMutation) ResetIntercambios() {
+	m.intercambios = nil
+	m.addintercambios = nil
+}
+
+// SetFechaCreacion sets the "fecha_creacion" field.
+func (m *ClaveSincronizacionMutation) SetFechaCreacion(t time.Time) {
+	m.fecha_creacion = &t
+}
+
+// FechaCreacion returns the value of the "fecha_creacion" field in the mutation.
+func (m *ClaveSincronizacionMutation) FechaCreacion() (r time.Time, exists bool) {
+	v := m.fecha_creacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaCreacion returns the old "fecha_creacion" field's value of the ClaveSincronizacion entity.
+// If the ClaveSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ClaveSincronizacionMutation) OldFechaCreacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaCreacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaCreacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaCreacion: %w", err)
+	}
+	return oldValue.FechaCreacion, nil
+}
+
+// ResetFechaCreacion resets all changes to the "fecha_creacion" field.
+func (m *ClaveSincronizacionMutation) ResetFechaCreacion() {
+	m.fecha_creacion = nil
+}
+
+// SetFechaUltimoUso sets the "fecha_ultimo_uso" field.
+func (m *ClaveSincronizacionMutation) SetFechaUltimoUso(t time.Time) {
+	m.fecha_ultimo_uso = &t
+}
+
+// FechaUltimoUso returns the value of the "fecha_ultimo_uso" field in the mutation.
+func (m *ClaveSincronizacionMutation) FechaUltimoUso() (r time.Time, exists bool) {
+	v := m.fecha_ultimo_uso
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaUltimoUso returns the old "fecha_ultimo_uso" field's value of the ClaveSincronizacion entity.
+// If the ClaveSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ClaveSincronizacionMutation) OldFechaUltimoUso(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaUltimoUso is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaUltimoUso requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaUltimoUso: %w", err)
+	}
+	return oldValue.FechaUltimoUso, nil
+}
+
+// ClearFechaUltimoUso clears the value of the "fecha_ultimo_uso" field.
+func (m *ClaveSincronizacionMutation) ClearFechaUltimoUso() {
+	m.fecha_ultimo_uso = nil
+	m.clearedFields[clavesincronizacion.FieldFechaUltimoUso] = struct{}{}
+}
+
+// FechaUltimoUsoCleared returns if the "fecha_ultimo_uso" field was cleared in this mutation.
+func (m *ClaveSincronizacionMutation) FechaUltimoUsoCleared() bool {
+	_, ok := m.clearedFields[clavesincronizacion.FieldFechaUltimoUso]
+	return ok
+}
+
+// ResetFechaUltimoUso resets all changes to the "fecha_ultimo_uso" field.
+func (m *ClaveSincronizacionMutation) ResetFechaUltimoUso() {
+	m.fecha_ultimo_uso = nil
+	delete(m.clearedFields, clavesincronizacion.FieldFechaUltimoUso)
+}
+
+// SetEsperadaHasta sets the "esperada_hasta" field.
+func (m *ClaveSincronizacionMutation) SetEsperadaHasta(t time.Time) {
+	m.esperada_hasta = &t
+}
+
+// EsperadaHasta returns the value of the "esperada_hasta" field in the mutation.
+func (m *ClaveSincronizacionMutation) EsperadaHasta() (r time.Time, exists bool) {
+	v := m.esperada_hasta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEsperadaHasta returns the old "esperada_hasta" field's value of the ClaveSincronizacion entity.
+// If the ClaveSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ClaveSincronizacionMutation) OldEsperadaHasta(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEsperadaHasta is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEsperadaHasta requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEsperadaHasta: %w", err)
+	}
+	return oldValue.EsperadaHasta, nil
+}
+
+// ClearEsperadaHasta clears the value of the "esperada_hasta" field.
+func (m *ClaveSincronizacionMutation) ClearEsperadaHasta() {
+	m.esperada_hasta = nil
+	m.clearedFields[clavesincronizacion.FieldEsperadaHasta] = struct{}{}
+}
+
+// EsperadaHastaCleared returns if the "esperada_hasta" field was cleared in this mutation.
+func (m *ClaveSincronizacionMutation) EsperadaHastaCleared() bool {
+	_, ok := m.clearedFields[clavesincronizacion.FieldEsperadaHasta]
+	return ok
+}
+
+// ResetEsperadaHasta resets all changes to the "esperada_hasta" field.
+func (m *ClaveSincronizacionMutation) ResetEsperadaHasta() {
+	m.esperada_hasta = nil
+	delete(m.clearedFields, clavesincronizacion.FieldEsperadaHasta)
+}
+
+// SetFechaRevocacion sets the "fecha_revocacion" field.
+func (m *ClaveSincronizacionMutation) SetFechaRevocacion(t time.Time) {
+	m.fecha_revocacion = &t
+}
+
+// FechaRevocacion returns the value of the "fecha_revocacion" field in the mutation.
+func (m *ClaveSincronizacionMutation) FechaRevocacion() (r time.Time, exists bool) {
+	v := m.fecha_revocacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaRevocacion returns the old "fecha_revocacion" field's value of the ClaveSincronizacion entity.
+// If the ClaveSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ClaveSincronizacionMutation) OldFechaRevocacion(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaRevocacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaRevocacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaRevocacion: %w", err)
+	}
+	return oldValue.FechaRevocacion, nil
+}
+
+// ClearFechaRevocacion clears the value of the "fecha_revocacion" field.
+func (m *ClaveSincronizacionMutation) ClearFechaRevocacion() {
+	m.fecha_revocacion = nil
+	m.clearedFields[clavesincronizacion.FieldFechaRevocacion] = struct{}{}
+}
+
+// FechaRevocacionCleared returns if the "fecha_revocacion" field was cleared in this mutation.
+func (m *ClaveSincronizacionMutation) FechaRevocacionCleared() bool {
+	_, ok := m.clearedFields[clavesincronizacion.FieldFechaRevocacion]
+	return ok
+}
+
+// ResetFechaRevocacion resets all changes to the "fecha_revocacion" field.
+func (m *ClaveSincronizacionMutation) ResetFechaRevocacion() {
+	m.fecha_revocacion = nil
+	delete(m.clearedFields, clavesincronizacion.FieldFechaRevocacion)
+}
+
+// ClearOrganizacion clears the "organizacion" edge to the Organizacion entity.
+func (m *ClaveSincronizacionMutation) ClearOrganizacion() {
+	m.clearedorganizacion = true
+	m.clearedFields[clavesincronizacion.FieldOrganizacionID] = struct{}{}
+}
+
+// OrganizacionCleared reports if the "organizacion" edge to the Organizacion entity was cleared.
+func (m *ClaveSincronizacionMutation) OrganizacionCleared() bool {
+	return m.clearedorganizacion
+}
+
+// OrganizacionIDs returns the "organizacion" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// OrganizacionID instead. It exists only for internal usage by the builders.
+func (m *ClaveSincronizacionMutation) OrganizacionIDs() (ids []int) {
+	if id := m.organizacion; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetOrganizacion resets all changes to the "organizacion" edge.
+func (m *ClaveSincronizacionMutation) ResetOrganizacion() {
+	m.organizacion = nil
+	m.clearedorganizacion = false
+}
+
+// Where appends a list predicates to the ClaveSincronizacionMutation builder.
+func (m *ClaveSincronizacionMutation) Where(ps ...predicate.ClaveSincronizacion) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ClaveSincronizacionMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ClaveSincronizacionMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.ClaveSincronizacion, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ClaveSincronizacionMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ClaveSincronizacionMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (ClaveSincronizacion).
+func (m *ClaveSincronizacionMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ClaveSincronizacionMutation) Fields() []string {
+	fields := make([]string, 0, 8)
+	if m.organizacion != nil {
+		fields = append(fields, clavesincronizacion.FieldOrganizacionID)
+	}
+	if m.nombre != nil {
+		fields = append(fields, clavesincronizacion.FieldNombre)
+	}
+	if m.clave_hash != nil {
+		fields = append(fields, clavesincronizacion.FieldClaveHash)
+	}
+	if m.intercambios != nil {
+		fields = append(fields, clavesincronizacion.FieldIntercambios)
+	}
+	if m.fecha_creacion != nil {
+		fields = append(fields, clavesincronizacion.FieldFechaCreacion)
+	}
+	if m.fecha_ultimo_uso != nil {
+		fields = append(fields, clavesincronizacion.FieldFechaUltimoUso)
+	}
+	if m.esperada_hasta != nil {
+		fields = append(fields, clavesincronizacion.FieldEsperadaHasta)
+	}
+	if m.fecha_revocacion != nil {
+		fields = append(fields, clavesincronizacion.FieldFechaRevocacion)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ClaveSincronizacionMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case clavesincronizacion.FieldOrganizacionID:
+		return m.OrganizacionID()
+	case clavesincronizacion.FieldNombre:
+		return m.Nombre()
+	case clavesincronizacion.FieldClaveHash:
+		return m.ClaveHash()
+	case clavesincronizacion.FieldIntercambios:
+		return m.Intercambios()
+	case clavesincronizacion.FieldFechaCreacion:
+		return m.FechaCreacion()
+	case clavesincronizacion.FieldFechaUltimoUso:
+		return m.FechaUltimoUso()
+	case clavesincronizacion.FieldEsperadaHasta:
+		return m.EsperadaHasta()
+	case clavesincronizacion.FieldFechaRevocacion:
+		return m.FechaRevocacion()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ClaveSincronizacionMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case clavesincronizacion.FieldOrganizacionID:
+		return m.OldOrganizacionID(ctx)
+	case clavesincronizacion.FieldNombre:
+		return m.OldNombre(ctx)
+	case clavesincronizacion.FieldClaveHash:
+		return m.OldClaveHash(ctx)
+	case clavesincronizacion.FieldIntercambios:
+		return m.OldIntercambios(ctx)
+	case clavesincronizacion.FieldFechaCreacion:
+		return m.OldFechaCreacion(ctx)
+	case clavesincronizacion.FieldFechaUltimoUso:
+		return m.OldFechaUltimoUso(ctx)
+	case clavesincronizacion.FieldEsperadaHasta:
+		return m.OldEsperadaHasta(ctx)
+	case clavesincronizacion.FieldFechaRevocacion:
+		return m.OldFechaRevocacion(ctx)
+	}
+	return nil, fmt.Errorf("unknown ClaveSincronizacion field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ClaveSincronizacionMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case clavesincronizacion.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizacionID(v)
+		return nil
+	case clavesincronizacion.FieldNombre:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNombre(v)
+		return nil
+	case clavesincronizacion.FieldClaveHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClaveHash(v)
+		return nil
+	case clavesincronizacion.FieldIntercambios:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIntercambios(v)
+		return nil
+	case clavesincronizacion.FieldFechaCreacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaCreacion(v)
+		return nil
+	case clavesincronizacion.FieldFechaUltimoUso:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaUltimoUso(v)
+		return nil
+	case clavesincronizacion.FieldEsperadaHasta:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEsperadaHasta(v)
+		return nil
+	case clavesincronizacion.FieldFechaRevocacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaRevocacion(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ClaveSincronizacion field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ClaveSincronizacionMutation) AddedFields() []string {
+	var fields []string
+	if m.addintercambios != nil {
+		fields = append(fields, clavesincronizacion.FieldIntercambios)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ClaveSincronizacionMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case clavesincronizacion.FieldIntercambios:
+		return m.AddedIntercambios()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ClaveSincronizacionMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case clavesincronizacion.FieldIntercambios:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddIntercambios(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ClaveSincronizacion numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ClaveSincronizacionMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(clavesincronizacion.FieldFechaUltimoUso) {
+		fields = append(fields, clavesincronizacion.FieldFechaUltimoUso)
+	}
+	if m.FieldCleared(clavesincronizacion.FieldEsperadaHasta) {
+		fields = append(fields, clavesincronizacion.FieldEsperadaHasta)
+	}
+	if m.FieldCleared(clavesincronizacion.FieldFechaRevocacion) {
+		fields = append(fields, clavesincronizacion.FieldFechaRevocacion)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ClaveSincronizacionMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ClaveSincronizacionMutation) ClearField(name string) error {
+	switch name {
+	case clavesincronizacion.FieldFechaUltimoUso:
+		m.ClearFechaUltimoUso()
+		return nil
+	case clavesincronizacion.FieldEsperadaHasta:
+		m.ClearEsperadaHasta()
+		return nil
+	case clavesincronizacion.FieldFechaRevocacion:
+		m.ClearFechaRevocacion()
+		return nil
+	}
+	return fmt.Errorf("unknown ClaveSincronizacion nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ClaveSincronizacionMutation) ResetField(name string) error {
+	switch name {
+	case clavesincronizacion.FieldOrganizacionID:
+		m.ResetOrganizacionID()
+		return nil
+	case clavesincronizacion.FieldNombre:
+		m.ResetNombre()
+		return nil
+	case clavesincronizacion.FieldClaveHash:
+		m.ResetClaveHash()
+		return nil
+	case clavesincronizacion.FieldIntercambios:
+		m.ResetIntercambios()
+		return nil
+	case clavesincronizacion.FieldFechaCreacion:
+		m.ResetFechaCreacion()
+		return nil
+	case clavesincronizacion.FieldFechaUltimoUso:
+		m.ResetFechaUltimoUso()
+		return nil
+	case clavesincronizacion.FieldEsperadaHasta:
+		m.ResetEsperadaHasta()
+		return nil
+	case clavesincronizacion.FieldFechaRevocacion:
+		m.ResetFechaRevocacion()
+		return nil
+	}
+	return fmt.Errorf("unknown ClaveSincronizacion field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ClaveSincronizacionMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.organizacion != nil {
+		edges = append(edges, clavesincronizacion.EdgeOrganizacion)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ClaveSincronizacionMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case clavesincronizacion.EdgeOrganizacion:
+		if id := m.organizacion; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ClaveSincronizacionMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ClaveSincronizacionMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ClaveSincronizacionMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedorganizacion {
+		edges = append(edges, clavesincronizacion.EdgeOrganizacion)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ClaveSincronizacionMutation) EdgeCleared(name string) bool {
+	switch name {
+	case clavesincronizacion.EdgeOrganizacion:
+		return m.clearedorganizacion
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ClaveSincronizacionMutation) ClearEdge(name string) error {
+	switch name {
+	case clavesincronizacion.EdgeOrganizacion:
+		m.ClearOrganizacion()
+		return nil
+	}
+	return fmt.Errorf("unknown ClaveSincronizacion unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ClaveSincronizacionMutation) ResetEdge(name string) error {
+	switch name {
+	case clavesincronizacion.EdgeOrganizacion:
+		m.ResetOrganizacion()
+		return nil
+	}
+	return fmt.Errorf("unknown ClaveSincronizacion edge %s", name)
 }
 
 // ClienteMutation represents an operation that mutates the Cliente nodes in the graph.
@@ -5397,6 +6684,1217 @@ func (m *EmpleadoMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Empleado edge %s", name)
 }
 
+// EstadoSincronizacionMutation represents an operation that mutates the EstadoSincronizacion nodes in the graph.
+type EstadoSincronizacionMutation struct {
+	config
+	op                     Op
+	typ                    string
+	id                     *uuid.UUID
+	organizacion_id        *int
+	addorganizacion_id     *int
+	inventariado           *bool
+	secuencia              *int64
+	addsecuencia           *int64
+	clave_id               *uuid.UUID
+	intercambios           *int64
+	addintercambios        *int64
+	recibido_hasta         *int64
+	addrecibido_hasta      *int64
+	turno                  *uuid.UUID
+	turno_hasta            *time.Time
+	fecha_ultimo_intento   *time.Time
+	fecha_ultimo_repaso    *time.Time
+	fallos_consecutivos    *int
+	addfallos_consecutivos *int
+	ultimo_error           *string
+	clearedFields          map[string]struct{}
+	done                   bool
+	oldValue               func(context.Context) (*EstadoSincronizacion, error)
+	predicates             []predicate.EstadoSincronizacion
+}
+
+var _ ent.Mutation = (*EstadoSincronizacionMutation)(nil)
+
+// estadosincronizacionOption allows management of the mutation configuration using functional options.
+type estadosincronizacionOption func(*EstadoSincronizacionMutation)
+
+// newEstadoSincronizacionMutation creates new mutation for the EstadoSincronizacion entity.
+func newEstadoSincronizacionMutation(c config, op Op, opts ...estadosincronizacionOption) *EstadoSincronizacionMutation {
+	m := &EstadoSincronizacionMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeEstadoSincronizacion,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withEstadoSincronizacionID sets the ID field of the mutation.
+func withEstadoSincronizacionID(id uuid.UUID) estadosincronizacionOption {
+	return func(m *EstadoSincronizacionMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *EstadoSincronizacion
+		)
+		m.oldValue = func(ctx context.Context) (*EstadoSincronizacion, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().EstadoSincronizacion.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withEstadoSincronizacion sets the old EstadoSincronizacion of the mutation.
+func withEstadoSincronizacion(node *EstadoSincronizacion) estadosincronizacionOption {
+	return func(m *EstadoSincronizacionMutation) {
+		m.oldValue = func(context.Context) (*EstadoSincronizacion, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m EstadoSincronizacionMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m EstadoSincronizacionMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of EstadoSincronizacion entities.
+func (m *EstadoSincronizacionMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *EstadoSincronizacionMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *EstadoSincronizacionMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().EstadoSincronizacion.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetOrganizacionID sets the "organizacion_id" field.
+func (m *EstadoSincronizacionMutation) SetOrganizacionID(i int) {
+	m.organizacion_id = &i
+	m.addorganizacion_id = nil
+}
+
+// OrganizacionID returns the value of the "organizacion_id" field in the mutation.
+func (m *EstadoSincronizacionMutation) OrganizacionID() (r int, exists bool) {
+	v := m.organizacion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizacionID returns the old "organizacion_id" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldOrganizacionID(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizacionID: %w", err)
+	}
+	return oldValue.OrganizacionID, nil
+}
+
+// AddOrganizacionID adds i to the "organizacion_id" field.
+func (m *EstadoSincronizacionMutation) AddOrganizacionID(i int) {
+	if m.addorganizacion_id != nil {
+		*m.addorganizacion_id += i
+	} else {
+		m.addorganizacion_id = &i
+	}
+}
+
+// AddedOrganizacionID returns the value that was added to the "organizacion_id" field in this mutation.
+func (m *EstadoSincronizacionMutation) AddedOrganizacionID() (r int, exists bool) {
+	v := m.addorganizacion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetOrganizacionID resets all changes to the "organizacion_id" field.
+func (m *EstadoSincronizacionMutation) ResetOrganizacionID() {
+	m.organizacion_id = nil
+	m.addorganizacion_id = nil
+}
+
+// SetInventariado sets the "inventariado" field.
+func (m *EstadoSincronizacionMutation) SetInventariado(b bool) {
+	m.inventariado = &b
+}
+
+// Inventariado returns the value of the "inventariado" field in the mutation.
+func (m *EstadoSincronizacionMutation) Inventariado() (r bool, exists bool) {
+	v := m.inventariado
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldInventariado returns the old "inventariado" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldInventariado(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldInventariado is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldInventariado requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldInventariado: %w", err)
+	}
+	return oldValue.Inventariado, nil
+}
+
+// ResetInventariado resets all changes to the "inventariado" field.
+func (m *EstadoSincronizacionMutation) ResetInventariado() {
+	m.inventariado = nil
+}
+
+// SetSecuencia sets the "secuencia" field.
+func (m *EstadoSincronizacionMutation) SetSecuencia(i int64) {
+	m.secuencia = &i
+	m.addsecuencia = nil
+}
+
+// Secuencia returns the value of the "secuencia" field in the mutation.
+func (m *EstadoSincronizacionMutation) Secuencia() (r int64, exists bool) {
+	v := m.secuencia
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSecuencia returns the old "secuencia" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldSecuencia(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSecuencia is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSecuencia requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSecuencia: %w", err)
+	}
+	return oldValue.Secuencia, nil
+}
+
+// AddSecuencia adds i to the "secuencia" field.
+func (m *EstadoSincronizacionMutation) AddSecuencia(i int64) {
+	if m.addsecuencia != nil {
+		*m.addsecuencia += i
+	} else {
+		m.addsecuencia = &i
+	}
+}
+
+// AddedSecuencia returns the value that was added to the "secuencia" field in this mutation.
+func (m *EstadoSincronizacionMutation) AddedSecuencia() (r int64, exists bool) {
+	v := m.addsecuencia
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetSecuencia resets all changes to the "secuencia" field.
+func (m *EstadoSincronizacionMutation) ResetSecuencia() {
+	m.secuencia = nil
+	m.addsecuencia = nil
+}
+
+// SetClaveID sets the "clave_id" field.
+func (m *EstadoSincronizacionMutation) SetClaveID(u uuid.UUID) {
+	m.clave_id = &u
+}
+
+// ClaveID returns the value of the "clave_id" field in the mutation.
+func (m *EstadoSincronizacionMutation) ClaveID() (r uuid.UUID, exists bool) {
+	v := m.clave_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClaveID returns the old "clave_id" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldClaveID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClaveID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClaveID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClaveID: %w", err)
+	}
+	return oldValue.ClaveID, nil
+}
+
+// ClearClaveID clears the value of the "clave_id" field.
+func (m *EstadoSincronizacionMutation) ClearClaveID() {
+	m.clave_id = nil
+	m.clearedFields[estadosincronizacion.FieldClaveID] = struct{}{}
+}
+
+// ClaveIDCleared returns if the "clave_id" field was cleared in this mutation.
+func (m *EstadoSincronizacionMutation) ClaveIDCleared() bool {
+	_, ok := m.clearedFields[estadosincronizacion.FieldClaveID]
+	return ok
+}
+
+// ResetClaveID resets all changes to the "clave_id" field.
+func (m *EstadoSincronizacionMutation) ResetClaveID() {
+	m.clave_id = nil
+	delete(m.clearedFields, estadosincronizacion.FieldClaveID)
+}
+
+// SetIntercambios sets the "intercambios" field.
+func (m *EstadoSincronizacionMutation) SetIntercambios(i int64) {
+	m.intercambios = &i
+	m.addintercambios = nil
+}
+
+// Intercambios returns the value of the "intercambios" field in the mutation.
+func (m *EstadoSincronizacionMutation) Intercambios() (r int64, exists bool) {
+	v := m.intercambios
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIntercambios returns the old "intercambios" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldIntercambios(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIntercambios is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIntercambios requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIntercambios: %w", err)
+	}
+	return oldValue.Intercambios, nil
+}
+
+// AddIntercambios adds i to the "intercambios" field.
+func (m *EstadoSincronizacionMutation) AddIntercambios(i int64) {
+	if m.addintercambios != nil {
+		*m.addintercambios += i
+	} else {
+		m.addintercambios = &i
+	}
+}
+
+// AddedIntercambios returns the value that was added to the "intercambios" field in this mutation.
+func (m *EstadoSincronizacionMutation) AddedIntercambios() (r int64, exists bool) {
+	v := m.addintercambios
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetIntercambios resets all changes to the "intercambios" field.
+func (m *EstadoSincronizacionMutation) ResetIntercambios() {
+	m.intercambios = nil
+	m.addintercambios = nil
+}
+
+// SetRecibidoHasta sets the "recibido_hasta" field.
+func (m *EstadoSincronizacionMutation) SetRecibidoHasta(i int64) {
+	m.recibido_hasta = &i
+	m.addrecibido_hasta = nil
+}
+
+// RecibidoHasta returns the value of the "recibido_hasta" field in the mutation.
+func (m *EstadoSincronizacionMutation) RecibidoHasta() (r int64, exists bool) {
+	v := m.recibido_hasta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRecibidoHasta returns the old "recibido_hasta" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldRecibidoHasta(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRecibidoHasta is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRecibidoHasta requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRecibidoHasta: %w", err)
+	}
+	return oldValue.RecibidoHasta, nil
+}
+
+// AddRecibidoHasta adds i to the "recibido_hasta" field.
+func (m *EstadoSincronizacionMutation) AddRecibidoHasta(i int64) {
+	if m.addrecibido_hasta != nil {
+		*m.addrecibido_hasta += i
+	} else {
+		m.addrecibido_hasta = &i
+	}
+}
+
+// AddedRecibidoHasta returns the value that was added to the "recibido_hasta" field in this mutation.
+func (m *EstadoSincronizacionMutation) AddedRecibidoHasta() (r int64, exists bool) {
+	v := m.addrecibido_hasta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetRecibidoHasta resets all changes to the "recibido_hasta" field.
+func (m *EstadoSincronizacionMutation) ResetRecibidoHasta() {
+	m.recibido_hasta = nil
+	m.addrecibido_hasta = nil
+}
+
+// SetTurno sets the "turno" field.
+func (m *EstadoSincronizacionMutation) SetTurno(u uuid.UUID) {
+	m.turno = &u
+}
+
+// Turno returns the value of the "turno" field in the mutation.
+func (m *EstadoSincronizacionMutation) Turno() (r uuid.UUID, exists bool) {
+	v := m.turno
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTurno returns the old "turno" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldTurno(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTurno is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTurno requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTurno: %w", err)
+	}
+	return oldValue.Turno, nil
+}
+
+// ClearTurno clears the value of the "turno" field.
+func (m *EstadoSincronizacionMutation) ClearTurno() {
+	m.turno = nil
+	m.clearedFields[estadosincronizacion.FieldTurno] = struct{}{}
+}
+
+// TurnoCleared returns if the "turno" field was cleared in this mutation.
+func (m *EstadoSincronizacionMutation) TurnoCleared() bool {
+	_, ok := m.clearedFields[estadosincronizacion.FieldTurno]
+	return ok
+}
+
+// ResetTurno resets all changes to the "turno" field.
+func (m *EstadoSincronizacionMutation) ResetTurno() {
+	m.turno = nil
+	delete(m.clearedFields, estadosincronizacion.FieldTurno)
+}
+
+// SetTurnoHasta sets the "turno_hasta" field.
+func (m *EstadoSincronizacionMutation) SetTurnoHasta(t time.Time) {
+	m.turno_hasta = &t
+}
+
+// TurnoHasta returns the value of the "turno_hasta" field in the mutation.
+func (m *EstadoSincronizacionMutation) TurnoHasta() (r time.Time, exists bool) {
+	v := m.turno_hasta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTurnoHasta returns the old "turno_hasta" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldTurnoHasta(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTurnoHasta is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTurnoHasta requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTurnoHasta: %w", err)
+	}
+	return oldValue.TurnoHasta, nil
+}
+
+// ClearTurnoHasta clears the value of the "turno_hasta" field.
+func (m *EstadoSincronizacionMutation) ClearTurnoHasta() {
+	m.turno_hasta = nil
+	m.clearedFields[estadosincronizacion.FieldTurnoHasta] = struct{}{}
+}
+
+// TurnoHastaCleared returns if the "turno_hasta" field was cleared in this mutation.
+func (m *EstadoSincronizacionMutation) TurnoHastaCleared() bool {
+	_, ok := m.clearedFields[estadosincronizacion.FieldTurnoHasta]
+	return ok
+}
+
+// ResetTurnoHasta resets all changes to the "turno_hasta" field.
+func (m *EstadoSincronizacionMutation) ResetTurnoHasta() {
+	m.turno_hasta = nil
+	delete(m.clearedFields, estadosincronizacion.FieldTurnoHasta)
+}
+
+// SetFechaUltimoIntento sets the "fecha_ultimo_intento" field.
+func (m *EstadoSincronizacionMutation) SetFechaUltimoIntento(t time.Time) {
+	m.fecha_ultimo_intento = &t
+}
+
+// FechaUltimoIntento returns the value of the "fecha_ultimo_intento" field in the mutation.
+func (m *EstadoSincronizacionMutation) FechaUltimoIntento() (r time.Time, exists bool) {
+	v := m.fecha_ultimo_intento
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaUltimoIntento returns the old "fecha_ultimo_intento" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldFechaUltimoIntento(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaUltimoIntento is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaUltimoIntento requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaUltimoIntento: %w", err)
+	}
+	return oldValue.FechaUltimoIntento, nil
+}
+
+// ClearFechaUltimoIntento clears the value of the "fecha_ultimo_intento" field.
+func (m *EstadoSincronizacionMutation) ClearFechaUltimoIntento() {
+	m.fecha_ultimo_intento = nil
+	m.clearedFields[estadosincronizacion.FieldFechaUltimoIntento] = struct{}{}
+}
+
+// FechaUltimoIntentoCleared returns if the "fecha_ultimo_intento" field was cleared in this mutation.
+func (m *EstadoSincronizacionMutation) FechaUltimoIntentoCleared() bool {
+	_, ok := m.clearedFields[estadosincronizacion.FieldFechaUltimoIntento]
+	return ok
+}
+
+// ResetFechaUltimoIntento resets all changes to the "fecha_ultimo_intento" field.
+func (m *EstadoSincronizacionMutation) ResetFechaUltimoIntento() {
+	m.fecha_ultimo_intento = nil
+	delete(m.clearedFields, estadosincronizacion.FieldFechaUltimoIntento)
+}
+
+// SetFechaUltimoRepaso sets the "fecha_ultimo_repaso" field.
+func (m *EstadoSincronizacionMutation) SetFechaUltimoRepaso(t time.Time) {
+	m.fecha_ultimo_repaso = &t
+}
+
+// FechaUltimoRepaso returns the value of the "fecha_ultimo_repaso" field in the mutation.
+func (m *EstadoSincronizacionMutation) FechaUltimoRepaso() (r time.Time, exists bool) {
+	v := m.fecha_ultimo_repaso
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaUltimoRepaso returns the old "fecha_ultimo_repaso" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldFechaUltimoRepaso(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaUltimoRepaso is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaUltimoRepaso requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaUltimoRepaso: %w", err)
+	}
+	return oldValue.FechaUltimoRepaso, nil
+}
+
+// ClearFechaUltimoRepaso clears the value of the "fecha_ultimo_repaso" field.
+func (m *EstadoSincronizacionMutation) ClearFechaUltimoRepaso() {
+	m.fecha_ultimo_repaso = nil
+	m.clearedFields[estadosincronizacion.FieldFechaUltimoRepaso] = struct{}{}
+}
+
+// FechaUltimoRepasoCleared returns if the "fecha_ultimo_repaso" field was cleared in this mutation.
+func (m *EstadoSincronizacionMutation) FechaUltimoRepasoCleared() bool {
+	_, ok := m.clearedFields[estadosincronizacion.FieldFechaUltimoRepaso]
+	return ok
+}
+
+// ResetFechaUltimoRepaso resets all changes to the "fecha_ultimo_repaso" field.
+func (m *EstadoSincronizacionMutation) ResetFechaUltimoRepaso() {
+	m.fecha_ultimo_repaso = nil
+	delete(m.clearedFields, estadosincronizacion.FieldFechaUltimoRepaso)
+}
+
+// SetFallosConsecutivos sets the "fallos_consecutivos" field.
+func (m *EstadoSincronizacionMutation) SetFallosConsecutivos(i int) {
+	m.fallos_consecutivos = &i
+	m.addfallos_consecutivos = nil
+}
+
+// FallosConsecutivos returns the value of the "fallos_consecutivos" field in the mutation.
+func (m *EstadoSincronizacionMutation) FallosConsecutivos() (r int, exists bool) {
+	v := m.fallos_consecutivos
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFallosConsecutivos returns the old "fallos_consecutivos" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldFallosConsecutivos(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFallosConsecutivos is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFallosConsecutivos requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFallosConsecutivos: %w", err)
+	}
+	return oldValue.FallosConsecutivos, nil
+}
+
+// AddFallosConsecutivos adds i to the "fallos_consecutivos" field.
+func (m *EstadoSincronizacionMutation) AddFallosConsecutivos(i int) {
+	if m.addfallos_consecutivos != nil {
+		*m.addfallos_consecutivos += i
+	} else {
+		m.addfallos_consecutivos = &i
+	}
+}
+
+// AddedFallosConsecutivos returns the value that was added to the "fallos_consecutivos" field in this mutation.
+func (m *EstadoSincronizacionMutation) AddedFallosConsecutivos() (r int, exists bool) {
+	v := m.addfallos_consecutivos
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFallosConsecutivos resets all changes to the "fallos_consecutivos" field.
+func (m *EstadoSincronizacionMutation) ResetFallosConsecutivos() {
+	m.fallos_consecutivos = nil
+	m.addfallos_consecutivos = nil
+}
+
+// SetUltimoError sets the "ultimo_error" field.
+func (m *EstadoSincronizacionMutation) SetUltimoError(s string) {
+	m.ultimo_error = &s
+}
+
+// UltimoError returns the value of the "ultimo_error" field in the mutation.
+func (m *EstadoSincronizacionMutation) UltimoError() (r string, exists bool) {
+	v := m.ultimo_error
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUltimoError returns the old "ultimo_error" field's value of the EstadoSincronizacion entity.
+// If the EstadoSincronizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EstadoSincronizacionMutation) OldUltimoError(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUltimoError is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUltimoError requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUltimoError: %w", err)
+	}
+	return oldValue.UltimoError, nil
+}
+
+// ClearUltimoError clears the value of the "ultimo_error" field.
+func (m *EstadoSincronizacionMutation) ClearUltimoError() {
+	m.ultimo_error = nil
+	m.clearedFields[estadosincronizacion.FieldUltimoError] = struct{}{}
+}
+
+// UltimoErrorCleared returns if the "ultimo_error" field was cleared in this mutation.
+func (m *EstadoSincronizacionMutation) UltimoErrorCleared() bool {
+	_, ok := m.clearedFields[estadosincronizacion.FieldUltimoError]
+	return ok
+}
+
+// ResetUltimoError resets all changes to the "ultimo_error" field.
+func (m *EstadoSincronizacionMutation) ResetUltimoError() {
+	m.ultimo_error = nil
+	delete(m.clearedFields, estadosincronizacion.FieldUltimoError)
+}
+
+// Where appends a list predicates to the EstadoSincronizacionMutation builder.
+func (m *EstadoSincronizacionMutation) Where(ps ...predicate.EstadoSincronizacion) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the EstadoSincronizacionMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *EstadoSincronizacionMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.EstadoSincronizacion, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *EstadoSincronizacionMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *EstadoSincronizacionMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (EstadoSincronizacion).
+func (m *EstadoSincronizacionMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *EstadoSincronizacionMutation) Fields() []string {
+	fields := make([]string, 0, 12)
+	if m.organizacion_id != nil {
+		fields = append(fields, estadosincronizacion.FieldOrganizacionID)
+	}
+	if m.inventariado != nil {
+		fields = append(fields, estadosincronizacion.FieldInventariado)
+	}
+	if m.secuencia != nil {
+		fields = append(fields, estadosincronizacion.FieldSecuencia)
+	}
+	if m.clave_id != nil {
+		fields = append(fields, estadosincronizacion.FieldClaveID)
+	}
+	if m.intercambios != nil {
+		fields = append(fields, estadosincronizacion.FieldIntercambios)
+	}
+	if m.recibido_hasta != nil {
+		fields = append(fields, estadosincronizacion.FieldRecibidoHasta)
+	}
+	if m.turno != nil {
+		fields = append(fields, estadosincronizacion.FieldTurno)
+	}
+	if m.turno_hasta != nil {
+		fields = append(fields, estadosincronizacion.FieldTurnoHasta)
+	}
+	if m.fecha_ultimo_intento != nil {
+		fields = append(fields, estadosincronizacion.FieldFechaUltimoIntento)
+	}
+	if m.fecha_ultimo_repaso != nil {
+		fields = append(fields, estadosincronizacion.FieldFechaUltimoRepaso)
+	}
+	if m.fallos_consecutivos != nil {
+		fields = append(fields, estadosincronizacion.FieldFallosConsecutivos)
+	}
+	if m.ultimo_error != nil {
+		fields = append(fields, estadosincronizacion.FieldUltimoError)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *EstadoSincronizacionMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case estadosincronizacion.FieldOrganizacionID:
+		return m.OrganizacionID()
+	case estadosincronizacion.FieldInventariado:
+		return m.Inventariado()
+	case estadosincronizacion.FieldSecuencia:
+		return m.Secuencia()
+	case estadosincronizacion.FieldClaveID:
+		return m.ClaveID()
+	case estadosincronizacion.FieldIntercambios:
+		return m.Intercambios()
+	case estadosincronizacion.FieldRecibidoHasta:
+		return m.RecibidoHasta()
+	case estadosincronizacion.FieldTurno:
+		return m.Turno()
+	case estadosincronizacion.FieldTurnoHasta:
+		return m.TurnoHasta()
+	case estadosincronizacion.FieldFechaUltimoIntento:
+		return m.FechaUltimoIntento()
+	case estadosincronizacion.FieldFechaUltimoRepaso:
+		return m.FechaUltimoRepaso()
+	case estadosincronizacion.FieldFallosConsecutivos:
+		return m.FallosConsecutivos()
+	case estadosincronizacion.FieldUltimoError:
+		return m.UltimoError()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *EstadoSincronizacionMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case estadosincronizacion.FieldOrganizacionID:
+		return m.OldOrganizacionID(ctx)
+	case estadosincronizacion.FieldInventariado:
+		return m.OldInventariado(ctx)
+	case estadosincronizacion.FieldSecuencia:
+		return m.OldSecuencia(ctx)
+	case estadosincronizacion.FieldClaveID:
+		return m.OldClaveID(ctx)
+	case estadosincronizacion.FieldIntercambios:
+		return m.OldIntercambios(ctx)
+	case estadosincronizacion.FieldRecibidoHasta:
+		return m.OldRecibidoHasta(ctx)
+	case estadosincronizacion.FieldTurno:
+		return m.OldTurno(ctx)
+	case estadosincronizacion.FieldTurnoHasta:
+		return m.OldTurnoHasta(ctx)
+	case estadosincronizacion.FieldFechaUltimoIntento:
+		return m.OldFechaUltimoIntento(ctx)
+	case estadosincronizacion.FieldFechaUltimoRepaso:
+		return m.OldFechaUltimoRepaso(ctx)
+	case estadosincronizacion.FieldFallosConsecutivos:
+		return m.OldFallosConsecutivos(ctx)
+	case estadosincronizacion.FieldUltimoError:
+		return m.OldUltimoError(ctx)
+	}
+	return nil, fmt.Errorf("unknown EstadoSincronizacion field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *EstadoSincronizacionMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case estadosincronizacion.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizacionID(v)
+		return nil
+	case estadosincronizacion.FieldInventariado:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetInventariado(v)
+		return nil
+	case estadosincronizacion.FieldSecuencia:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSecuencia(v)
+		return nil
+	case estadosincronizacion.FieldClaveID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClaveID(v)
+		return nil
+	case estadosincronizacion.FieldIntercambios:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIntercambios(v)
+		return nil
+	case estadosincronizacion.FieldRecibidoHasta:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRecibidoHasta(v)
+		return nil
+	case estadosincronizacion.FieldTurno:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTurno(v)
+		return nil
+	case estadosincronizacion.FieldTurnoHasta:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTurnoHasta(v)
+		return nil
+	case estadosincronizacion.FieldFechaUltimoIntento:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaUltimoIntento(v)
+		return nil
+	case estadosincronizacion.FieldFechaUltimoRepaso:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaUltimoRepaso(v)
+		return nil
+	case estadosincronizacion.FieldFallosConsecutivos:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFallosConsecutivos(v)
+		return nil
+	case estadosincronizacion.FieldUltimoError:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUltimoError(v)
+		return nil
+	}
+	return fmt.Errorf("unknown EstadoSincronizacion field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *EstadoSincronizacionMutation) AddedFields() []string {
+	var fields []string
+	if m.addorganizacion_id != nil {
+		fields = append(fields, estadosincronizacion.FieldOrganizacionID)
+	}
+	if m.addsecuencia != nil {
+		fields = append(fields, estadosincronizacion.FieldSecuencia)
+	}
+	if m.addintercambios != nil {
+		fields = append(fields, estadosincronizacion.FieldIntercambios)
+	}
+	if m.addrecibido_hasta != nil {
+		fields = append(fields, estadosincronizacion.FieldRecibidoHasta)
+	}
+	if m.addfallos_consecutivos != nil {
+		fields = append(fields, estadosincronizacion.FieldFallosConsecutivos)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *EstadoSincronizacionMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case estadosincronizacion.FieldOrganizacionID:
+		return m.AddedOrganizacionID()
+	case estadosincronizacion.FieldSecuencia:
+		return m.AddedSecuencia()
+	case estadosincronizacion.FieldIntercambios:
+		return m.AddedIntercambios()
+	case estadosincronizacion.FieldRecibidoHasta:
+		return m.AddedRecibidoHasta()
+	case estadosincronizacion.FieldFallosConsecutivos:
+		return m.AddedFallosConsecutivos()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *EstadoSincronizacionMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case estadosincronizacion.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddOrganizacionID(v)
+		return nil
+	case estadosincronizacion.FieldSecuencia:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSecuencia(v)
+		return nil
+	case estadosincronizacion.FieldIntercambios:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddIntercambios(v)
+		return nil
+	case estadosincronizacion.FieldRecibidoHasta:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRecibidoHasta(v)
+		return nil
+	case estadosincronizacion.FieldFallosConsecutivos:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFallosConsecutivos(v)
+		return nil
+	}
+	return fmt.Errorf("unknown EstadoSincronizacion numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *EstadoSincronizacionMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(estadosincronizacion.FieldClaveID) {
+		fields = append(fields, estadosincronizacion.FieldClaveID)
+	}
+	if m.FieldCleared(estadosincronizacion.FieldTurno) {
+		fields = append(fields, estadosincronizacion.FieldTurno)
+	}
+	if m.FieldCleared(estadosincronizacion.FieldTurnoHasta) {
+		fields = append(fields, estadosincronizacion.FieldTurnoHasta)
+	}
+	if m.FieldCleared(estadosincronizacion.FieldFechaUltimoIntento) {
+		fields = append(fields, estadosincronizacion.FieldFechaUltimoIntento)
+	}
+	if m.FieldCleared(estadosincronizacion.FieldFechaUltimoRepaso) {
+		fields = append(fields, estadosincronizacion.FieldFechaUltimoRepaso)
+	}
+	if m.FieldCleared(estadosincronizacion.FieldUltimoError) {
+		fields = append(fields, estadosincronizacion.FieldUltimoError)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *EstadoSincronizacionMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *EstadoSincronizacionMutation) ClearField(name string) error {
+	switch name {
+	case estadosincronizacion.FieldClaveID:
+		m.ClearClaveID()
+		return nil
+	case estadosincronizacion.FieldTurno:
+		m.ClearTurno()
+		return nil
+	case estadosincronizacion.FieldTurnoHasta:
+		m.ClearTurnoHasta()
+		return nil
+	case estadosincronizacion.FieldFechaUltimoIntento:
+		m.ClearFechaUltimoIntento()
+		return nil
+	case estadosincronizacion.FieldFechaUltimoRepaso:
+		m.ClearFechaUltimoRepaso()
+		return nil
+	case estadosincronizacion.FieldUltimoError:
+		m.ClearUltimoError()
+		return nil
+	}
+	return fmt.Errorf("unknown EstadoSincronizacion nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *EstadoSincronizacionMutation) ResetField(name string) error {
+	switch name {
+	case estadosincronizacion.FieldOrganizacionID:
+		m.ResetOrganizacionID()
+		return nil
+	case estadosincronizacion.FieldInventariado:
+		m.ResetInventariado()
+		return nil
+	case estadosincronizacion.FieldSecuencia:
+		m.ResetSecuencia()
+		return nil
+	case estadosincronizacion.FieldClaveID:
+		m.ResetClaveID()
+		return nil
+	case estadosincronizacion.FieldIntercambios:
+		m.ResetIntercambios()
+		return nil
+	case estadosincronizacion.FieldRecibidoHasta:
+		m.ResetRecibidoHasta()
+		return nil
+	case estadosincronizacion.FieldTurno:
+		m.ResetTurno()
+		return nil
+	case estadosincronizacion.FieldTurnoHasta:
+		m.ResetTurnoHasta()
+		return nil
+	case estadosincronizacion.FieldFechaUltimoIntento:
+		m.ResetFechaUltimoIntento()
+		return nil
+	case estadosincronizacion.FieldFechaUltimoRepaso:
+		m.ResetFechaUltimoRepaso()
+		return nil
+	case estadosincronizacion.FieldFallosConsecutivos:
+		m.ResetFallosConsecutivos()
+		return nil
+	case estadosincronizacion.FieldUltimoError:
+		m.ResetUltimoError()
+		return nil
+	}
+	return fmt.Errorf("unknown EstadoSincronizacion field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *EstadoSincronizacionMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *EstadoSincronizacionMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *EstadoSincronizacionMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *EstadoSincronizacionMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *EstadoSincronizacionMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *EstadoSincronizacionMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *EstadoSincronizacionMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown EstadoSincronizacion unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *EstadoSincronizacionMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown EstadoSincronizacion edge %s", name)
+}
+
 // ExcepcionLogMutation represents an operation that mutates the ExcepcionLog nodes in the graph.
 type ExcepcionLogMutation struct {
 	config
@@ -8721,6 +11219,1676 @@ func (m *LogAutenticacionMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown LogAutenticacion edge %s", name)
 }
 
+// LogSincronizacionUsuarioMutation represents an operation that mutates the LogSincronizacionUsuario nodes in the graph.
+type LogSincronizacionUsuarioMutation struct {
+	config
+	op                         Op
+	typ                        string
+	id                         *uuid.UUID
+	cliente_origen_id          *int
+	addcliente_origen_id       *int
+	cliente_destino_id         *int
+	addcliente_destino_id      *int
+	usuario_id                 *uuid.UUID
+	tipo_sincronizacion        *logsincronizacionusuario.TipoSincronizacion
+	direccion                  *logsincronizacionusuario.Direccion
+	operacion                  *logsincronizacionusuario.Operacion
+	estado                     *logsincronizacionusuario.Estado
+	mensaje_error              *string
+	campos_sincronizados       *[]string
+	appendcampos_sincronizados []string
+	cambios_detectados         *map[string]schema.Cambio
+	hash_antes                 *string
+	hash_despues               *string
+	fecha_sincronizacion       *time.Time
+	usuario_ejecutor_id        *uuid.UUID
+	duracion_ms                *int
+	addduracion_ms             *int
+	organizacion_id            *int
+	addorganizacion_id         *int
+	operador                   *string
+	instalacion                *string
+	informar_a                 *uuid.UUID
+	clearedFields              map[string]struct{}
+	done                       bool
+	oldValue                   func(context.Context) (*LogSincronizacionUsuario, error)
+	predicates                 []predicate.LogSincronizacionUsuario
+}
+
+var _ ent.Mutation = (*LogSincronizacionUsuarioMutation)(nil)
+
+// logsincronizacionusuarioOption allows management of the mutation configuration using functional options.
+type logsincronizacionusuarioOption func(*LogSincronizacionUsuarioMutation)
+
+// newLogSincronizacionUsuarioMutation creates new mutation for the LogSincronizacionUsuario entity.
+func newLogSincronizacionUsuarioMutation(c config, op Op, opts ...logsincronizacionusuarioOption) *LogSincronizacionUsuarioMutation {
+	m := &LogSincronizacionUsuarioMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeLogSincronizacionUsuario,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withLogSincronizacionUsuarioID sets the ID field of the mutation.
+func withLogSincronizacionUsuarioID(id uuid.UUID) logsincronizacionusuarioOption {
+	return func(m *LogSincronizacionUsuarioMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *LogSincronizacionUsuario
+		)
+		m.oldValue = func(ctx context.Context) (*LogSincronizacionUsuario, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().LogSincronizacionUsuario.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withLogSincronizacionUsuario sets the old LogSincronizacionUsuario of the mutation.
+func withLogSincronizacionUsuario(node *LogSincronizacionUsuario) logsincronizacionusuarioOption {
+	return func(m *LogSincronizacionUsuarioMutation) {
+		m.oldValue = func(context.Context) (*LogSincronizacionUsuario, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m LogSincronizacionUsuarioMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m LogSincronizacionUsuarioMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of LogSincronizacionUsuario entities.
+func (m *LogSincronizacionUsuarioMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *LogSincronizacionUsuarioMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *LogSincronizacionUsuarioMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().LogSincronizacionUsuario.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetClienteOrigenID sets the "cliente_origen_id" field.
+func (m *LogSincronizacionUsuarioMutation) SetClienteOrigenID(i int) {
+	m.cliente_origen_id = &i
+	m.addcliente_origen_id = nil
+}
+
+// ClienteOrigenID returns the value of the "cliente_origen_id" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) ClienteOrigenID() (r int, exists bool) {
+	v := m.cliente_origen_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClienteOrigenID returns the old "cliente_origen_id" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldClienteOrigenID(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClienteOrigenID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClienteOrigenID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClienteOrigenID: %w", err)
+	}
+	return oldValue.ClienteOrigenID, nil
+}
+
+// AddClienteOrigenID adds i to the "cliente_origen_id" field.
+func (m *LogSincronizacionUsuarioMutation) AddClienteOrigenID(i int) {
+	if m.addcliente_origen_id != nil {
+		*m.addcliente_origen_id += i
+	} else {
+		m.addcliente_origen_id = &i
+	}
+}
+
+// AddedClienteOrigenID returns the value that was added to the "cliente_origen_id" field in this mutation.
+func (m *LogSincronizacionUsuarioMutation) AddedClienteOrigenID() (r int, exists bool) {
+	v := m.addcliente_origen_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearClienteOrigenID clears the value of the "cliente_origen_id" field.
+func (m *LogSincronizacionUsuarioMutation) ClearClienteOrigenID() {
+	m.cliente_origen_id = nil
+	m.addcliente_origen_id = nil
+	m.clearedFields[logsincronizacionusuario.FieldClienteOrigenID] = struct{}{}
+}
+
+// ClienteOrigenIDCleared returns if the "cliente_origen_id" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) ClienteOrigenIDCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldClienteOrigenID]
+	return ok
+}
+
+// ResetClienteOrigenID resets all changes to the "cliente_origen_id" field.
+func (m *LogSincronizacionUsuarioMutation) ResetClienteOrigenID() {
+	m.cliente_origen_id = nil
+	m.addcliente_origen_id = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldClienteOrigenID)
+}
+
+// SetClienteDestinoID sets the "cliente_destino_id" field.
+func (m *LogSincronizacionUsuarioMutation) SetClienteDestinoID(i int) {
+	m.cliente_destino_id = &i
+	m.addcliente_destino_id = nil
+}
+
+// ClienteDestinoID returns the value of the "cliente_destino_id" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) ClienteDestinoID() (r int, exists bool) {
+	v := m.cliente_destino_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClienteDestinoID returns the old "cliente_destino_id" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldClienteDestinoID(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClienteDestinoID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClienteDestinoID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClienteDestinoID: %w", err)
+	}
+	return oldValue.ClienteDestinoID, nil
+}
+
+// AddClienteDestinoID adds i to the "cliente_destino_id" field.
+func (m *LogSincronizacionUsuarioMutation) AddClienteDestinoID(i int) {
+	if m.addcliente_destino_id != nil {
+		*m.addcliente_destino_id += i
+	} else {
+		m.addcliente_destino_id = &i
+	}
+}
+
+// AddedClienteDestinoID returns the value that was added to the "cliente_destino_id" field in this mutation.
+func (m *LogSincronizacionUsuarioMutation) AddedClienteDestinoID() (r int, exists bool) {
+	v := m.addcliente_destino_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearClienteDestinoID clears the value of the "cliente_destino_id" field.
+func (m *LogSincronizacionUsuarioMutation) ClearClienteDestinoID() {
+	m.cliente_destino_id = nil
+	m.addcliente_destino_id = nil
+	m.clearedFields[logsincronizacionusuario.FieldClienteDestinoID] = struct{}{}
+}
+
+// ClienteDestinoIDCleared returns if the "cliente_destino_id" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) ClienteDestinoIDCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldClienteDestinoID]
+	return ok
+}
+
+// ResetClienteDestinoID resets all changes to the "cliente_destino_id" field.
+func (m *LogSincronizacionUsuarioMutation) ResetClienteDestinoID() {
+	m.cliente_destino_id = nil
+	m.addcliente_destino_id = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldClienteDestinoID)
+}
+
+// SetUsuarioID sets the "usuario_id" field.
+func (m *LogSincronizacionUsuarioMutation) SetUsuarioID(u uuid.UUID) {
+	m.usuario_id = &u
+}
+
+// UsuarioID returns the value of the "usuario_id" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) UsuarioID() (r uuid.UUID, exists bool) {
+	v := m.usuario_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUsuarioID returns the old "usuario_id" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldUsuarioID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUsuarioID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUsuarioID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUsuarioID: %w", err)
+	}
+	return oldValue.UsuarioID, nil
+}
+
+// ResetUsuarioID resets all changes to the "usuario_id" field.
+func (m *LogSincronizacionUsuarioMutation) ResetUsuarioID() {
+	m.usuario_id = nil
+}
+
+// SetTipoSincronizacion sets the "tipo_sincronizacion" field.
+func (m *LogSincronizacionUsuarioMutation) SetTipoSincronizacion(ls logsincronizacionusuario.TipoSincronizacion) {
+	m.tipo_sincronizacion = &ls
+}
+
+// TipoSincronizacion returns the value of the "tipo_sincronizacion" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) TipoSincronizacion() (r logsincronizacionusuario.TipoSincronizacion, exists bool) {
+	v := m.tipo_sincronizacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTipoSincronizacion returns the old "tipo_sincronizacion" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldTipoSincronizacion(ctx context.Context) (v logsincronizacionusuario.TipoSincronizacion, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTipoSincronizacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTipoSincronizacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTipoSincronizacion: %w", err)
+	}
+	return oldValue.TipoSincronizacion, nil
+}
+
+// ResetTipoSincronizacion resets all changes to the "tipo_sincronizacion" field.
+func (m *LogSincronizacionUsuarioMutation) ResetTipoSincronizacion() {
+	m.tipo_sincronizacion = nil
+}
+
+// SetDireccion sets the "direccion" field.
+func (m *LogSincronizacionUsuarioMutation) SetDireccion(l logsincronizacionusuario.Direccion) {
+	m.direccion = &l
+}
+
+// Direccion returns the value of the "direccion" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) Direccion() (r logsincronizacionusuario.Direccion, exists bool) {
+	v := m.direccion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDireccion returns the old "direccion" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldDireccion(ctx context.Context) (v logsincronizacionusuario.Direccion, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDireccion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDireccion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDireccion: %w", err)
+	}
+	return oldValue.Direccion, nil
+}
+
+// ResetDireccion resets all changes to the "direccion" field.
+func (m *LogSincronizacionUsuarioMutation) ResetDireccion() {
+	m.direccion = nil
+}
+
+// SetOperacion sets the "operacion" field.
+func (m *LogSincronizacionUsuarioMutation) SetOperacion(l logsincronizacionusuario.Operacion) {
+	m.operacion = &l
+}
+
+// Operacion returns the value of the "operacion" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) Operacion() (r logsincronizacionusuario.Operacion, exists bool) {
+	v := m.operacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOperacion returns the old "operacion" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldOperacion(ctx context.Context) (v logsincronizacionusuario.Operacion, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOperacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOperacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOperacion: %w", err)
+	}
+	return oldValue.Operacion, nil
+}
+
+// ResetOperacion resets all changes to the "operacion" field.
+func (m *LogSincronizacionUsuarioMutation) ResetOperacion() {
+	m.operacion = nil
+}
+
+// SetEstado sets the "estado" field.
+func (m *LogSincronizacionUsuarioMutation) SetEstado(l logsincronizacionusuario.Estado) {
+	m.estado = &l
+}
+
+// Estado returns the value of the "estado" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) Estado() (r logsincronizacionusuario.Estado, exists bool) {
+	v := m.estado
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEstado returns the old "estado" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldEstado(ctx context.Context) (v logsincronizacionusuario.Estado, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEstado is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEstado requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEstado: %w", err)
+	}
+	return oldValue.Estado, nil
+}
+
+// ResetEstado resets all changes to the "estado" field.
+func (m *LogSincronizacionUsuarioMutation) ResetEstado() {
+	m.estado = nil
+}
+
+// SetMensajeError sets the "mensaje_error" field.
+func (m *LogSincronizacionUsuarioMutation) SetMensajeError(s string) {
+	m.mensaje_error = &s
+}
+
+// MensajeError returns the value of the "mensaje_error" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) MensajeError() (r string, exists bool) {
+	v := m.mensaje_error
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMensajeError returns the old "mensaje_error" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldMensajeError(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMensajeError is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMensajeError requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMensajeError: %w", err)
+	}
+	return oldValue.MensajeError, nil
+}
+
+// ClearMensajeError clears the value of the "mensaje_error" field.
+func (m *LogSincronizacionUsuarioMutation) ClearMensajeError() {
+	m.mensaje_error = nil
+	m.clearedFields[logsincronizacionusuario.FieldMensajeError] = struct{}{}
+}
+
+// MensajeErrorCleared returns if the "mensaje_error" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) MensajeErrorCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldMensajeError]
+	return ok
+}
+
+// ResetMensajeError resets all changes to the "mensaje_error" field.
+func (m *LogSincronizacionUsuarioMutation) ResetMensajeError() {
+	m.mensaje_error = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldMensajeError)
+}
+
+// SetCamposSincronizados sets the "campos_sincronizados" field.
+func (m *LogSincronizacionUsuarioMutation) SetCamposSincronizados(s []string) {
+	m.campos_sincronizados = &s
+	m.appendcampos_sincronizados = nil
+}
+
+// CamposSincronizados returns the value of the "campos_sincronizados" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) CamposSincronizados() (r []string, exists bool) {
+	v := m.campos_sincronizados
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCamposSincronizados returns the old "campos_sincronizados" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldCamposSincronizados(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCamposSincronizados is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCamposSincronizados requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCamposSincronizados: %w", err)
+	}
+	return oldValue.CamposSincronizados, nil
+}
+
+// AppendCamposSincronizados adds s to the "campos_sincronizados" field.
+func (m *LogSincronizacionUsuarioMutation) AppendCamposSincronizados(s []string) {
+	m.appendcampos_sincronizados = append(m.appendcampos_sincronizados, s...)
+}
+
+// AppendedCamposSincronizados returns the list of values that were appended to the "campos_sincronizados" field in this mutation.
+func (m *LogSincronizacionUsuarioMutation) AppendedCamposSincronizados() ([]string, bool) {
+	if len(m.appendcampos_sincronizados) == 0 {
+		return nil, false
+	}
+	return m.appendcampos_sincronizados, true
+}
+
+// ClearCamposSincronizados clears the value of the "campos_sincronizados" field.
+func (m *LogSincronizacionUsuarioMutation) ClearCamposSincronizados() {
+	m.campos_sincronizados = nil
+	m.appendcampos_sincronizados = nil
+	m.clearedFields[logsincronizacionusuario.FieldCamposSincronizados] = struct{}{}
+}
+
+// CamposSincronizadosCleared returns if the "campos_sincronizados" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) CamposSincronizadosCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldCamposSincronizados]
+	return ok
+}
+
+// ResetCamposSincronizados resets all changes to the "campos_sincronizados" field.
+func (m *LogSincronizacionUsuarioMutation) ResetCamposSincronizados() {
+	m.campos_sincronizados = nil
+	m.appendcampos_sincronizados = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldCamposSincronizados)
+}
+
+// SetCambiosDetectados sets the "cambios_detectados" field.
+func (m *LogSincronizacionUsuarioMutation) SetCambiosDetectados(value map[string]schema.Cambio) {
+	m.cambios_detectados = &value
+}
+
+// CambiosDetectados returns the value of the "cambios_detectados" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) CambiosDetectados() (r map[string]schema.Cambio, exists bool) {
+	v := m.cambios_detectados
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCambiosDetectados returns the old "cambios_detectados" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldCambiosDetectados(ctx context.Context) (v map[string]schema.Cambio, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCambiosDetectados is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCambiosDetectados requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCambiosDetectados: %w", err)
+	}
+	return oldValue.CambiosDetectados, nil
+}
+
+// ClearCambiosDetectados clears the value of the "cambios_detectados" field.
+func (m *LogSincronizacionUsuarioMutation) ClearCambiosDetectados() {
+	m.cambios_detectados = nil
+	m.clearedFields[logsincronizacionusuario.FieldCambiosDetectados] = struct{}{}
+}
+
+// CambiosDetectadosCleared returns if the "cambios_detectados" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) CambiosDetectadosCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldCambiosDetectados]
+	return ok
+}
+
+// ResetCambiosDetectados resets all changes to the "cambios_detectados" field.
+func (m *LogSincronizacionUsuarioMutation) ResetCambiosDetectados() {
+	m.cambios_detectados = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldCambiosDetectados)
+}
+
+// SetHashAntes sets the "hash_antes" field.
+func (m *LogSincronizacionUsuarioMutation) SetHashAntes(s string) {
+	m.hash_antes = &s
+}
+
+// HashAntes returns the value of the "hash_antes" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) HashAntes() (r string, exists bool) {
+	v := m.hash_antes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldHashAntes returns the old "hash_antes" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldHashAntes(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldHashAntes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldHashAntes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldHashAntes: %w", err)
+	}
+	return oldValue.HashAntes, nil
+}
+
+// ClearHashAntes clears the value of the "hash_antes" field.
+func (m *LogSincronizacionUsuarioMutation) ClearHashAntes() {
+	m.hash_antes = nil
+	m.clearedFields[logsincronizacionusuario.FieldHashAntes] = struct{}{}
+}
+
+// HashAntesCleared returns if the "hash_antes" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) HashAntesCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldHashAntes]
+	return ok
+}
+
+// ResetHashAntes resets all changes to the "hash_antes" field.
+func (m *LogSincronizacionUsuarioMutation) ResetHashAntes() {
+	m.hash_antes = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldHashAntes)
+}
+
+// SetHashDespues sets the "hash_despues" field.
+func (m *LogSincronizacionUsuarioMutation) SetHashDespues(s string) {
+	m.hash_despues = &s
+}
+
+// HashDespues returns the value of the "hash_despues" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) HashDespues() (r string, exists bool) {
+	v := m.hash_despues
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldHashDespues returns the old "hash_despues" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldHashDespues(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldHashDespues is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldHashDespues requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldHashDespues: %w", err)
+	}
+	return oldValue.HashDespues, nil
+}
+
+// ClearHashDespues clears the value of the "hash_despues" field.
+func (m *LogSincronizacionUsuarioMutation) ClearHashDespues() {
+	m.hash_despues = nil
+	m.clearedFields[logsincronizacionusuario.FieldHashDespues] = struct{}{}
+}
+
+// HashDespuesCleared returns if the "hash_despues" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) HashDespuesCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldHashDespues]
+	return ok
+}
+
+// ResetHashDespues resets all changes to the "hash_despues" field.
+func (m *LogSincronizacionUsuarioMutation) ResetHashDespues() {
+	m.hash_despues = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldHashDespues)
+}
+
+// SetFechaSincronizacion sets the "fecha_sincronizacion" field.
+func (m *LogSincronizacionUsuarioMutation) SetFechaSincronizacion(t time.Time) {
+	m.fecha_sincronizacion = &t
+}
+
+// FechaSincronizacion returns the value of the "fecha_sincronizacion" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) FechaSincronizacion() (r time.Time, exists bool) {
+	v := m.fecha_sincronizacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaSincronizacion returns the old "fecha_sincronizacion" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldFechaSincronizacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaSincronizacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaSincronizacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaSincronizacion: %w", err)
+	}
+	return oldValue.FechaSincronizacion, nil
+}
+
+// ResetFechaSincronizacion resets all changes to the "fecha_sincronizacion" field.
+func (m *LogSincronizacionUsuarioMutation) ResetFechaSincronizacion() {
+	m.fecha_sincronizacion = nil
+}
+
+// SetUsuarioEjecutorID sets the "usuario_ejecutor_id" field.
+func (m *LogSincronizacionUsuarioMutation) SetUsuarioEjecutorID(u uuid.UUID) {
+	m.usuario_ejecutor_id = &u
+}
+
+// UsuarioEjecutorID returns the value of the "usuario_ejecutor_id" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) UsuarioEjecutorID() (r uuid.UUID, exists bool) {
+	v := m.usuario_ejecutor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUsuarioEjecutorID returns the old "usuario_ejecutor_id" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldUsuarioEjecutorID(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUsuarioEjecutorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUsuarioEjecutorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUsuarioEjecutorID: %w", err)
+	}
+	return oldValue.UsuarioEjecutorID, nil
+}
+
+// ClearUsuarioEjecutorID clears the value of the "usuario_ejecutor_id" field.
+func (m *LogSincronizacionUsuarioMutation) ClearUsuarioEjecutorID() {
+	m.usuario_ejecutor_id = nil
+	m.clearedFields[logsincronizacionusuario.FieldUsuarioEjecutorID] = struct{}{}
+}
+
+// UsuarioEjecutorIDCleared returns if the "usuario_ejecutor_id" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) UsuarioEjecutorIDCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldUsuarioEjecutorID]
+	return ok
+}
+
+// ResetUsuarioEjecutorID resets all changes to the "usuario_ejecutor_id" field.
+func (m *LogSincronizacionUsuarioMutation) ResetUsuarioEjecutorID() {
+	m.usuario_ejecutor_id = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldUsuarioEjecutorID)
+}
+
+// SetDuracionMs sets the "duracion_ms" field.
+func (m *LogSincronizacionUsuarioMutation) SetDuracionMs(i int) {
+	m.duracion_ms = &i
+	m.addduracion_ms = nil
+}
+
+// DuracionMs returns the value of the "duracion_ms" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) DuracionMs() (r int, exists bool) {
+	v := m.duracion_ms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDuracionMs returns the old "duracion_ms" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldDuracionMs(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDuracionMs is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDuracionMs requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDuracionMs: %w", err)
+	}
+	return oldValue.DuracionMs, nil
+}
+
+// AddDuracionMs adds i to the "duracion_ms" field.
+func (m *LogSincronizacionUsuarioMutation) AddDuracionMs(i int) {
+	if m.addduracion_ms != nil {
+		*m.addduracion_ms += i
+	} else {
+		m.addduracion_ms = &i
+	}
+}
+
+// AddedDuracionMs returns the value that was added to the "duracion_ms" field in this mutation.
+func (m *LogSincronizacionUsuarioMutation) AddedDuracionMs() (r int, exists bool) {
+	v := m.addduracion_ms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetDuracionMs resets all changes to the "duracion_ms" field.
+func (m *LogSincronizacionUsuarioMutation) ResetDuracionMs() {
+	m.duracion_ms = nil
+	m.addduracion_ms = nil
+}
+
+// SetOrganizacionID sets the "organizacion_id" field.
+func (m *LogSincronizacionUsuarioMutation) SetOrganizacionID(i int) {
+	m.organizacion_id = &i
+	m.addorganizacion_id = nil
+}
+
+// OrganizacionID returns the value of the "organizacion_id" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) OrganizacionID() (r int, exists bool) {
+	v := m.organizacion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizacionID returns the old "organizacion_id" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldOrganizacionID(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizacionID: %w", err)
+	}
+	return oldValue.OrganizacionID, nil
+}
+
+// AddOrganizacionID adds i to the "organizacion_id" field.
+func (m *LogSincronizacionUsuarioMutation) AddOrganizacionID(i int) {
+	if m.addorganizacion_id != nil {
+		*m.addorganizacion_id += i
+	} else {
+		m.addorganizacion_id = &i
+	}
+}
+
+// AddedOrganizacionID returns the value that was added to the "organizacion_id" field in this mutation.
+func (m *LogSincronizacionUsuarioMutation) AddedOrganizacionID() (r int, exists bool) {
+	v := m.addorganizacion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetOrganizacionID resets all changes to the "organizacion_id" field.
+func (m *LogSincronizacionUsuarioMutation) ResetOrganizacionID() {
+	m.organizacion_id = nil
+	m.addorganizacion_id = nil
+}
+
+// SetOperador sets the "operador" field.
+func (m *LogSincronizacionUsuarioMutation) SetOperador(s string) {
+	m.operador = &s
+}
+
+// Operador returns the value of the "operador" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) Operador() (r string, exists bool) {
+	v := m.operador
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOperador returns the old "operador" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldOperador(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOperador is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOperador requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOperador: %w", err)
+	}
+	return oldValue.Operador, nil
+}
+
+// ClearOperador clears the value of the "operador" field.
+func (m *LogSincronizacionUsuarioMutation) ClearOperador() {
+	m.operador = nil
+	m.clearedFields[logsincronizacionusuario.FieldOperador] = struct{}{}
+}
+
+// OperadorCleared returns if the "operador" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) OperadorCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldOperador]
+	return ok
+}
+
+// ResetOperador resets all changes to the "operador" field.
+func (m *LogSincronizacionUsuarioMutation) ResetOperador() {
+	m.operador = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldOperador)
+}
+
+// SetInstalacion sets the "instalacion" field.
+func (m *LogSincronizacionUsuarioMutation) SetInstalacion(s string) {
+	m.instalacion = &s
+}
+
+// Instalacion returns the value of the "instalacion" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) Instalacion() (r string, exists bool) {
+	v := m.instalacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldInstalacion returns the old "instalacion" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldInstalacion(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldInstalacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldInstalacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldInstalacion: %w", err)
+	}
+	return oldValue.Instalacion, nil
+}
+
+// ClearInstalacion clears the value of the "instalacion" field.
+func (m *LogSincronizacionUsuarioMutation) ClearInstalacion() {
+	m.instalacion = nil
+	m.clearedFields[logsincronizacionusuario.FieldInstalacion] = struct{}{}
+}
+
+// InstalacionCleared returns if the "instalacion" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) InstalacionCleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldInstalacion]
+	return ok
+}
+
+// ResetInstalacion resets all changes to the "instalacion" field.
+func (m *LogSincronizacionUsuarioMutation) ResetInstalacion() {
+	m.instalacion = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldInstalacion)
+}
+
+// SetInformarA sets the "informar_a" field.
+func (m *LogSincronizacionUsuarioMutation) SetInformarA(u uuid.UUID) {
+	m.informar_a = &u
+}
+
+// InformarA returns the value of the "informar_a" field in the mutation.
+func (m *LogSincronizacionUsuarioMutation) InformarA() (r uuid.UUID, exists bool) {
+	v := m.informar_a
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldInformarA returns the old "informar_a" field's value of the LogSincronizacionUsuario entity.
+// If the LogSincronizacionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogSincronizacionUsuarioMutation) OldInformarA(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldInformarA is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldInformarA requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldInformarA: %w", err)
+	}
+	return oldValue.InformarA, nil
+}
+
+// ClearInformarA clears the value of the "informar_a" field.
+func (m *LogSincronizacionUsuarioMutation) ClearInformarA() {
+	m.informar_a = nil
+	m.clearedFields[logsincronizacionusuario.FieldInformarA] = struct{}{}
+}
+
+// InformarACleared returns if the "informar_a" field was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) InformarACleared() bool {
+	_, ok := m.clearedFields[logsincronizacionusuario.FieldInformarA]
+	return ok
+}
+
+// ResetInformarA resets all changes to the "informar_a" field.
+func (m *LogSincronizacionUsuarioMutation) ResetInformarA() {
+	m.informar_a = nil
+	delete(m.clearedFields, logsincronizacionusuario.FieldInformarA)
+}
+
+// Where appends a list predicates to the LogSincronizacionUsuarioMutation builder.
+func (m *LogSincronizacionUsuarioMutation) Where(ps ...predicate.LogSincronizacionUsuario) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the LogSincronizacionUsuarioMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *LogSincronizacionUsuarioMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.LogSincronizacionUsuario, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *LogSincronizacionUsuarioMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *LogSincronizacionUsuarioMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (LogSincronizacionUsuario).
+func (m *LogSincronizacionUsuarioMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *LogSincronizacionUsuarioMutation) Fields() []string {
+	fields := make([]string, 0, 19)
+	if m.cliente_origen_id != nil {
+		fields = append(fields, logsincronizacionusuario.FieldClienteOrigenID)
+	}
+	if m.cliente_destino_id != nil {
+		fields = append(fields, logsincronizacionusuario.FieldClienteDestinoID)
+	}
+	if m.usuario_id != nil {
+		fields = append(fields, logsincronizacionusuario.FieldUsuarioID)
+	}
+	if m.tipo_sincronizacion != nil {
+		fields = append(fields, logsincronizacionusuario.FieldTipoSincronizacion)
+	}
+	if m.direccion != nil {
+		fields = append(fields, logsincronizacionusuario.FieldDireccion)
+	}
+	if m.operacion != nil {
+		fields = append(fields, logsincronizacionusuario.FieldOperacion)
+	}
+	if m.estado != nil {
+		fields = append(fields, logsincronizacionusuario.FieldEstado)
+	}
+	if m.mensaje_error != nil {
+		fields = append(fields, logsincronizacionusuario.FieldMensajeError)
+	}
+	if m.campos_sincronizados != nil {
+		fields = append(fields, logsincronizacionusuario.FieldCamposSincronizados)
+	}
+	if m.cambios_detectados != nil {
+		fields = append(fields, logsincronizacionusuario.FieldCambiosDetectados)
+	}
+	if m.hash_antes != nil {
+		fields = append(fields, logsincronizacionusuario.FieldHashAntes)
+	}
+	if m.hash_despues != nil {
+		fields = append(fields, logsincronizacionusuario.FieldHashDespues)
+	}
+	if m.fecha_sincronizacion != nil {
+		fields = append(fields, logsincronizacionusuario.FieldFechaSincronizacion)
+	}
+	if m.usuario_ejecutor_id != nil {
+		fields = append(fields, logsincronizacionusuario.FieldUsuarioEjecutorID)
+	}
+	if m.duracion_ms != nil {
+		fields = append(fields, logsincronizacionusuario.FieldDuracionMs)
+	}
+	if m.organizacion_id != nil {
+		fields = append(fields, logsincronizacionusuario.FieldOrganizacionID)
+	}
+	if m.operador != nil {
+		fields = append(fields, logsincronizacionusuario.FieldOperador)
+	}
+	if m.instalacion != nil {
+		fields = append(fields, logsincronizacionusuario.FieldInstalacion)
+	}
+	if m.informar_a != nil {
+		fields = append(fields, logsincronizacionusuario.FieldInformarA)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *LogSincronizacionUsuarioMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case logsincronizacionusuario.FieldClienteOrigenID:
+		return m.ClienteOrigenID()
+	case logsincronizacionusuario.FieldClienteDestinoID:
+		return m.ClienteDestinoID()
+	case logsincronizacionusuario.FieldUsuarioID:
+		return m.UsuarioID()
+	case logsincronizacionusuario.FieldTipoSincronizacion:
+		return m.TipoSincronizacion()
+	case logsincronizacionusuario.FieldDireccion:
+		return m.Direccion()
+	case logsincronizacionusuario.FieldOperacion:
+		return m.Operacion()
+	case logsincronizacionusuario.FieldEstado:
+		return m.Estado()
+	case logsincronizacionusuario.FieldMensajeError:
+		return m.MensajeError()
+	case logsincronizacionusuario.FieldCamposSincronizados:
+		return m.CamposSincronizados()
+	case logsincronizacionusuario.FieldCambiosDetectados:
+		return m.CambiosDetectados()
+	case logsincronizacionusuario.FieldHashAntes:
+		return m.HashAntes()
+	case logsincronizacionusuario.FieldHashDespues:
+		return m.HashDespues()
+	case logsincronizacionusuario.FieldFechaSincronizacion:
+		return m.FechaSincronizacion()
+	case logsincronizacionusuario.FieldUsuarioEjecutorID:
+		return m.UsuarioEjecutorID()
+	case logsincronizacionusuario.FieldDuracionMs:
+		return m.DuracionMs()
+	case logsincronizacionusuario.FieldOrganizacionID:
+		return m.OrganizacionID()
+	case logsincronizacionusuario.FieldOperador:
+		return m.Operador()
+	case logsincronizacionusuario.FieldInstalacion:
+		return m.Instalacion()
+	case logsincronizacionusuario.FieldInformarA:
+		return m.InformarA()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *LogSincronizacionUsuarioMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case logsincronizacionusuario.FieldClienteOrigenID:
+		return m.OldClienteOrigenID(ctx)
+	case logsincronizacionusuario.FieldClienteDestinoID:
+		return m.OldClienteDestinoID(ctx)
+	case logsincronizacionusuario.FieldUsuarioID:
+		return m.OldUsuarioID(ctx)
+	case logsincronizacionusuario.FieldTipoSincronizacion:
+		return m.OldTipoSincronizacion(ctx)
+	case logsincronizacionusuario.FieldDireccion:
+		return m.OldDireccion(ctx)
+	case logsincronizacionusuario.FieldOperacion:
+		return m.OldOperacion(ctx)
+	case logsincronizacionusuario.FieldEstado:
+		return m.OldEstado(ctx)
+	case logsincronizacionusuario.FieldMensajeError:
+		return m.OldMensajeError(ctx)
+	case logsincronizacionusuario.FieldCamposSincronizados:
+		return m.OldCamposSincronizados(ctx)
+	case logsincronizacionusuario.FieldCambiosDetectados:
+		return m.OldCambiosDetectados(ctx)
+	case logsincronizacionusuario.FieldHashAntes:
+		return m.OldHashAntes(ctx)
+	case logsincronizacionusuario.FieldHashDespues:
+		return m.OldHashDespues(ctx)
+	case logsincronizacionusuario.FieldFechaSincronizacion:
+		return m.OldFechaSincronizacion(ctx)
+	case logsincronizacionusuario.FieldUsuarioEjecutorID:
+		return m.OldUsuarioEjecutorID(ctx)
+	case logsincronizacionusuario.FieldDuracionMs:
+		return m.OldDuracionMs(ctx)
+	case logsincronizacionusuario.FieldOrganizacionID:
+		return m.OldOrganizacionID(ctx)
+	case logsincronizacionusuario.FieldOperador:
+		return m.OldOperador(ctx)
+	case logsincronizacionusuario.FieldInstalacion:
+		return m.OldInstalacion(ctx)
+	case logsincronizacionusuario.FieldInformarA:
+		return m.OldInformarA(ctx)
+	}
+	return nil, fmt.Errorf("unknown LogSincronizacionUsuario field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LogSincronizacionUsuarioMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case logsincronizacionusuario.FieldClienteOrigenID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClienteOrigenID(v)
+		return nil
+	case logsincronizacionusuario.FieldClienteDestinoID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClienteDestinoID(v)
+		return nil
+	case logsincronizacionusuario.FieldUsuarioID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUsuarioID(v)
+		return nil
+	case logsincronizacionusuario.FieldTipoSincronizacion:
+		v, ok := value.(logsincronizacionusuario.TipoSincronizacion)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTipoSincronizacion(v)
+		return nil
+	case logsincronizacionusuario.FieldDireccion:
+		v, ok := value.(logsincronizacionusuario.Direccion)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDireccion(v)
+		return nil
+	case logsincronizacionusuario.FieldOperacion:
+		v, ok := value.(logsincronizacionusuario.Operacion)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOperacion(v)
+		return nil
+	case logsincronizacionusuario.FieldEstado:
+		v, ok := value.(logsincronizacionusuario.Estado)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEstado(v)
+		return nil
+	case logsincronizacionusuario.FieldMensajeError:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMensajeError(v)
+		return nil
+	case logsincronizacionusuario.FieldCamposSincronizados:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCamposSincronizados(v)
+		return nil
+	case logsincronizacionusuario.FieldCambiosDetectados:
+		v, ok := value.(map[string]schema.Cambio)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCambiosDetectados(v)
+		return nil
+	case logsincronizacionusuario.FieldHashAntes:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetHashAntes(v)
+		return nil
+	case logsincronizacionusuario.FieldHashDespues:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetHashDespues(v)
+		return nil
+	case logsincronizacionusuario.FieldFechaSincronizacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaSincronizacion(v)
+		return nil
+	case logsincronizacionusuario.FieldUsuarioEjecutorID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUsuarioEjecutorID(v)
+		return nil
+	case logsincronizacionusuario.FieldDuracionMs:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDuracionMs(v)
+		return nil
+	case logsincronizacionusuario.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizacionID(v)
+		return nil
+	case logsincronizacionusuario.FieldOperador:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOperador(v)
+		return nil
+	case logsincronizacionusuario.FieldInstalacion:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetInstalacion(v)
+		return nil
+	case logsincronizacionusuario.FieldInformarA:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetInformarA(v)
+		return nil
+	}
+	return fmt.Errorf("unknown LogSincronizacionUsuario field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *LogSincronizacionUsuarioMutation) AddedFields() []string {
+	var fields []string
+	if m.addcliente_origen_id != nil {
+		fields = append(fields, logsincronizacionusuario.FieldClienteOrigenID)
+	}
+	if m.addcliente_destino_id != nil {
+		fields = append(fields, logsincronizacionusuario.FieldClienteDestinoID)
+	}
+	if m.addduracion_ms != nil {
+		fields = append(fields, logsincronizacionusuario.FieldDuracionMs)
+	}
+	if m.addorganizacion_id != nil {
+		fields = append(fields, logsincronizacionusuario.FieldOrganizacionID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *LogSincronizacionUsuarioMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case logsincronizacionusuario.FieldClienteOrigenID:
+		return m.AddedClienteOrigenID()
+	case logsincronizacionusuario.FieldClienteDestinoID:
+		return m.AddedClienteDestinoID()
+	case logsincronizacionusuario.FieldDuracionMs:
+		return m.AddedDuracionMs()
+	case logsincronizacionusuario.FieldOrganizacionID:
+		return m.AddedOrganizacionID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LogSincronizacionUsuarioMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case logsincronizacionusuario.FieldClienteOrigenID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddClienteOrigenID(v)
+		return nil
+	case logsincronizacionusuario.FieldClienteDestinoID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddClienteDestinoID(v)
+		return nil
+	case logsincronizacionusuario.FieldDuracionMs:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDuracionMs(v)
+		return nil
+	case logsincronizacionusuario.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddOrganizacionID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown LogSincronizacionUsuario numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *LogSincronizacionUsuarioMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(logsincronizacionusuario.FieldClienteOrigenID) {
+		fields = append(fields, logsincronizacionusuario.FieldClienteOrigenID)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldClienteDestinoID) {
+		fields = append(fields, logsincronizacionusuario.FieldClienteDestinoID)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldMensajeError) {
+		fields = append(fields, logsincronizacionusuario.FieldMensajeError)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldCamposSincronizados) {
+		fields = append(fields, logsincronizacionusuario.FieldCamposSincronizados)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldCambiosDetectados) {
+		fields = append(fields, logsincronizacionusuario.FieldCambiosDetectados)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldHashAntes) {
+		fields = append(fields, logsincronizacionusuario.FieldHashAntes)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldHashDespues) {
+		fields = append(fields, logsincronizacionusuario.FieldHashDespues)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldUsuarioEjecutorID) {
+		fields = append(fields, logsincronizacionusuario.FieldUsuarioEjecutorID)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldOperador) {
+		fields = append(fields, logsincronizacionusuario.FieldOperador)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldInstalacion) {
+		fields = append(fields, logsincronizacionusuario.FieldInstalacion)
+	}
+	if m.FieldCleared(logsincronizacionusuario.FieldInformarA) {
+		fields = append(fields, logsincronizacionusuario.FieldInformarA)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *LogSincronizacionUsuarioMutation) ClearField(name string) error {
+	switch name {
+	case logsincronizacionusuario.FieldClienteOrigenID:
+		m.ClearClienteOrigenID()
+		return nil
+	case logsincronizacionusuario.FieldClienteDestinoID:
+		m.ClearClienteDestinoID()
+		return nil
+	case logsincronizacionusuario.FieldMensajeError:
+		m.ClearMensajeError()
+		return nil
+	case logsincronizacionusuario.FieldCamposSincronizados:
+		m.ClearCamposSincronizados()
+		return nil
+	case logsincronizacionusuario.FieldCambiosDetectados:
+		m.ClearCambiosDetectados()
+		return nil
+	case logsincronizacionusuario.FieldHashAntes:
+		m.ClearHashAntes()
+		return nil
+	case logsincronizacionusuario.FieldHashDespues:
+		m.ClearHashDespues()
+		return nil
+	case logsincronizacionusuario.FieldUsuarioEjecutorID:
+		m.ClearUsuarioEjecutorID()
+		return nil
+	case logsincronizacionusuario.FieldOperador:
+		m.ClearOperador()
+		return nil
+	case logsincronizacionusuario.FieldInstalacion:
+		m.ClearInstalacion()
+		return nil
+	case logsincronizacionusuario.FieldInformarA:
+		m.ClearInformarA()
+		return nil
+	}
+	return fmt.Errorf("unknown LogSincronizacionUsuario nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *LogSincronizacionUsuarioMutation) ResetField(name string) error {
+	switch name {
+	case logsincronizacionusuario.FieldClienteOrigenID:
+		m.ResetClienteOrigenID()
+		return nil
+	case logsincronizacionusuario.FieldClienteDestinoID:
+		m.ResetClienteDestinoID()
+		return nil
+	case logsincronizacionusuario.FieldUsuarioID:
+		m.ResetUsuarioID()
+		return nil
+	case logsincronizacionusuario.FieldTipoSincronizacion:
+		m.ResetTipoSincronizacion()
+		return nil
+	case logsincronizacionusuario.FieldDireccion:
+		m.ResetDireccion()
+		return nil
+	case logsincronizacionusuario.FieldOperacion:
+		m.ResetOperacion()
+		return nil
+	case logsincronizacionusuario.FieldEstado:
+		m.ResetEstado()
+		return nil
+	case logsincronizacionusuario.FieldMensajeError:
+		m.ResetMensajeError()
+		return nil
+	case logsincronizacionusuario.FieldCamposSincronizados:
+		m.ResetCamposSincronizados()
+		return nil
+	case logsincronizacionusuario.FieldCambiosDetectados:
+		m.ResetCambiosDetectados()
+		return nil
+	case logsincronizacionusuario.FieldHashAntes:
+		m.ResetHashAntes()
+		return nil
+	case logsincronizacionusuario.FieldHashDespues:
+		m.ResetHashDespues()
+		return nil
+	case logsincronizacionusuario.FieldFechaSincronizacion:
+		m.ResetFechaSincronizacion()
+		return nil
+	case logsincronizacionusuario.FieldUsuarioEjecutorID:
+		m.ResetUsuarioEjecutorID()
+		return nil
+	case logsincronizacionusuario.FieldDuracionMs:
+		m.ResetDuracionMs()
+		return nil
+	case logsincronizacionusuario.FieldOrganizacionID:
+		m.ResetOrganizacionID()
+		return nil
+	case logsincronizacionusuario.FieldOperador:
+		m.ResetOperador()
+		return nil
+	case logsincronizacionusuario.FieldInstalacion:
+		m.ResetInstalacion()
+		return nil
+	case logsincronizacionusuario.FieldInformarA:
+		m.ResetInformarA()
+		return nil
+	}
+	return fmt.Errorf("unknown LogSincronizacionUsuario field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *LogSincronizacionUsuarioMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *LogSincronizacionUsuarioMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *LogSincronizacionUsuarioMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *LogSincronizacionUsuarioMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *LogSincronizacionUsuarioMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *LogSincronizacionUsuarioMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown LogSincronizacionUsuario unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *LogSincronizacionUsuarioMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown LogSincronizacionUsuario edge %s", name)
+}
+
 // OrganizacionMutation represents an operation that mutates the Organizacion nodes in the graph.
 type OrganizacionMutation struct {
 	config
@@ -10963,6 +15131,854 @@ func (m *ProveedorIdentidadMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown ProveedorIdentidad edge %s", name)
+}
+
+// ReplicaCuentaMutation represents an operation that mutates the ReplicaCuenta nodes in the graph.
+type ReplicaCuentaMutation struct {
+	config
+	op                 Op
+	typ                string
+	id                 *int
+	organizacion_id    *int
+	addorganizacion_id *int
+	cuenta_usuario_id  *uuid.UUID
+	secuencia          *int64
+	addsecuencia       *int64
+	registro           *json.RawMessage
+	appendregistro     json.RawMessage
+	retenida           *bool
+	por_enviar         *bool
+	rechazada          *bool
+	entrante           *json.RawMessage
+	appendentrante     json.RawMessage
+	clearedFields      map[string]struct{}
+	done               bool
+	oldValue           func(context.Context) (*ReplicaCuenta, error)
+	predicates         []predicate.ReplicaCuenta
+}
+
+var _ ent.Mutation = (*ReplicaCuentaMutation)(nil)
+
+// replicacuentaOption allows management of the mutation configuration using functional options.
+type replicacuentaOption func(*ReplicaCuentaMutation)
+
+// newReplicaCuentaMutation creates new mutation for the ReplicaCuenta entity.
+func newReplicaCuentaMutation(c config, op Op, opts ...replicacuentaOption) *ReplicaCuentaMutation {
+	m := &ReplicaCuentaMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeReplicaCuenta,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withReplicaCuentaID sets the ID field of the mutation.
+func withReplicaCuentaID(id int) replicacuentaOption {
+	return func(m *ReplicaCuentaMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *ReplicaCuenta
+		)
+		m.oldValue = func(ctx context.Context) (*ReplicaCuenta, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().ReplicaCuenta.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withReplicaCuenta sets the old ReplicaCuenta of the mutation.
+func withReplicaCuenta(node *ReplicaCuenta) replicacuentaOption {
+	return func(m *ReplicaCuentaMutation) {
+		m.oldValue = func(context.Context) (*ReplicaCuenta, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ReplicaCuentaMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ReplicaCuentaMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ReplicaCuentaMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ReplicaCuentaMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().ReplicaCuenta.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetOrganizacionID sets the "organizacion_id" field.
+func (m *ReplicaCuentaMutation) SetOrganizacionID(i int) {
+	m.organizacion_id = &i
+	m.addorganizacion_id = nil
+}
+
+// OrganizacionID returns the value of the "organizacion_id" field in the mutation.
+func (m *ReplicaCuentaMutation) OrganizacionID() (r int, exists bool) {
+	v := m.organizacion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizacionID returns the old "organizacion_id" field's value of the ReplicaCuenta entity.
+// If the ReplicaCuenta object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReplicaCuentaMutation) OldOrganizacionID(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizacionID: %w", err)
+	}
+	return oldValue.OrganizacionID, nil
+}
+
+// AddOrganizacionID adds i to the "organizacion_id" field.
+func (m *ReplicaCuentaMutation) AddOrganizacionID(i int) {
+	if m.addorganizacion_id != nil {
+		*m.addorganizacion_id += i
+	} else {
+		m.addorganizacion_id = &i
+	}
+}
+
+// AddedOrganizacionID returns the value that was added to the "organizacion_id" field in this mutation.
+func (m *ReplicaCuentaMutation) AddedOrganizacionID() (r int, exists bool) {
+	v := m.addorganizacion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetOrganizacionID resets all changes to the "organizacion_id" field.
+func (m *ReplicaCuentaMutation) ResetOrganizacionID() {
+	m.organizacion_id = nil
+	m.addorganizacion_id = nil
+}
+
+// SetCuentaUsuarioID sets the "cuenta_usuario_id" field.
+func (m *ReplicaCuentaMutation) SetCuentaUsuarioID(u uuid.UUID) {
+	m.cuenta_usuario_id = &u
+}
+
+// CuentaUsuarioID returns the value of the "cuenta_usuario_id" field in the mutation.
+func (m *ReplicaCuentaMutation) CuentaUsuarioID() (r uuid.UUID, exists bool) {
+	v := m.cuenta_usuario_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCuentaUsuarioID returns the old "cuenta_usuario_id" field's value of the ReplicaCuenta entity.
+// If the ReplicaCuenta object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReplicaCuentaMutation) OldCuentaUsuarioID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCuentaUsuarioID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCuentaUsuarioID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCuentaUsuarioID: %w", err)
+	}
+	return oldValue.CuentaUsuarioID, nil
+}
+
+// ResetCuentaUsuarioID resets all changes to the "cuenta_usuario_id" field.
+func (m *ReplicaCuentaMutation) ResetCuentaUsuarioID() {
+	m.cuenta_usuario_id = nil
+}
+
+// SetSecuencia sets the "secuencia" field.
+func (m *ReplicaCuentaMutation) SetSecuencia(i int64) {
+	m.secuencia = &i
+	m.addsecuencia = nil
+}
+
+// Secuencia returns the value of the "secuencia" field in the mutation.
+func (m *ReplicaCuentaMutation) Secuencia() (r int64, exists bool) {
+	v := m.secuencia
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSecuencia returns the old "secuencia" field's value of the ReplicaCuenta entity.
+// If the ReplicaCuenta object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReplicaCuentaMutation) OldSecuencia(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSecuencia is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSecuencia requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSecuencia: %w", err)
+	}
+	return oldValue.Secuencia, nil
+}
+
+// AddSecuencia adds i to the "secuencia" field.
+func (m *ReplicaCuentaMutation) AddSecuencia(i int64) {
+	if m.addsecuencia != nil {
+		*m.addsecuencia += i
+	} else {
+		m.addsecuencia = &i
+	}
+}
+
+// AddedSecuencia returns the value that was added to the "secuencia" field in this mutation.
+func (m *ReplicaCuentaMutation) AddedSecuencia() (r int64, exists bool) {
+	v := m.addsecuencia
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetSecuencia resets all changes to the "secuencia" field.
+func (m *ReplicaCuentaMutation) ResetSecuencia() {
+	m.secuencia = nil
+	m.addsecuencia = nil
+}
+
+// SetRegistro sets the "registro" field.
+func (m *ReplicaCuentaMutation) SetRegistro(jm json.RawMessage) {
+	m.registro = &jm
+	m.appendregistro = nil
+}
+
+// Registro returns the value of the "registro" field in the mutation.
+func (m *ReplicaCuentaMutation) Registro() (r json.RawMessage, exists bool) {
+	v := m.registro
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRegistro returns the old "registro" field's value of the ReplicaCuenta entity.
+// If the ReplicaCuenta object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReplicaCuentaMutation) OldRegistro(ctx context.Context) (v json.RawMessage, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRegistro is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRegistro requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRegistro: %w", err)
+	}
+	return oldValue.Registro, nil
+}
+
+// AppendRegistro adds jm to the "registro" field.
+func (m *ReplicaCuentaMutation) AppendRegistro(jm json.RawMessage) {
+	m.appendregistro = append(m.appendregistro, jm...)
+}
+
+// AppendedRegistro returns the list of values that were appended to the "registro" field in this mutation.
+func (m *ReplicaCuentaMutation) AppendedRegistro() (json.RawMessage, bool) {
+	if len(m.appendregistro) == 0 {
+		return nil, false
+	}
+	return m.appendregistro, true
+}
+
+// ClearRegistro clears the value of the "registro" field.
+func (m *ReplicaCuentaMutation) ClearRegistro() {
+	m.registro = nil
+	m.appendregistro = nil
+	m.clearedFields[replicacuenta.FieldRegistro] = struct{}{}
+}
+
+// RegistroCleared returns if the "registro" field was cleared in this mutation.
+func (m *ReplicaCuentaMutation) RegistroCleared() bool {
+	_, ok := m.clearedFields[replicacuenta.FieldRegistro]
+	return ok
+}
+
+// ResetRegistro resets all changes to the "registro" field.
+func (m *ReplicaCuentaMutation) ResetRegistro() {
+	m.registro = nil
+	m.appendregistro = nil
+	delete(m.clearedFields, replicacuenta.FieldRegistro)
+}
+
+// SetRetenida sets the "retenida" field.
+func (m *ReplicaCuentaMutation) SetRetenida(b bool) {
+	m.retenida = &b
+}
+
+// Retenida returns the value of the "retenida" field in the mutation.
+func (m *ReplicaCuentaMutation) Retenida() (r bool, exists bool) {
+	v := m.retenida
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRetenida returns the old "retenida" field's value of the ReplicaCuenta entity.
+// If the ReplicaCuenta object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReplicaCuentaMutation) OldRetenida(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRetenida is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRetenida requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRetenida: %w", err)
+	}
+	return oldValue.Retenida, nil
+}
+
+// ResetRetenida resets all changes to the "retenida" field.
+func (m *ReplicaCuentaMutation) ResetRetenida() {
+	m.retenida = nil
+}
+
+// SetPorEnviar sets the "por_enviar" field.
+func (m *ReplicaCuentaMutation) SetPorEnviar(b bool) {
+	m.por_enviar = &b
+}
+
+// PorEnviar returns the value of the "por_enviar" field in the mutation.
+func (m *ReplicaCuentaMutation) PorEnviar() (r bool, exists bool) {
+	v := m.por_enviar
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPorEnviar returns the old "por_enviar" field's value of the ReplicaCuenta entity.
+// If the ReplicaCuenta object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReplicaCuentaMutation) OldPorEnviar(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPorEnviar is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPorEnviar requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPorEnviar: %w", err)
+	}
+	return oldValue.PorEnviar, nil
+}
+
+// ResetPorEnviar resets all changes to the "por_enviar" field.
+func (m *ReplicaCuentaMutation) ResetPorEnviar() {
+	m.por_enviar = nil
+}
+
+// SetRechazada sets the "rechazada" field.
+func (m *ReplicaCuentaMutation) SetRechazada(b bool) {
+	m.rechazada = &b
+}
+
+// Rechazada returns the value of the "rechazada" field in the mutation.
+func (m *ReplicaCuentaMutation) Rechazada() (r bool, exists bool) {
+	v := m.rechazada
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRechazada returns the old "rechazada" field's value of the ReplicaCuenta entity.
+// If the ReplicaCuenta object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReplicaCuentaMutation) OldRechazada(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRechazada is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRechazada requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRechazada: %w", err)
+	}
+	return oldValue.Rechazada, nil
+}
+
+// ResetRechazada resets all changes to the "rechazada" field.
+func (m *ReplicaCuentaMutation) ResetRechazada() {
+	m.rechazada = nil
+}
+
+// SetEntrante sets the "entrante" field.
+func (m *ReplicaCuentaMutation) SetEntrante(jm json.RawMessage) {
+	m.entrante = &jm
+	m.appendentrante = nil
+}
+
+// Entrante returns the value of the "entrante" field in the mutation.
+func (m *ReplicaCuentaMutation) Entrante() (r json.RawMessage, exists bool) {
+	v := m.entrante
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEntrante returns the old "entrante" field's value of the ReplicaCuenta entity.
+// If the ReplicaCuenta object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReplicaCuentaMutation) OldEntrante(ctx context.Context) (v json.RawMessage, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEntrante is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEntrante requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEntrante: %w", err)
+	}
+	return oldValue.Entrante, nil
+}
+
+// AppendEntrante adds jm to the "entrante" field.
+func (m *ReplicaCuentaMutation) AppendEntrante(jm json.RawMessage) {
+	m.appendentrante = append(m.appendentrante, jm...)
+}
+
+// AppendedEntrante returns the list of values that were appended to the "entrante" field in this mutation.
+func (m *ReplicaCuentaMutation) AppendedEntrante() (json.RawMessage, bool) {
+	if len(m.appendentrante) == 0 {
+		return nil, false
+	}
+	return m.appendentrante, true
+}
+
+// ClearEntrante clears the value of the "entrante" field.
+func (m *ReplicaCuentaMutation) ClearEntrante() {
+	m.entrante = nil
+	m.appendentrante = nil
+	m.clearedFields[replicacuenta.FieldEntrante] = struct{}{}
+}
+
+// EntranteCleared returns if the "entrante" field was cleared in this mutation.
+func (m *ReplicaCuentaMutation) EntranteCleared() bool {
+	_, ok := m.clearedFields[replicacuenta.FieldEntrante]
+	return ok
+}
+
+// ResetEntrante resets all changes to the "entrante" field.
+func (m *ReplicaCuentaMutation) ResetEntrante() {
+	m.entrante = nil
+	m.appendentrante = nil
+	delete(m.clearedFields, replicacuenta.FieldEntrante)
+}
+
+// Where appends a list predicates to the ReplicaCuentaMutation builder.
+func (m *ReplicaCuentaMutation) Where(ps ...predicate.ReplicaCuenta) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ReplicaCuentaMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ReplicaCuentaMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.ReplicaCuenta, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ReplicaCuentaMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ReplicaCuentaMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (ReplicaCuenta).
+func (m *ReplicaCuentaMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ReplicaCuentaMutation) Fields() []string {
+	fields := make([]string, 0, 8)
+	if m.organizacion_id != nil {
+		fields = append(fields, replicacuenta.FieldOrganizacionID)
+	}
+	if m.cuenta_usuario_id != nil {
+		fields = append(fields, replicacuenta.FieldCuentaUsuarioID)
+	}
+	if m.secuencia != nil {
+		fields = append(fields, replicacuenta.FieldSecuencia)
+	}
+	if m.registro != nil {
+		fields = append(fields, replicacuenta.FieldRegistro)
+	}
+	if m.retenida != nil {
+		fields = append(fields, replicacuenta.FieldRetenida)
+	}
+	if m.por_enviar != nil {
+		fields = append(fields, replicacuenta.FieldPorEnviar)
+	}
+	if m.rechazada != nil {
+		fields = append(fields, replicacuenta.FieldRechazada)
+	}
+	if m.entrante != nil {
+		fields = append(fields, replicacuenta.FieldEntrante)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ReplicaCuentaMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case replicacuenta.FieldOrganizacionID:
+		return m.OrganizacionID()
+	case replicacuenta.FieldCuentaUsuarioID:
+		return m.CuentaUsuarioID()
+	case replicacuenta.FieldSecuencia:
+		return m.Secuencia()
+	case replicacuenta.FieldRegistro:
+		return m.Registro()
+	case replicacuenta.FieldRetenida:
+		return m.Retenida()
+	case replicacuenta.FieldPorEnviar:
+		return m.PorEnviar()
+	case replicacuenta.FieldRechazada:
+		return m.Rechazada()
+	case replicacuenta.FieldEntrante:
+		return m.Entrante()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ReplicaCuentaMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case replicacuenta.FieldOrganizacionID:
+		return m.OldOrganizacionID(ctx)
+	case replicacuenta.FieldCuentaUsuarioID:
+		return m.OldCuentaUsuarioID(ctx)
+	case replicacuenta.FieldSecuencia:
+		return m.OldSecuencia(ctx)
+	case replicacuenta.FieldRegistro:
+		return m.OldRegistro(ctx)
+	case replicacuenta.FieldRetenida:
+		return m.OldRetenida(ctx)
+	case replicacuenta.FieldPorEnviar:
+		return m.OldPorEnviar(ctx)
+	case replicacuenta.FieldRechazada:
+		return m.OldRechazada(ctx)
+	case replicacuenta.FieldEntrante:
+		return m.OldEntrante(ctx)
+	}
+	return nil, fmt.Errorf("unknown ReplicaCuenta field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ReplicaCuentaMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case replicacuenta.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizacionID(v)
+		return nil
+	case replicacuenta.FieldCuentaUsuarioID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCuentaUsuarioID(v)
+		return nil
+	case replicacuenta.FieldSecuencia:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSecuencia(v)
+		return nil
+	case replicacuenta.FieldRegistro:
+		v, ok := value.(json.RawMessage)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRegistro(v)
+		return nil
+	case replicacuenta.FieldRetenida:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRetenida(v)
+		return nil
+	case replicacuenta.FieldPorEnviar:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPorEnviar(v)
+		return nil
+	case replicacuenta.FieldRechazada:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRechazada(v)
+		return nil
+	case replicacuenta.FieldEntrante:
+		v, ok := value.(json.RawMessage)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEntrante(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ReplicaCuenta field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ReplicaCuentaMutation) AddedFields() []string {
+	var fields []string
+	if m.addorganizacion_id != nil {
+		fields = append(fields, replicacuenta.FieldOrganizacionID)
+	}
+	if m.addsecuencia != nil {
+		fields = append(fields, replicacuenta.FieldSecuencia)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ReplicaCuentaMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case replicacuenta.FieldOrganizacionID:
+		return m.AddedOrganizacionID()
+	case replicacuenta.FieldSecuencia:
+		return m.AddedSecuencia()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ReplicaCuentaMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case replicacuenta.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddOrganizacionID(v)
+		return nil
+	case replicacuenta.FieldSecuencia:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSecuencia(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ReplicaCuenta numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ReplicaCuentaMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(replicacuenta.FieldRegistro) {
+		fields = append(fields, replicacuenta.FieldRegistro)
+	}
+	if m.FieldCleared(replicacuenta.FieldEntrante) {
+		fields = append(fields, replicacuenta.FieldEntrante)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ReplicaCuentaMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ReplicaCuentaMutation) ClearField(name string) error {
+	switch name {
+	case replicacuenta.FieldRegistro:
+		m.ClearRegistro()
+		return nil
+	case replicacuenta.FieldEntrante:
+		m.ClearEntrante()
+		return nil
+	}
+	return fmt.Errorf("unknown ReplicaCuenta nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ReplicaCuentaMutation) ResetField(name string) error {
+	switch name {
+	case replicacuenta.FieldOrganizacionID:
+		m.ResetOrganizacionID()
+		return nil
+	case replicacuenta.FieldCuentaUsuarioID:
+		m.ResetCuentaUsuarioID()
+		return nil
+	case replicacuenta.FieldSecuencia:
+		m.ResetSecuencia()
+		return nil
+	case replicacuenta.FieldRegistro:
+		m.ResetRegistro()
+		return nil
+	case replicacuenta.FieldRetenida:
+		m.ResetRetenida()
+		return nil
+	case replicacuenta.FieldPorEnviar:
+		m.ResetPorEnviar()
+		return nil
+	case replicacuenta.FieldRechazada:
+		m.ResetRechazada()
+		return nil
+	case replicacuenta.FieldEntrante:
+		m.ResetEntrante()
+		return nil
+	}
+	return fmt.Errorf("unknown ReplicaCuenta field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ReplicaCuentaMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ReplicaCuentaMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ReplicaCuentaMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ReplicaCuentaMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ReplicaCuentaMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ReplicaCuentaMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ReplicaCuentaMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown ReplicaCuenta unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ReplicaCuentaMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown ReplicaCuenta edge %s", name)
 }
 
 // RolMutation represents an operation that mutates the Rol nodes in the graph.

@@ -6,16 +6,21 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+	"github.com/portero-auth/portero/ent/cambiosincronizacion"
 	"github.com/portero-auth/portero/ent/clavefirma"
+	"github.com/portero-auth/portero/ent/clavesincronizacion"
 	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/empleado"
+	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/ent/excepcionlog"
 	"github.com/portero-auth/portero/ent/historialpassword"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
+	"github.com/portero-auth/portero/ent/replicacuenta"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -28,12 +33,36 @@ import (
 // (default values, validators, hooks and policies) and stitches it
 // to their package variables.
 func init() {
+	cambiosincronizacionFields := schema.CambioSincronizacion{}.Fields()
+	_ = cambiosincronizacionFields
+	// cambiosincronizacionDescOrganizacionID is the schema descriptor for organizacion_id field.
+	cambiosincronizacionDescOrganizacionID := cambiosincronizacionFields[0].Descriptor()
+	// cambiosincronizacion.DefaultOrganizacionID holds the default value on creation for the organizacion_id field.
+	cambiosincronizacion.DefaultOrganizacionID = cambiosincronizacionDescOrganizacionID.Default.(int)
 	clavefirmaFields := schema.ClaveFirma{}.Fields()
 	_ = clavefirmaFields
 	// clavefirmaDescFechaCreacion is the schema descriptor for fecha_creacion field.
 	clavefirmaDescFechaCreacion := clavefirmaFields[3].Descriptor()
 	// clavefirma.DefaultFechaCreacion holds the default value on creation for the fecha_creacion field.
 	clavefirma.DefaultFechaCreacion = clavefirmaDescFechaCreacion.Default.(func() time.Time)
+	clavesincronizacionFields := schema.ClaveSincronizacion{}.Fields()
+	_ = clavesincronizacionFields
+	// clavesincronizacionDescOrganizacionID is the schema descriptor for organizacion_id field.
+	clavesincronizacionDescOrganizacionID := clavesincronizacionFields[1].Descriptor()
+	// clavesincronizacion.DefaultOrganizacionID holds the default value on creation for the organizacion_id field.
+	clavesincronizacion.DefaultOrganizacionID = clavesincronizacionDescOrganizacionID.Default.(int)
+	// clavesincronizacionDescIntercambios is the schema descriptor for intercambios field.
+	clavesincronizacionDescIntercambios := clavesincronizacionFields[4].Descriptor()
+	// clavesincronizacion.DefaultIntercambios holds the default value on creation for the intercambios field.
+	clavesincronizacion.DefaultIntercambios = clavesincronizacionDescIntercambios.Default.(int64)
+	// clavesincronizacionDescFechaCreacion is the schema descriptor for fecha_creacion field.
+	clavesincronizacionDescFechaCreacion := clavesincronizacionFields[5].Descriptor()
+	// clavesincronizacion.DefaultFechaCreacion holds the default value on creation for the fecha_creacion field.
+	clavesincronizacion.DefaultFechaCreacion = clavesincronizacionDescFechaCreacion.Default.(func() time.Time)
+	// clavesincronizacionDescID is the schema descriptor for id field.
+	clavesincronizacionDescID := clavesincronizacionFields[0].Descriptor()
+	// clavesincronizacion.DefaultID holds the default value on creation for the id field.
+	clavesincronizacion.DefaultID = clavesincronizacionDescID.Default.(func() uuid.UUID)
 	clienteFields := schema.Cliente{}.Fields()
 	_ = clienteFields
 	// clienteDescOrganizacionID is the schema descriptor for organizacion_id field.
@@ -124,6 +153,36 @@ func init() {
 	empleadoDescID := empleadoFields[0].Descriptor()
 	// empleado.DefaultID holds the default value on creation for the id field.
 	empleado.DefaultID = empleadoDescID.Default.(func() uuid.UUID)
+	estadosincronizacionFields := schema.EstadoSincronizacion{}.Fields()
+	_ = estadosincronizacionFields
+	// estadosincronizacionDescOrganizacionID is the schema descriptor for organizacion_id field.
+	estadosincronizacionDescOrganizacionID := estadosincronizacionFields[1].Descriptor()
+	// estadosincronizacion.DefaultOrganizacionID holds the default value on creation for the organizacion_id field.
+	estadosincronizacion.DefaultOrganizacionID = estadosincronizacionDescOrganizacionID.Default.(int)
+	// estadosincronizacionDescInventariado is the schema descriptor for inventariado field.
+	estadosincronizacionDescInventariado := estadosincronizacionFields[2].Descriptor()
+	// estadosincronizacion.DefaultInventariado holds the default value on creation for the inventariado field.
+	estadosincronizacion.DefaultInventariado = estadosincronizacionDescInventariado.Default.(bool)
+	// estadosincronizacionDescSecuencia is the schema descriptor for secuencia field.
+	estadosincronizacionDescSecuencia := estadosincronizacionFields[3].Descriptor()
+	// estadosincronizacion.DefaultSecuencia holds the default value on creation for the secuencia field.
+	estadosincronizacion.DefaultSecuencia = estadosincronizacionDescSecuencia.Default.(int64)
+	// estadosincronizacionDescIntercambios is the schema descriptor for intercambios field.
+	estadosincronizacionDescIntercambios := estadosincronizacionFields[5].Descriptor()
+	// estadosincronizacion.DefaultIntercambios holds the default value on creation for the intercambios field.
+	estadosincronizacion.DefaultIntercambios = estadosincronizacionDescIntercambios.Default.(int64)
+	// estadosincronizacionDescRecibidoHasta is the schema descriptor for recibido_hasta field.
+	estadosincronizacionDescRecibidoHasta := estadosincronizacionFields[6].Descriptor()
+	// estadosincronizacion.DefaultRecibidoHasta holds the default value on creation for the recibido_hasta field.
+	estadosincronizacion.DefaultRecibidoHasta = estadosincronizacionDescRecibidoHasta.Default.(int64)
+	// estadosincronizacionDescFallosConsecutivos is the schema descriptor for fallos_consecutivos field.
+	estadosincronizacionDescFallosConsecutivos := estadosincronizacionFields[11].Descriptor()
+	// estadosincronizacion.DefaultFallosConsecutivos holds the default value on creation for the fallos_consecutivos field.
+	estadosincronizacion.DefaultFallosConsecutivos = estadosincronizacionDescFallosConsecutivos.Default.(int)
+	// estadosincronizacionDescID is the schema descriptor for id field.
+	estadosincronizacionDescID := estadosincronizacionFields[0].Descriptor()
+	// estadosincronizacion.DefaultID holds the default value on creation for the id field.
+	estadosincronizacion.DefaultID = estadosincronizacionDescID.Default.(func() uuid.UUID)
 	excepcionlogFields := schema.ExcepcionLog{}.Fields()
 	_ = excepcionlogFields
 	// excepcionlogDescID is the schema descriptor for id field.
@@ -164,6 +223,24 @@ func init() {
 	logautenticacionDescID := logautenticacionFields[0].Descriptor()
 	// logautenticacion.DefaultID holds the default value on creation for the id field.
 	logautenticacion.DefaultID = logautenticacionDescID.Default.(func() uuid.UUID)
+	logsincronizacionusuarioFields := schema.LogSincronizacionUsuario{}.Fields()
+	_ = logsincronizacionusuarioFields
+	// logsincronizacionusuarioDescFechaSincronizacion is the schema descriptor for fecha_sincronizacion field.
+	logsincronizacionusuarioDescFechaSincronizacion := logsincronizacionusuarioFields[13].Descriptor()
+	// logsincronizacionusuario.DefaultFechaSincronizacion holds the default value on creation for the fecha_sincronizacion field.
+	logsincronizacionusuario.DefaultFechaSincronizacion = logsincronizacionusuarioDescFechaSincronizacion.Default.(func() time.Time)
+	// logsincronizacionusuarioDescDuracionMs is the schema descriptor for duracion_ms field.
+	logsincronizacionusuarioDescDuracionMs := logsincronizacionusuarioFields[15].Descriptor()
+	// logsincronizacionusuario.DefaultDuracionMs holds the default value on creation for the duracion_ms field.
+	logsincronizacionusuario.DefaultDuracionMs = logsincronizacionusuarioDescDuracionMs.Default.(int)
+	// logsincronizacionusuarioDescOrganizacionID is the schema descriptor for organizacion_id field.
+	logsincronizacionusuarioDescOrganizacionID := logsincronizacionusuarioFields[16].Descriptor()
+	// logsincronizacionusuario.DefaultOrganizacionID holds the default value on creation for the organizacion_id field.
+	logsincronizacionusuario.DefaultOrganizacionID = logsincronizacionusuarioDescOrganizacionID.Default.(int)
+	// logsincronizacionusuarioDescID is the schema descriptor for id field.
+	logsincronizacionusuarioDescID := logsincronizacionusuarioFields[0].Descriptor()
+	// logsincronizacionusuario.DefaultID holds the default value on creation for the id field.
+	logsincronizacionusuario.DefaultID = logsincronizacionusuarioDescID.Default.(func() uuid.UUID)
 	organizacionFields := schema.Organizacion{}.Fields()
 	_ = organizacionFields
 	// organizacionDescSincronizacionHabilitada is the schema descriptor for sincronizacion_habilitada field.
@@ -208,6 +285,28 @@ func init() {
 	proveedoridentidadDescID := proveedoridentidadFields[0].Descriptor()
 	// proveedoridentidad.DefaultID holds the default value on creation for the id field.
 	proveedoridentidad.DefaultID = proveedoridentidadDescID.Default.(func() uuid.UUID)
+	replicacuentaFields := schema.ReplicaCuenta{}.Fields()
+	_ = replicacuentaFields
+	// replicacuentaDescOrganizacionID is the schema descriptor for organizacion_id field.
+	replicacuentaDescOrganizacionID := replicacuentaFields[0].Descriptor()
+	// replicacuenta.DefaultOrganizacionID holds the default value on creation for the organizacion_id field.
+	replicacuenta.DefaultOrganizacionID = replicacuentaDescOrganizacionID.Default.(int)
+	// replicacuentaDescSecuencia is the schema descriptor for secuencia field.
+	replicacuentaDescSecuencia := replicacuentaFields[2].Descriptor()
+	// replicacuenta.DefaultSecuencia holds the default value on creation for the secuencia field.
+	replicacuenta.DefaultSecuencia = replicacuentaDescSecuencia.Default.(int64)
+	// replicacuentaDescRetenida is the schema descriptor for retenida field.
+	replicacuentaDescRetenida := replicacuentaFields[4].Descriptor()
+	// replicacuenta.DefaultRetenida holds the default value on creation for the retenida field.
+	replicacuenta.DefaultRetenida = replicacuentaDescRetenida.Default.(bool)
+	// replicacuentaDescPorEnviar is the schema descriptor for por_enviar field.
+	replicacuentaDescPorEnviar := replicacuentaFields[5].Descriptor()
+	// replicacuenta.DefaultPorEnviar holds the default value on creation for the por_enviar field.
+	replicacuenta.DefaultPorEnviar = replicacuentaDescPorEnviar.Default.(bool)
+	// replicacuentaDescRechazada is the schema descriptor for rechazada field.
+	replicacuentaDescRechazada := replicacuentaFields[6].Descriptor()
+	// replicacuenta.DefaultRechazada holds the default value on creation for the rechazada field.
+	replicacuenta.DefaultRechazada = replicacuentaDescRechazada.Default.(bool)
 	rolFields := schema.Rol{}.Fields()
 	_ = rolFields
 	// rolDescEsRolSistema is the schema descriptor for es_rol_sistema field.

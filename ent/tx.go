@@ -12,8 +12,12 @@ import (
 // Tx is a transactional client that is created by calling Client.Tx().
 type Tx struct {
 	config
+	// CambioSincronizacion is the client for interacting with the CambioSincronizacion builders.
+	CambioSincronizacion *CambioSincronizacionClient
 	// ClaveFirma is the client for interacting with the ClaveFirma builders.
 	ClaveFirma *ClaveFirmaClient
+	// ClaveSincronizacion is the client for interacting with the ClaveSincronizacion builders.
+	ClaveSincronizacion *ClaveSincronizacionClient
 	// Cliente is the client for interacting with the Cliente builders.
 	Cliente *ClienteClient
 	// CuentaUsuario is the client for interacting with the CuentaUsuario builders.
@@ -22,6 +26,8 @@ type Tx struct {
 	Desafio *DesafioClient
 	// Empleado is the client for interacting with the Empleado builders.
 	Empleado *EmpleadoClient
+	// EstadoSincronizacion is the client for interacting with the EstadoSincronizacion builders.
+	EstadoSincronizacion *EstadoSincronizacionClient
 	// ExcepcionLog is the client for interacting with the ExcepcionLog builders.
 	ExcepcionLog *ExcepcionLogClient
 	// HistorialPassword is the client for interacting with the HistorialPassword builders.
@@ -32,10 +38,14 @@ type Tx struct {
 	LimiteTasa *LimiteTasaClient
 	// LogAutenticacion is the client for interacting with the LogAutenticacion builders.
 	LogAutenticacion *LogAutenticacionClient
+	// LogSincronizacionUsuario is the client for interacting with the LogSincronizacionUsuario builders.
+	LogSincronizacionUsuario *LogSincronizacionUsuarioClient
 	// Organizacion is the client for interacting with the Organizacion builders.
 	Organizacion *OrganizacionClient
 	// ProveedorIdentidad is the client for interacting with the ProveedorIdentidad builders.
 	ProveedorIdentidad *ProveedorIdentidadClient
+	// ReplicaCuenta is the client for interacting with the ReplicaCuenta builders.
+	ReplicaCuenta *ReplicaCuentaClient
 	// Rol is the client for interacting with the Rol builders.
 	Rol *RolClient
 	// SesionTerminada is the client for interacting with the SesionTerminada builders.
@@ -179,18 +189,23 @@ func (tx *Tx) Client() *Client {
 }
 
 func (tx *Tx) init() {
+	tx.CambioSincronizacion = NewCambioSincronizacionClient(tx.config)
 	tx.ClaveFirma = NewClaveFirmaClient(tx.config)
+	tx.ClaveSincronizacion = NewClaveSincronizacionClient(tx.config)
 	tx.Cliente = NewClienteClient(tx.config)
 	tx.CuentaUsuario = NewCuentaUsuarioClient(tx.config)
 	tx.Desafio = NewDesafioClient(tx.config)
 	tx.Empleado = NewEmpleadoClient(tx.config)
+	tx.EstadoSincronizacion = NewEstadoSincronizacionClient(tx.config)
 	tx.ExcepcionLog = NewExcepcionLogClient(tx.config)
 	tx.HistorialPassword = NewHistorialPasswordClient(tx.config)
 	tx.IdentidadExterna = NewIdentidadExternaClient(tx.config)
 	tx.LimiteTasa = NewLimiteTasaClient(tx.config)
 	tx.LogAutenticacion = NewLogAutenticacionClient(tx.config)
+	tx.LogSincronizacionUsuario = NewLogSincronizacionUsuarioClient(tx.config)
 	tx.Organizacion = NewOrganizacionClient(tx.config)
 	tx.ProveedorIdentidad = NewProveedorIdentidadClient(tx.config)
+	tx.ReplicaCuenta = NewReplicaCuentaClient(tx.config)
 	tx.Rol = NewRolClient(tx.config)
 	tx.SesionTerminada = NewSesionTerminadaClient(tx.config)
 	tx.SesionUsuario = NewSesionUsuarioClient(tx.config)
@@ -206,7 +221,7 @@ func (tx *Tx) init() {
 // of them in order to commit or rollback the transaction.
 //
 // If a closed transaction is embedded in one of the generated entities, and the entity
-// applies a query, for example: ClaveFirma.QueryXXX(), the query will be executed
+// applies a query, for example: CambioSincronizacion.QueryXXX(), the query will be executed
 // through the driver which created this transaction.
 //
 // Note that txDriver is not goroutine safe.

@@ -9,6 +9,18 @@ import (
 	"github.com/portero-auth/portero/ent"
 )
 
+// The CambioSincronizacionFunc type is an adapter to allow the use of ordinary
+// function as CambioSincronizacion mutator.
+type CambioSincronizacionFunc func(context.Context, *ent.CambioSincronizacionMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CambioSincronizacionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CambioSincronizacionMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CambioSincronizacionMutation", m)
+}
+
 // The ClaveFirmaFunc type is an adapter to allow the use of ordinary
 // function as ClaveFirma mutator.
 type ClaveFirmaFunc func(context.Context, *ent.ClaveFirmaMutation) (ent.Value, error)
@@ -19,6 +31,18 @@ func (f ClaveFirmaFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, 
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ClaveFirmaMutation", m)
+}
+
+// The ClaveSincronizacionFunc type is an adapter to allow the use of ordinary
+// function as ClaveSincronizacion mutator.
+type ClaveSincronizacionFunc func(context.Context, *ent.ClaveSincronizacionMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ClaveSincronizacionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ClaveSincronizacionMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ClaveSincronizacionMutation", m)
 }
 
 // The ClienteFunc type is an adapter to allow the use of ordinary
@@ -67,6 +91,18 @@ func (f EmpleadoFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, er
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.EmpleadoMutation", m)
+}
+
+// The EstadoSincronizacionFunc type is an adapter to allow the use of ordinary
+// function as EstadoSincronizacion mutator.
+type EstadoSincronizacionFunc func(context.Context, *ent.EstadoSincronizacionMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f EstadoSincronizacionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.EstadoSincronizacionMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.EstadoSincronizacionMutation", m)
 }
 
 // The ExcepcionLogFunc type is an adapter to allow the use of ordinary
@@ -129,6 +165,18 @@ func (f LogAutenticacionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.V
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.LogAutenticacionMutation", m)
 }
 
+// The LogSincronizacionUsuarioFunc type is an adapter to allow the use of ordinary
+// function as LogSincronizacionUsuario mutator.
+type LogSincronizacionUsuarioFunc func(context.Context, *ent.LogSincronizacionUsuarioMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f LogSincronizacionUsuarioFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.LogSincronizacionUsuarioMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.LogSincronizacionUsuarioMutation", m)
+}
+
 // The OrganizacionFunc type is an adapter to allow the use of ordinary
 // function as Organizacion mutator.
 type OrganizacionFunc func(context.Context, *ent.OrganizacionMutation) (ent.Value, error)
@@ -151,6 +199,18 @@ func (f ProveedorIdentidadFunc) Mutate(ctx context.Context, m ent.Mutation) (ent
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ProveedorIdentidadMutation", m)
+}
+
+// The ReplicaCuentaFunc type is an adapter to allow the use of ordinary
+// function as ReplicaCuenta mutator.
+type ReplicaCuentaFunc func(context.Context, *ent.ReplicaCuentaMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ReplicaCuentaFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ReplicaCuentaMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ReplicaCuentaMutation", m)
 }
 
 // The RolFunc type is an adapter to allow the use of ordinary

@@ -9,6 +9,25 @@ import (
 )
 
 var (
+	// CambioSincronizacionColumns holds the columns for the "cambio_sincronizacion" table.
+	CambioSincronizacionColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "organizacion_id", Type: field.TypeInt, Default: 1},
+		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
+	}
+	// CambioSincronizacionTable holds the schema information for the "cambio_sincronizacion" table.
+	CambioSincronizacionTable = &schema.Table{
+		Name:       "cambio_sincronizacion",
+		Columns:    CambioSincronizacionColumns,
+		PrimaryKey: []*schema.Column{CambioSincronizacionColumns[0]},
+		Indexes: []*schema.Index{
+			{
+				Name:    "idx_cambio_sincronizacion_organizacion",
+				Unique:  false,
+				Columns: []*schema.Column{CambioSincronizacionColumns[1], CambioSincronizacionColumns[0]},
+			},
+		},
+	}
 	// ClaveFirmaColumns holds the columns for the "clave_firma" table.
 	ClaveFirmaColumns = []*schema.Column{
 		{Name: "kid", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(64)"}},
@@ -24,6 +43,39 @@ var (
 		Name:       "clave_firma",
 		Columns:    ClaveFirmaColumns,
 		PrimaryKey: []*schema.Column{ClaveFirmaColumns[0]},
+	}
+	// ClaveSincronizacionColumns holds the columns for the "clave_sincronizacion" table.
+	ClaveSincronizacionColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "nombre", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(100)"}},
+		{Name: "clave_hash", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "intercambios", Type: field.TypeInt64, Default: 0},
+		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "fecha_ultimo_uso", Type: field.TypeTime, Nullable: true},
+		{Name: "esperada_hasta", Type: field.TypeTime, Nullable: true},
+		{Name: "fecha_revocacion", Type: field.TypeTime, Nullable: true},
+		{Name: "organizacion_id", Type: field.TypeInt, Default: 1},
+	}
+	// ClaveSincronizacionTable holds the schema information for the "clave_sincronizacion" table.
+	ClaveSincronizacionTable = &schema.Table{
+		Name:       "clave_sincronizacion",
+		Columns:    ClaveSincronizacionColumns,
+		PrimaryKey: []*schema.Column{ClaveSincronizacionColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "fk_clave_sincronizacion_organizacion",
+				Columns:    []*schema.Column{ClaveSincronizacionColumns[8]},
+				RefColumns: []*schema.Column{OrganizacionColumns[0]},
+				OnDelete:   schema.Restrict,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_clave_sincronizacion_hash",
+				Unique:  true,
+				Columns: []*schema.Column{ClaveSincronizacionColumns[2]},
+			},
+		},
 	}
 	// ClienteColumns holds the columns for the "cliente" table.
 	ClienteColumns = []*schema.Column{
@@ -234,6 +286,35 @@ var (
 			},
 		},
 	}
+	// EstadoSincronizacionColumns holds the columns for the "estado_sincronizacion" table.
+	EstadoSincronizacionColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "organizacion_id", Type: field.TypeInt, Default: 1},
+		{Name: "inventariado", Type: field.TypeBool, Default: false},
+		{Name: "secuencia", Type: field.TypeInt64, Default: 0},
+		{Name: "clave_id", Type: field.TypeUUID, Nullable: true},
+		{Name: "intercambios", Type: field.TypeInt64, Default: 0},
+		{Name: "recibido_hasta", Type: field.TypeInt64, Default: 0},
+		{Name: "turno", Type: field.TypeUUID, Nullable: true},
+		{Name: "turno_hasta", Type: field.TypeTime, Nullable: true},
+		{Name: "fecha_ultimo_intento", Type: field.TypeTime, Nullable: true},
+		{Name: "fecha_ultimo_repaso", Type: field.TypeTime, Nullable: true},
+		{Name: "fallos_consecutivos", Type: field.TypeInt, Default: 0},
+		{Name: "ultimo_error", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(500)"}},
+	}
+	// EstadoSincronizacionTable holds the schema information for the "estado_sincronizacion" table.
+	EstadoSincronizacionTable = &schema.Table{
+		Name:       "estado_sincronizacion",
+		Columns:    EstadoSincronizacionColumns,
+		PrimaryKey: []*schema.Column{EstadoSincronizacionColumns[0]},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_estado_sincronizacion_organizacion",
+				Unique:  true,
+				Columns: []*schema.Column{EstadoSincronizacionColumns[1]},
+			},
+		},
+	}
 	// ExcepcionLogColumns holds the columns for the "excepcion_log" table.
 	ExcepcionLogColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -401,6 +482,70 @@ var (
 			},
 		},
 	}
+	// LogSincronizacionUsuarioColumns holds the columns for the "log_sincronizacion_usuario" table.
+	LogSincronizacionUsuarioColumns = []*schema.Column{
+		{Name: "log_id", Type: field.TypeUUID},
+		{Name: "cliente_origen_id", Type: field.TypeInt, Nullable: true},
+		{Name: "cliente_destino_id", Type: field.TypeInt, Nullable: true},
+		{Name: "usuario_id", Type: field.TypeUUID},
+		{Name: "tipo_sincronizacion", Type: field.TypeEnum, Enums: []string{"manual", "push_auto", "pull_auto", "scheduled"}},
+		{Name: "direccion", Type: field.TypeEnum, Enums: []string{"push", "pull", "bidireccional"}},
+		{Name: "operacion", Type: field.TypeEnum, Enums: []string{"create", "update", "delete"}},
+		{Name: "estado", Type: field.TypeEnum, Enums: []string{"exitoso", "fallido", "parcial", "pendiente"}},
+		{Name: "mensaje_error", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(500)"}},
+		{Name: "campos_sincronizados", Type: field.TypeJSON, Nullable: true},
+		{Name: "cambios_detectados", Type: field.TypeJSON, Nullable: true},
+		{Name: "hash_antes", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "hash_despues", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "fecha_sincronizacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "usuario_ejecutor_id", Type: field.TypeUUID, Nullable: true},
+		{Name: "duracion_ms", Type: field.TypeInt, Default: 0},
+		{Name: "organizacion_id", Type: field.TypeInt, Default: 1},
+		{Name: "operador", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(200)"}},
+		{Name: "instalacion", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(200)"}},
+		{Name: "informar_a", Type: field.TypeUUID, Nullable: true},
+	}
+	// LogSincronizacionUsuarioTable holds the schema information for the "log_sincronizacion_usuario" table.
+	LogSincronizacionUsuarioTable = &schema.Table{
+		Name:       "log_sincronizacion_usuario",
+		Columns:    LogSincronizacionUsuarioColumns,
+		PrimaryKey: []*schema.Column{LogSincronizacionUsuarioColumns[0]},
+		Indexes: []*schema.Index{
+			{
+				Name:    "idx_log_sync_usuario",
+				Unique:  false,
+				Columns: []*schema.Column{LogSincronizacionUsuarioColumns[3], LogSincronizacionUsuarioColumns[13]},
+			},
+			{
+				Name:    "idx_log_sync_origen",
+				Unique:  false,
+				Columns: []*schema.Column{LogSincronizacionUsuarioColumns[1], LogSincronizacionUsuarioColumns[13]},
+			},
+			{
+				Name:    "idx_log_sync_destino",
+				Unique:  false,
+				Columns: []*schema.Column{LogSincronizacionUsuarioColumns[2], LogSincronizacionUsuarioColumns[13]},
+			},
+			{
+				Name:    "idx_log_sync_fecha",
+				Unique:  false,
+				Columns: []*schema.Column{LogSincronizacionUsuarioColumns[13]},
+			},
+			{
+				Name:    "idx_log_sync_estado",
+				Unique:  false,
+				Columns: []*schema.Column{LogSincronizacionUsuarioColumns[7], LogSincronizacionUsuarioColumns[13]},
+			},
+			{
+				Name:    "idx_log_sync_informar",
+				Unique:  false,
+				Columns: []*schema.Column{LogSincronizacionUsuarioColumns[19], LogSincronizacionUsuarioColumns[13]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "informar_a IS NOT NULL",
+				},
+			},
+		},
+	}
 	// OrganizacionColumns holds the columns for the "organizacion" table.
 	OrganizacionColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
@@ -473,6 +618,68 @@ var (
 				Name:    "uk_proveedor_identidad_codigo",
 				Unique:  true,
 				Columns: []*schema.Column{ProveedorIdentidadColumns[15], ProveedorIdentidadColumns[1]},
+			},
+		},
+	}
+	// ReplicaCuentaColumns holds the columns for the "replica_cuenta" table.
+	ReplicaCuentaColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "organizacion_id", Type: field.TypeInt, Default: 1},
+		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
+		{Name: "secuencia", Type: field.TypeInt64, Default: 0},
+		{Name: "registro", Type: field.TypeJSON, Nullable: true},
+		{Name: "retenida", Type: field.TypeBool, Default: false},
+		{Name: "por_enviar", Type: field.TypeBool, Default: false},
+		{Name: "rechazada", Type: field.TypeBool, Default: false},
+		{Name: "entrante", Type: field.TypeJSON, Nullable: true},
+	}
+	// ReplicaCuentaTable holds the schema information for the "replica_cuenta" table.
+	ReplicaCuentaTable = &schema.Table{
+		Name:       "replica_cuenta",
+		Columns:    ReplicaCuentaColumns,
+		PrimaryKey: []*schema.Column{ReplicaCuentaColumns[0]},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_replica_cuenta",
+				Unique:  true,
+				Columns: []*schema.Column{ReplicaCuentaColumns[2], ReplicaCuentaColumns[1]},
+			},
+			{
+				Name:    "idx_replica_cuenta_secuencia",
+				Unique:  false,
+				Columns: []*schema.Column{ReplicaCuentaColumns[1], ReplicaCuentaColumns[3]},
+			},
+			{
+				Name:    "idx_replica_cuenta_por_enviar",
+				Unique:  false,
+				Columns: []*schema.Column{ReplicaCuentaColumns[1], ReplicaCuentaColumns[3]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "por_enviar",
+				},
+			},
+			{
+				Name:    "idx_replica_cuenta_retenida",
+				Unique:  false,
+				Columns: []*schema.Column{ReplicaCuentaColumns[1]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "retenida",
+				},
+			},
+			{
+				Name:    "idx_replica_cuenta_rechazada",
+				Unique:  false,
+				Columns: []*schema.Column{ReplicaCuentaColumns[1]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "rechazada",
+				},
+			},
+			{
+				Name:    "idx_replica_cuenta_entrante",
+				Unique:  false,
+				Columns: []*schema.Column{ReplicaCuentaColumns[1], ReplicaCuentaColumns[0]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "entrante IS NOT NULL",
+				},
 			},
 		},
 	}
@@ -752,18 +959,23 @@ var (
 	}
 	// Tables holds all the tables in the schema.
 	Tables = []*schema.Table{
+		CambioSincronizacionTable,
 		ClaveFirmaTable,
+		ClaveSincronizacionTable,
 		ClienteTable,
 		CuentaUsuarioTable,
 		DesafioTable,
 		EmpleadoTable,
+		EstadoSincronizacionTable,
 		ExcepcionLogTable,
 		HistorialPasswordTable,
 		IdentidadExternaTable,
 		LimiteTasaTable,
 		LogAutenticacionTable,
+		LogSincronizacionUsuarioTable,
 		OrganizacionTable,
 		ProveedorIdentidadTable,
+		ReplicaCuentaTable,
 		RolTable,
 		SesionTerminadaTable,
 		SesionUsuarioTable,
@@ -774,8 +986,15 @@ var (
 )
 
 func init() {
+	CambioSincronizacionTable.Annotation = &entsql.Annotation{
+		Table: "cambio_sincronizacion",
+	}
 	ClaveFirmaTable.Annotation = &entsql.Annotation{
 		Table: "clave_firma",
+	}
+	ClaveSincronizacionTable.ForeignKeys[0].RefTable = OrganizacionTable
+	ClaveSincronizacionTable.Annotation = &entsql.Annotation{
+		Table: "clave_sincronizacion",
 	}
 	ClienteTable.ForeignKeys[0].RefTable = OrganizacionTable
 	ClienteTable.Annotation = &entsql.Annotation{
@@ -799,6 +1018,9 @@ func init() {
 	EmpleadoTable.Annotation = &entsql.Annotation{
 		Table: "empleado",
 	}
+	EstadoSincronizacionTable.Annotation = &entsql.Annotation{
+		Table: "estado_sincronizacion",
+	}
 	ExcepcionLogTable.Annotation = &entsql.Annotation{
 		Table: "excepcion_log",
 	}
@@ -818,12 +1040,18 @@ func init() {
 	LogAutenticacionTable.Annotation = &entsql.Annotation{
 		Table: "log_autenticacion",
 	}
+	LogSincronizacionUsuarioTable.Annotation = &entsql.Annotation{
+		Table: "log_sincronizacion_usuario",
+	}
 	OrganizacionTable.Annotation = &entsql.Annotation{
 		Table: "organizacion",
 	}
 	ProveedorIdentidadTable.ForeignKeys[0].RefTable = OrganizacionTable
 	ProveedorIdentidadTable.Annotation = &entsql.Annotation{
 		Table: "proveedor_identidad",
+	}
+	ReplicaCuentaTable.Annotation = &entsql.Annotation{
+		Table: "replica_cuenta",
 	}
 	RolTable.ForeignKeys[0].RefTable = OrganizacionTable
 	RolTable.Annotation = &entsql.Annotation{

@@ -6,8 +6,14 @@ import (
 	"entgo.io/ent/dialect/sql"
 )
 
+// CambioSincronizacion is the predicate function for cambiosincronizacion builders.
+type CambioSincronizacion func(*sql.Selector)
+
 // ClaveFirma is the predicate function for clavefirma builders.
 type ClaveFirma func(*sql.Selector)
+
+// ClaveSincronizacion is the predicate function for clavesincronizacion builders.
+type ClaveSincronizacion func(*sql.Selector)
 
 // Cliente is the predicate function for cliente builders.
 type Cliente func(*sql.Selector)
@@ -20,6 +26,9 @@ type Desafio func(*sql.Selector)
 
 // Empleado is the predicate function for empleado builders.
 type Empleado func(*sql.Selector)
+
+// EstadoSincronizacion is the predicate function for estadosincronizacion builders.
+type EstadoSincronizacion func(*sql.Selector)
 
 // ExcepcionLog is the predicate function for excepcionlog builders.
 type ExcepcionLog func(*sql.Selector)
@@ -36,11 +45,17 @@ type LimiteTasa func(*sql.Selector)
 // LogAutenticacion is the predicate function for logautenticacion builders.
 type LogAutenticacion func(*sql.Selector)
 
+// LogSincronizacionUsuario is the predicate function for logsincronizacionusuario builders.
+type LogSincronizacionUsuario func(*sql.Selector)
+
 // Organizacion is the predicate function for organizacion builders.
 type Organizacion func(*sql.Selector)
 
 // ProveedorIdentidad is the predicate function for proveedoridentidad builders.
 type ProveedorIdentidad func(*sql.Selector)
+
+// ReplicaCuenta is the predicate function for replicacuenta builders.
+type ReplicaCuenta func(*sql.Selector)
 
 // Rol is the predicate function for rol builders.
 type Rol func(*sql.Selector)
