@@ -22,6 +22,9 @@ type DB struct {
 	file    string // SQLite only
 	// On PostgreSQL these are one pool.
 	reader, writer *sql.DB
+
+	sessionsByID, sessionsByHash *gatherer[string, *ent.SesionUsuario]
+	rotations                    *gatherer[Rotation, bool]
 }
 
 // Open prepares the connection pools. It does not wait for the server: see Ping.
@@ -35,6 +38,9 @@ func Open(cfg config.Database) (*DB, error) {
 		return nil, err
 	}
 	db.Client = ent.NewClient(ent.Driver(entsql.OpenDB(db.dialect, db.reader)))
+	db.sessionsByID = db.sessionsBy("s.id", func(s *ent.SesionUsuario) string { return s.ID.String() })
+	db.sessionsByHash = db.sessionsBy("s.refresh_token_hash", func(s *ent.SesionUsuario) string { return s.RefreshTokenHash })
+	db.rotations = newGatherer(db.rotateAll)
 	return db, nil
 }
 

@@ -53,7 +53,7 @@ func (s *Service) Resume(ctx context.Context, refreshToken string) (Identity, er
 }
 
 func (s *Service) identify(row *ent.SesionUsuario) (Identity, error) {
-	if row == nil || !row.FechaExpiracion.After(s.Clock.Now()) || person.Disabled(row.Edges.Cuenta) {
+	if !isLive(row, s.Clock.Now()) || person.Disabled(row.Edges.Cuenta) {
 		return Identity{}, fault.New(fault.SessionInvalid)
 	}
 	account := row.Edges.Cuenta

@@ -61,7 +61,7 @@ func (s *Service) Refresh(ctx context.Context, by actor.Actor, refreshToken, ide
 // Anything unusual is left undone, for refreshLocked to explain and record.
 func (s *Service) refreshUnlocked(ctx context.Context, by actor.Actor, in presented) (grant Grant, done bool, err error) {
 	row, err := s.DB.SessionByHash(ctx, in.hash)
-	if err != nil || row == nil || !row.FechaExpiracion.After(s.Clock.Now()) {
+	if err != nil || !isLive(row, s.Clock.Now()) {
 		return Grant{}, false, err
 	}
 	grant, rotation, err := s.plan(by, row.Edges.Cuenta, row, in.retryHash)

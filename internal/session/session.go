@@ -93,3 +93,8 @@ const MethodPassword = "pwd"
 func live(now time.Time) predicate.SesionUsuario {
 	return sesionusuario.And(sesionusuario.EstadoEQ(sesionusuario.EstadoACTIVA), sesionusuario.FechaExpiracionGT(now))
 }
+
+// isLive is live for a row that has been read, or is nil.
+func isLive(row *ent.SesionUsuario, now time.Time) bool {
+	return row != nil && row.Estado == sesionusuario.EstadoACTIVA && row.FechaExpiracion.After(now)
+}
