@@ -100,7 +100,8 @@ func (j *Judge) record(ctx context.Context, tx *database.Tx, by actor.Actor, att
 	if by.SignedIn() {
 		return nil // someone who is signed in already has not failed to log in
 	}
-	subject, email := uuid.Nil, text.Clean(attempt.Attempted, text.MaxEmailLength)
+	email := text.Clean(attempt.Attempted, text.MaxEmailLength)
+	subject := webhook.AttemptSubject(email)
 	if attempt.Account != nil {
 		subject, email = attempt.Account.ID, attempt.Account.Email
 	}

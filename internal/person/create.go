@@ -20,6 +20,8 @@ import (
 // New describes an account to create. Its Profile has been checked.
 type New struct {
 	Profile
+	// ID is set for an account that already has one at another installation.
+	ID       uuid.UUID
 	Tenant   *ent.Organizacion
 	Employee bool
 	// EmployeeID names an employee who exists already. Otherwise one is created.
@@ -46,6 +48,9 @@ func Create(ctx context.Context, tx *database.Tx, in New, now time.Time) (*ent.C
 		SetEstado(state(&ent.CuentaUsuario{EmailVerificado: in.Verified})).
 		SetIdioma(cuentausuario.Idioma(in.Lang.Code())).
 		SetFechaCreacion(now).SetFechaModificacion(now)
+	if in.ID != uuid.Nil {
+		create.SetID(in.ID)
+	}
 	if !in.Temporary {
 		create.SetUltimoCambioPassword(now)
 	}

@@ -101,8 +101,8 @@ func (s *Service) identify(ctx context.Context, by actor.Actor, in Credentials) 
 		email := text.Email(&problems, "email", in.Login)
 		name, attempt.Attempted = cuentausuario.Email(email), cmp.Or(email, in.Login)
 	} else {
-		name = cuentausuario.And(
-			cuentausuario.OrganizacionID(attempt.Tenant), cuentausuario.NombreUsuario(person.Username(&problems, in.Login)))
+		attempt.Attempted = person.Username(&problems, in.Login)
+		name = cuentausuario.And(cuentausuario.OrganizacionID(attempt.Tenant), cuentausuario.NombreUsuario(attempt.Attempted))
 	}
 	if len(problems) > 0 {
 		return attempt, nil
