@@ -11,8 +11,11 @@ import (
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/apptest"
 	"github.com/portero-auth/portero/internal/audit"
+	"github.com/portero-auth/portero/internal/database/dbtest"
+	"github.com/portero-auth/portero/internal/database/pgcluster"
 	"github.com/portero-auth/portero/internal/fault"
 	"github.com/portero-auth/portero/internal/mail"
+	"github.com/portero-auth/portero/internal/need"
 	"github.com/portero-auth/portero/internal/session"
 )
 
@@ -195,4 +198,19 @@ func TestTheCookieCarriesTheRefreshToken(t *testing.T) {
 		apptest.Equal(t, "Max-Age after logout", cookieOf(browser(second, s.URL).Post("/auth/logout", nil).Expect(204)).MaxAge, -1)
 		apptest.Equal(t, "Max-Age of a dead cookie", cookieOf(browser(second, shop).Post("/auth/refresh", nil).Expect(401)).MaxAge, -1)
 	}, "AUTH_CORS_ORIGINS=https://shop.example.com")
+}
+
+func TestRefreshWorksThroughATransactionPooler(t *testing.T) {
+	t.Parallel()
+	cluster := dbtest.Cluster(t, pgcluster.Options{})
+	bouncer, err := cluster.Bouncer(t.Context(), need.Need(t, "pgbouncer", "pgbouncer"), 3)
+	apptest.Must(t, err)
+	cfg := config.Database{URL: bouncer.URL("postgres"), Pooler: true, MaxConns: 2}
+	_, err = dbtest.Open(t, cfg).Migrate(t.Context())
+	apptest.Must(t, err)
+
+	s := apptest.Start(t, cfg, "AUTH_DATABASE_POOLER=true")
+	users := []apptest.User{s.Customer(ana), s.NewSession(ana), s.NewSession(ana)}
+	outcomes := apptest.Race(12, func(i int) apptest.Response { return s.Refresh(users[i%3].RefreshToken) })
+	apptest.Equal(t, "outcomes", fmt.Sprint(outcomes), "map[200:3 REFRESH_TOKEN_ROTATED:9]")
 }
