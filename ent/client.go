@@ -25,6 +25,7 @@ import (
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/ent/excepcionlog"
+	"github.com/portero-auth/portero/ent/factortotp"
 	"github.com/portero-auth/portero/ent/historialpassword"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
@@ -64,6 +65,8 @@ type Client struct {
 	EstadoSincronizacion *EstadoSincronizacionClient
 	// ExcepcionLog is the client for interacting with the ExcepcionLog builders.
 	ExcepcionLog *ExcepcionLogClient
+	// FactorTOTP is the client for interacting with the FactorTOTP builders.
+	FactorTOTP *FactorTOTPClient
 	// HistorialPassword is the client for interacting with the HistorialPassword builders.
 	HistorialPassword *HistorialPasswordClient
 	// IdentidadExterna is the client for interacting with the IdentidadExterna builders.
@@ -112,6 +115,7 @@ func (c *Client) init() {
 	c.Empleado = NewEmpleadoClient(c.config)
 	c.EstadoSincronizacion = NewEstadoSincronizacionClient(c.config)
 	c.ExcepcionLog = NewExcepcionLogClient(c.config)
+	c.FactorTOTP = NewFactorTOTPClient(c.config)
 	c.HistorialPassword = NewHistorialPasswordClient(c.config)
 	c.IdentidadExterna = NewIdentidadExternaClient(c.config)
 	c.LimiteTasa = NewLimiteTasaClient(c.config)
@@ -227,6 +231,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Empleado:                 NewEmpleadoClient(cfg),
 		EstadoSincronizacion:     NewEstadoSincronizacionClient(cfg),
 		ExcepcionLog:             NewExcepcionLogClient(cfg),
+		FactorTOTP:               NewFactorTOTPClient(cfg),
 		HistorialPassword:        NewHistorialPasswordClient(cfg),
 		IdentidadExterna:         NewIdentidadExternaClient(cfg),
 		LimiteTasa:               NewLimiteTasaClient(cfg),
@@ -269,6 +274,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Empleado:                 NewEmpleadoClient(cfg),
 		EstadoSincronizacion:     NewEstadoSincronizacionClient(cfg),
 		ExcepcionLog:             NewExcepcionLogClient(cfg),
+		FactorTOTP:               NewFactorTOTPClient(cfg),
 		HistorialPassword:        NewHistorialPasswordClient(cfg),
 		IdentidadExterna:         NewIdentidadExternaClient(cfg),
 		LimiteTasa:               NewLimiteTasaClient(cfg),
@@ -314,10 +320,10 @@ func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
 		c.CambioSincronizacion, c.ClaveFirma, c.ClaveSincronizacion, c.Cliente,
 		c.CuentaUsuario, c.Desafio, c.Empleado, c.EstadoSincronizacion, c.ExcepcionLog,
-		c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa, c.LogAutenticacion,
-		c.LogSincronizacionUsuario, c.Organizacion, c.ProveedorIdentidad,
-		c.ReplicaCuenta, c.Rol, c.SesionTerminada, c.SesionUsuario, c.TokenGastado,
-		c.TokenRecuperacion, c.UsuarioRol,
+		c.FactorTOTP, c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa,
+		c.LogAutenticacion, c.LogSincronizacionUsuario, c.Organizacion,
+		c.ProveedorIdentidad, c.ReplicaCuenta, c.Rol, c.SesionTerminada,
+		c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion, c.UsuarioRol,
 	} {
 		n.Use(hooks...)
 	}
@@ -329,10 +335,10 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
 		c.CambioSincronizacion, c.ClaveFirma, c.ClaveSincronizacion, c.Cliente,
 		c.CuentaUsuario, c.Desafio, c.Empleado, c.EstadoSincronizacion, c.ExcepcionLog,
-		c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa, c.LogAutenticacion,
-		c.LogSincronizacionUsuario, c.Organizacion, c.ProveedorIdentidad,
-		c.ReplicaCuenta, c.Rol, c.SesionTerminada, c.SesionUsuario, c.TokenGastado,
-		c.TokenRecuperacion, c.UsuarioRol,
+		c.FactorTOTP, c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa,
+		c.LogAutenticacion, c.LogSincronizacionUsuario, c.Organizacion,
+		c.ProveedorIdentidad, c.ReplicaCuenta, c.Rol, c.SesionTerminada,
+		c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion, c.UsuarioRol,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -359,6 +365,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.EstadoSincronizacion.mutate(ctx, m)
 	case *ExcepcionLogMutation:
 		return c.ExcepcionLog.mutate(ctx, m)
+	case *FactorTOTPMutation:
+		return c.FactorTOTP.mutate(ctx, m)
 	case *HistorialPasswordMutation:
 		return c.HistorialPassword.mutate(ctx, m)
 	case *IdentidadExternaMutation:
@@ -1714,6 +1722,155 @@ func (c *ExcepcionLogClient) mutate(ctx context.Context, m *ExcepcionLogMutation
 		return (&ExcepcionLogDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown ExcepcionLog mutation op: %q", m.Op())
+	}
+}
+
+// FactorTOTPClient is a client for the FactorTOTP schema.
+type FactorTOTPClient struct {
+	config
+}
+
+// NewFactorTOTPClient returns a client for the FactorTOTP from the given config.
+func NewFactorTOTPClient(c config) *FactorTOTPClient {
+	return &FactorTOTPClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `factortotp.Hooks(f(g(h())))`.
+func (c *FactorTOTPClient) Use(hooks ...Hook) {
+	c.hooks.FactorTOTP = append(c.hooks.FactorTOTP, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `factortotp.Intercept(f(g(h())))`.
+func (c *FactorTOTPClient) Intercept(interceptors ...Interceptor) {
+	c.inters.FactorTOTP = append(c.inters.FactorTOTP, interceptors...)
+}
+
+// Create returns a builder for creating a FactorTOTP entity.
+func (c *FactorTOTPClient) Create() *FactorTOTPCreate {
+	mutation := newFactorTOTPMutation(c.config, OpCreate)
+	return &FactorTOTPCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of FactorTOTP entities.
+func (c *FactorTOTPClient) CreateBulk(builders ...*FactorTOTPCreate) *FactorTOTPCreateBulk {
+	return &FactorTOTPCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *FactorTOTPClient) MapCreateBulk(slice any, setFunc func(*FactorTOTPCreate, int)) *FactorTOTPCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &FactorTOTPCreateBulk{err: fmt.Errorf("calling to FactorTOTPClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*FactorTOTPCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &FactorTOTPCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for FactorTOTP.
+func (c *FactorTOTPClient) Update() *FactorTOTPUpdate {
+	mutation := newFactorTOTPMutation(c.config, OpUpdate)
+	return &FactorTOTPUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *FactorTOTPClient) UpdateOne(_m *FactorTOTP) *FactorTOTPUpdateOne {
+	mutation := newFactorTOTPMutation(c.config, OpUpdateOne, withFactorTOTP(_m))
+	return &FactorTOTPUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *FactorTOTPClient) UpdateOneID(id uuid.UUID) *FactorTOTPUpdateOne {
+	mutation := newFactorTOTPMutation(c.config, OpUpdateOne, withFactorTOTPID(id))
+	return &FactorTOTPUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for FactorTOTP.
+func (c *FactorTOTPClient) Delete() *FactorTOTPDelete {
+	mutation := newFactorTOTPMutation(c.config, OpDelete)
+	return &FactorTOTPDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *FactorTOTPClient) DeleteOne(_m *FactorTOTP) *FactorTOTPDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *FactorTOTPClient) DeleteOneID(id uuid.UUID) *FactorTOTPDeleteOne {
+	builder := c.Delete().Where(factortotp.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &FactorTOTPDeleteOne{builder}
+}
+
+// Query returns a query builder for FactorTOTP.
+func (c *FactorTOTPClient) Query() *FactorTOTPQuery {
+	return &FactorTOTPQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeFactorTOTP},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a FactorTOTP entity by its id.
+func (c *FactorTOTPClient) Get(ctx context.Context, id uuid.UUID) (*FactorTOTP, error) {
+	return c.Query().Where(factortotp.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *FactorTOTPClient) GetX(ctx context.Context, id uuid.UUID) *FactorTOTP {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryCuenta queries the cuenta edge of a FactorTOTP.
+func (c *FactorTOTPClient) QueryCuenta(_m *FactorTOTP) *CuentaUsuarioQuery {
+	query := (&CuentaUsuarioClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(factortotp.Table, factortotp.FieldID, id),
+			sqlgraph.To(cuentausuario.Table, cuentausuario.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, factortotp.CuentaTable, factortotp.CuentaColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *FactorTOTPClient) Hooks() []Hook {
+	return c.hooks.FactorTOTP
+}
+
+// Interceptors returns the client interceptors.
+func (c *FactorTOTPClient) Interceptors() []Interceptor {
+	return c.inters.FactorTOTP
+}
+
+func (c *FactorTOTPClient) mutate(ctx context.Context, m *FactorTOTPMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&FactorTOTPCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&FactorTOTPUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&FactorTOTPUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&FactorTOTPDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown FactorTOTP mutation op: %q", m.Op())
 	}
 }
 
@@ -3791,16 +3948,18 @@ func (c *UsuarioRolClient) mutate(ctx context.Context, m *UsuarioRolMutation) (V
 type (
 	hooks struct {
 		CambioSincronizacion, ClaveFirma, ClaveSincronizacion, Cliente, CuentaUsuario,
-		Desafio, Empleado, EstadoSincronizacion, ExcepcionLog, HistorialPassword,
-		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario,
-		Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol, SesionTerminada,
-		SesionUsuario, TokenGastado, TokenRecuperacion, UsuarioRol []ent.Hook
+		Desafio, Empleado, EstadoSincronizacion, ExcepcionLog, FactorTOTP,
+		HistorialPassword, IdentidadExterna, LimiteTasa, LogAutenticacion,
+		LogSincronizacionUsuario, Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol,
+		SesionTerminada, SesionUsuario, TokenGastado, TokenRecuperacion,
+		UsuarioRol []ent.Hook
 	}
 	inters struct {
 		CambioSincronizacion, ClaveFirma, ClaveSincronizacion, Cliente, CuentaUsuario,
-		Desafio, Empleado, EstadoSincronizacion, ExcepcionLog, HistorialPassword,
-		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario,
-		Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol, SesionTerminada,
-		SesionUsuario, TokenGastado, TokenRecuperacion, UsuarioRol []ent.Interceptor
+		Desafio, Empleado, EstadoSincronizacion, ExcepcionLog, FactorTOTP,
+		HistorialPassword, IdentidadExterna, LimiteTasa, LogAutenticacion,
+		LogSincronizacionUsuario, Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol,
+		SesionTerminada, SesionUsuario, TokenGastado, TokenRecuperacion,
+		UsuarioRol []ent.Interceptor
 	}
 )

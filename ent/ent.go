@@ -21,6 +21,7 @@ import (
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/ent/excepcionlog"
+	"github.com/portero-auth/portero/ent/factortotp"
 	"github.com/portero-auth/portero/ent/historialpassword"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
@@ -104,6 +105,7 @@ func checkColumn(t, c string) error {
 			empleado.Table:                 empleado.ValidColumn,
 			estadosincronizacion.Table:     estadosincronizacion.ValidColumn,
 			excepcionlog.Table:             excepcionlog.ValidColumn,
+			factortotp.Table:               factortotp.ValidColumn,
 			historialpassword.Table:        historialpassword.ValidColumn,
 			identidadexterna.Table:         identidadexterna.ValidColumn,
 			limitetasa.Table:               limitetasa.ValidColumn,

@@ -22,6 +22,7 @@ import (
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/ent/excepcionlog"
+	"github.com/portero-auth/portero/ent/factortotp"
 	"github.com/portero-auth/portero/ent/historialpassword"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
@@ -58,6 +59,7 @@ const (
 	TypeEmpleado                 = "Empleado"
 	TypeEstadoSincronizacion     = "EstadoSincronizacion"
 	TypeExcepcionLog             = "ExcepcionLog"
+	TypeFactorTOTP               = "FactorTOTP"
 	TypeHistorialPassword        = "HistorialPassword"
 	TypeIdentidadExterna         = "IdentidadExterna"
 	TypeLimiteTasa               = "LimiteTasa"
@@ -8225,6 +8227,673 @@ func (m *ExcepcionLogMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *ExcepcionLogMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown ExcepcionLog edge %s", name)
+}
+
+// FactorTOTPMutation represents an operation that mutates the FactorTOTP nodes in the graph.
+type FactorTOTPMutation struct {
+	config
+	op                         Op
+	typ                        string
+	id                         *uuid.UUID
+	secreto                    *[]byte
+	ultimo_paso                *int64
+	addultimo_paso             *int64
+	codigos_recuperacion       *[]string
+	appendcodigos_recuperacion []string
+	fecha_creacion             *time.Time
+	clearedFields              map[string]struct{}
+	cuenta                     *uuid.UUID
+	clearedcuenta              bool
+	done                       bool
+	oldValue                   func(context.Context) (*FactorTOTP, error)
+	predicates                 []predicate.FactorTOTP
+}
+
+var _ ent.Mutation = (*FactorTOTPMutation)(nil)
+
+// factortotpOption allows management of the mutation configuration using functional options.
+type factortotpOption func(*FactorTOTPMutation)
+
+// newFactorTOTPMutation creates new mutation for the FactorTOTP entity.
+func newFactorTOTPMutation(c config, op Op, opts ...factortotpOption) *FactorTOTPMutation {
+	m := &FactorTOTPMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeFactorTOTP,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withFactorTOTPID sets the ID field of the mutation.
+func withFactorTOTPID(id uuid.UUID) factortotpOption {
+	return func(m *FactorTOTPMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *FactorTOTP
+		)
+		m.oldValue = func(ctx context.Context) (*FactorTOTP, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().FactorTOTP.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withFactorTOTP sets the old FactorTOTP of the mutation.
+func withFactorTOTP(node *FactorTOTP) factortotpOption {
+	return func(m *FactorTOTPMutation) {
+		m.oldValue = func(context.Context) (*FactorTOTP, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m FactorTOTPMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m FactorTOTPMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of FactorTOTP entities.
+func (m *FactorTOTPMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *FactorTOTPMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *FactorTOTPMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().FactorTOTP.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCuentaUsuarioID sets the "cuenta_usuario_id" field.
+func (m *FactorTOTPMutation) SetCuentaUsuarioID(u uuid.UUID) {
+	m.cuenta = &u
+}
+
+// CuentaUsuarioID returns the value of the "cuenta_usuario_id" field in the mutation.
+func (m *FactorTOTPMutation) CuentaUsuarioID() (r uuid.UUID, exists bool) {
+	v := m.cuenta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCuentaUsuarioID returns the old "cuenta_usuario_id" field's value of the FactorTOTP entity.
+// If the FactorTOTP object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FactorTOTPMutation) OldCuentaUsuarioID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCuentaUsuarioID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCuentaUsuarioID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCuentaUsuarioID: %w", err)
+	}
+	return oldValue.CuentaUsuarioID, nil
+}
+
+// ResetCuentaUsuarioID resets all changes to the "cuenta_usuario_id" field.
+func (m *FactorTOTPMutation) ResetCuentaUsuarioID() {
+	m.cuenta = nil
+}
+
+// SetSecreto sets the "secreto" field.
+func (m *FactorTOTPMutation) SetSecreto(b []byte) {
+	m.secreto = &b
+}
+
+// Secreto returns the value of the "secreto" field in the mutation.
+func (m *FactorTOTPMutation) Secreto() (r []byte, exists bool) {
+	v := m.secreto
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSecreto returns the old "secreto" field's value of the FactorTOTP entity.
+// If the FactorTOTP object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FactorTOTPMutation) OldSecreto(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSecreto is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSecreto requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSecreto: %w", err)
+	}
+	return oldValue.Secreto, nil
+}
+
+// ResetSecreto resets all changes to the "secreto" field.
+func (m *FactorTOTPMutation) ResetSecreto() {
+	m.secreto = nil
+}
+
+// SetUltimoPaso sets the "ultimo_paso" field.
+func (m *FactorTOTPMutation) SetUltimoPaso(i int64) {
+	m.ultimo_paso = &i
+	m.addultimo_paso = nil
+}
+
+// UltimoPaso returns the value of the "ultimo_paso" field in the mutation.
+func (m *FactorTOTPMutation) UltimoPaso() (r int64, exists bool) {
+	v := m.ultimo_paso
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUltimoPaso returns the old "ultimo_paso" field's value of the FactorTOTP entity.
+// If the FactorTOTP object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FactorTOTPMutation) OldUltimoPaso(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUltimoPaso is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUltimoPaso requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUltimoPaso: %w", err)
+	}
+	return oldValue.UltimoPaso, nil
+}
+
+// AddUltimoPaso adds i to the "ultimo_paso" field.
+func (m *FactorTOTPMutation) AddUltimoPaso(i int64) {
+	if m.addultimo_paso != nil {
+		*m.addultimo_paso += i
+	} else {
+		m.addultimo_paso = &i
+	}
+}
+
+// AddedUltimoPaso returns the value that was added to the "ultimo_paso" field in this mutation.
+func (m *FactorTOTPMutation) AddedUltimoPaso() (r int64, exists bool) {
+	v := m.addultimo_paso
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetUltimoPaso resets all changes to the "ultimo_paso" field.
+func (m *FactorTOTPMutation) ResetUltimoPaso() {
+	m.ultimo_paso = nil
+	m.addultimo_paso = nil
+}
+
+// SetCodigosRecuperacion sets the "codigos_recuperacion" field.
+func (m *FactorTOTPMutation) SetCodigosRecuperacion(s []string) {
+	m.codigos_recuperacion = &s
+	m.appendcodigos_recuperacion = nil
+}
+
+// CodigosRecuperacion returns the value of the "codigos_recuperacion" field in the mutation.
+func (m *FactorTOTPMutation) CodigosRecuperacion() (r []string, exists bool) {
+	v := m.codigos_recuperacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCodigosRecuperacion returns the old "codigos_recuperacion" field's value of the FactorTOTP entity.
+// If the FactorTOTP object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FactorTOTPMutation) OldCodigosRecuperacion(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCodigosRecuperacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCodigosRecuperacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCodigosRecuperacion: %w", err)
+	}
+	return oldValue.CodigosRecuperacion, nil
+}
+
+// AppendCodigosRecuperacion adds s to the "codigos_recuperacion" field.
+func (m *FactorTOTPMutation) AppendCodigosRecuperacion(s []string) {
+	m.appendcodigos_recuperacion = append(m.appendcodigos_recuperacion, s...)
+}
+
+// AppendedCodigosRecuperacion returns the list of values that were appended to the "codigos_recuperacion" field in this mutation.
+func (m *FactorTOTPMutation) AppendedCodigosRecuperacion() ([]string, bool) {
+	if len(m.appendcodigos_recuperacion) == 0 {
+		return nil, false
+	}
+	return m.appendcodigos_recuperacion, true
+}
+
+// ResetCodigosRecuperacion resets all changes to the "codigos_recuperacion" field.
+func (m *FactorTOTPMutation) ResetCodigosRecuperacion() {
+	m.codigos_recuperacion = nil
+	m.appendcodigos_recuperacion = nil
+}
+
+// SetFechaCreacion sets the "fecha_creacion" field.
+func (m *FactorTOTPMutation) SetFechaCreacion(t time.Time) {
+	m.fecha_creacion = &t
+}
+
+// FechaCreacion returns the value of the "fecha_creacion" field in the mutation.
+func (m *FactorTOTPMutation) FechaCreacion() (r time.Time, exists bool) {
+	v := m.fecha_creacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaCreacion returns the old "fecha_creacion" field's value of the FactorTOTP entity.
+// If the FactorTOTP object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FactorTOTPMutation) OldFechaCreacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaCreacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaCreacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaCreacion: %w", err)
+	}
+	return oldValue.FechaCreacion, nil
+}
+
+// ResetFechaCreacion resets all changes to the "fecha_creacion" field.
+func (m *FactorTOTPMutation) ResetFechaCreacion() {
+	m.fecha_creacion = nil
+}
+
+// SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by id.
+func (m *FactorTOTPMutation) SetCuentaID(id uuid.UUID) {
+	m.cuenta = &id
+}
+
+// ClearCuenta clears the "cuenta" edge to the CuentaUsuario entity.
+func (m *FactorTOTPMutation) ClearCuenta() {
+	m.clearedcuenta = true
+	m.clearedFields[factortotp.FieldCuentaUsuarioID] = struct{}{}
+}
+
+// CuentaCleared reports if the "cuenta" edge to the CuentaUsuario entity was cleared.
+func (m *FactorTOTPMutation) CuentaCleared() bool {
+	return m.clearedcuenta
+}
+
+// CuentaID returns the "cuenta" edge ID in the mutation.
+func (m *FactorTOTPMutation) CuentaID() (id uuid.UUID, exists bool) {
+	if m.cuenta != nil {
+		return *m.cuenta, true
+	}
+	return
+}
+
+// CuentaIDs returns the "cuenta" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CuentaID instead. It exists only for internal usage by the builders.
+func (m *FactorTOTPMutation) CuentaIDs() (ids []uuid.UUID) {
+	if id := m.cuenta; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCuenta resets all changes to the "cuenta" edge.
+func (m *FactorTOTPMutation) ResetCuenta() {
+	m.cuenta = nil
+	m.clearedcuenta = false
+}
+
+// Where appends a list predicates to the FactorTOTPMutation builder.
+func (m *FactorTOTPMutation) Where(ps ...predicate.FactorTOTP) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the FactorTOTPMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *FactorTOTPMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.FactorTOTP, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *FactorTOTPMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *FactorTOTPMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (FactorTOTP).
+func (m *FactorTOTPMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *FactorTOTPMutation) Fields() []string {
+	fields := make([]string, 0, 5)
+	if m.cuenta != nil {
+		fields = append(fields, factortotp.FieldCuentaUsuarioID)
+	}
+	if m.secreto != nil {
+		fields = append(fields, factortotp.FieldSecreto)
+	}
+	if m.ultimo_paso != nil {
+		fields = append(fields, factortotp.FieldUltimoPaso)
+	}
+	if m.codigos_recuperacion != nil {
+		fields = append(fields, factortotp.FieldCodigosRecuperacion)
+	}
+	if m.fecha_creacion != nil {
+		fields = append(fields, factortotp.FieldFechaCreacion)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *FactorTOTPMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case factortotp.FieldCuentaUsuarioID:
+		return m.CuentaUsuarioID()
+	case factortotp.FieldSecreto:
+		return m.Secreto()
+	case factortotp.FieldUltimoPaso:
+		return m.UltimoPaso()
+	case factortotp.FieldCodigosRecuperacion:
+		return m.CodigosRecuperacion()
+	case factortotp.FieldFechaCreacion:
+		return m.FechaCreacion()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *FactorTOTPMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case factortotp.FieldCuentaUsuarioID:
+		return m.OldCuentaUsuarioID(ctx)
+	case factortotp.FieldSecreto:
+		return m.OldSecreto(ctx)
+	case factortotp.FieldUltimoPaso:
+		return m.OldUltimoPaso(ctx)
+	case factortotp.FieldCodigosRecuperacion:
+		return m.OldCodigosRecuperacion(ctx)
+	case factortotp.FieldFechaCreacion:
+		return m.OldFechaCreacion(ctx)
+	}
+	return nil, fmt.Errorf("unknown FactorTOTP field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FactorTOTPMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case factortotp.FieldCuentaUsuarioID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCuentaUsuarioID(v)
+		return nil
+	case factortotp.FieldSecreto:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSecreto(v)
+		return nil
+	case factortotp.FieldUltimoPaso:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUltimoPaso(v)
+		return nil
+	case factortotp.FieldCodigosRecuperacion:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCodigosRecuperacion(v)
+		return nil
+	case factortotp.FieldFechaCreacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaCreacion(v)
+		return nil
+	}
+	return fmt.Errorf("unknown FactorTOTP field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *FactorTOTPMutation) AddedFields() []string {
+	var fields []string
+	if m.addultimo_paso != nil {
+		fields = append(fields, factortotp.FieldUltimoPaso)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *FactorTOTPMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case factortotp.FieldUltimoPaso:
+		return m.AddedUltimoPaso()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FactorTOTPMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case factortotp.FieldUltimoPaso:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddUltimoPaso(v)
+		return nil
+	}
+	return fmt.Errorf("unknown FactorTOTP numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *FactorTOTPMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *FactorTOTPMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *FactorTOTPMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown FactorTOTP nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *FactorTOTPMutation) ResetField(name string) error {
+	switch name {
+	case factortotp.FieldCuentaUsuarioID:
+		m.ResetCuentaUsuarioID()
+		return nil
+	case factortotp.FieldSecreto:
+		m.ResetSecreto()
+		return nil
+	case factortotp.FieldUltimoPaso:
+		m.ResetUltimoPaso()
+		return nil
+	case factortotp.FieldCodigosRecuperacion:
+		m.ResetCodigosRecuperacion()
+		return nil
+	case factortotp.FieldFechaCreacion:
+		m.ResetFechaCreacion()
+		return nil
+	}
+	return fmt.Errorf("unknown FactorTOTP field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *FactorTOTPMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.cuenta != nil {
+		edges = append(edges, factortotp.EdgeCuenta)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *FactorTOTPMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case factortotp.EdgeCuenta:
+		if id := m.cuenta; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *FactorTOTPMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *FactorTOTPMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *FactorTOTPMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedcuenta {
+		edges = append(edges, factortotp.EdgeCuenta)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *FactorTOTPMutation) EdgeCleared(name string) bool {
+	switch name {
+	case factortotp.EdgeCuenta:
+		return m.clearedcuenta
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *FactorTOTPMutation) ClearEdge(name string) error {
+	switch name {
+	case factortotp.EdgeCuenta:
+		m.ClearCuenta()
+		return nil
+	}
+	return fmt.Errorf("unknown FactorTOTP unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *FactorTOTPMutation) ResetEdge(name string) error {
+	switch name {
+	case factortotp.EdgeCuenta:
+		m.ResetCuenta()
+		return nil
+	}
+	return fmt.Errorf("unknown FactorTOTP edge %s", name)
 }
 
 // HistorialPasswordMutation represents an operation that mutates the HistorialPassword nodes in the graph.

@@ -14,6 +14,7 @@ import (
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/ent/excepcionlog"
+	"github.com/portero-auth/portero/ent/factortotp"
 	"github.com/portero-auth/portero/ent/historialpassword"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/logautenticacion"
@@ -189,6 +190,20 @@ func init() {
 	excepcionlogDescID := excepcionlogFields[0].Descriptor()
 	// excepcionlog.DefaultID holds the default value on creation for the id field.
 	excepcionlog.DefaultID = excepcionlogDescID.Default.(func() uuid.UUID)
+	factortotpFields := schema.FactorTOTP{}.Fields()
+	_ = factortotpFields
+	// factortotpDescUltimoPaso is the schema descriptor for ultimo_paso field.
+	factortotpDescUltimoPaso := factortotpFields[3].Descriptor()
+	// factortotp.DefaultUltimoPaso holds the default value on creation for the ultimo_paso field.
+	factortotp.DefaultUltimoPaso = factortotpDescUltimoPaso.Default.(int64)
+	// factortotpDescFechaCreacion is the schema descriptor for fecha_creacion field.
+	factortotpDescFechaCreacion := factortotpFields[5].Descriptor()
+	// factortotp.DefaultFechaCreacion holds the default value on creation for the fecha_creacion field.
+	factortotp.DefaultFechaCreacion = factortotpDescFechaCreacion.Default.(func() time.Time)
+	// factortotpDescID is the schema descriptor for id field.
+	factortotpDescID := factortotpFields[0].Descriptor()
+	// factortotp.DefaultID holds the default value on creation for the id field.
+	factortotp.DefaultID = factortotpDescID.Default.(func() uuid.UUID)
 	historialpasswordFields := schema.HistorialPassword{}.Fields()
 	_ = historialpasswordFields
 	// historialpasswordDescFechaCreacion is the schema descriptor for fecha_creacion field.

@@ -30,6 +30,8 @@ type Tx struct {
 	EstadoSincronizacion *EstadoSincronizacionClient
 	// ExcepcionLog is the client for interacting with the ExcepcionLog builders.
 	ExcepcionLog *ExcepcionLogClient
+	// FactorTOTP is the client for interacting with the FactorTOTP builders.
+	FactorTOTP *FactorTOTPClient
 	// HistorialPassword is the client for interacting with the HistorialPassword builders.
 	HistorialPassword *HistorialPasswordClient
 	// IdentidadExterna is the client for interacting with the IdentidadExterna builders.
@@ -198,6 +200,7 @@ func (tx *Tx) init() {
 	tx.Empleado = NewEmpleadoClient(tx.config)
 	tx.EstadoSincronizacion = NewEstadoSincronizacionClient(tx.config)
 	tx.ExcepcionLog = NewExcepcionLogClient(tx.config)
+	tx.FactorTOTP = NewFactorTOTPClient(tx.config)
 	tx.HistorialPassword = NewHistorialPasswordClient(tx.config)
 	tx.IdentidadExterna = NewIdentidadExternaClient(tx.config)
 	tx.LimiteTasa = NewLimiteTasaClient(tx.config)

@@ -117,6 +117,18 @@ func (f ExcepcionLogFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ExcepcionLogMutation", m)
 }
 
+// The FactorTOTPFunc type is an adapter to allow the use of ordinary
+// function as FactorTOTP mutator.
+type FactorTOTPFunc func(context.Context, *ent.FactorTOTPMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f FactorTOTPFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.FactorTOTPMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.FactorTOTPMutation", m)
+}
+
 // The HistorialPasswordFunc type is an adapter to allow the use of ordinary
 // function as HistorialPassword mutator.
 type HistorialPasswordFunc func(context.Context, *ent.HistorialPasswordMutation) (ent.Value, error)

@@ -326,6 +326,36 @@ var (
 		Columns:    ExcepcionLogColumns,
 		PrimaryKey: []*schema.Column{ExcepcionLogColumns[0]},
 	}
+	// FactorTotpColumns holds the columns for the "factor_totp" table.
+	FactorTotpColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "secreto", Type: field.TypeBytes},
+		{Name: "ultimo_paso", Type: field.TypeInt64, Default: 0},
+		{Name: "codigos_recuperacion", Type: field.TypeJSON},
+		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
+	}
+	// FactorTotpTable holds the schema information for the "factor_totp" table.
+	FactorTotpTable = &schema.Table{
+		Name:       "factor_totp",
+		Columns:    FactorTotpColumns,
+		PrimaryKey: []*schema.Column{FactorTotpColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "fk_factor_totp_cuenta",
+				Columns:    []*schema.Column{FactorTotpColumns[5]},
+				RefColumns: []*schema.Column{CuentaUsuarioColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_factor_totp_cuenta",
+				Unique:  true,
+				Columns: []*schema.Column{FactorTotpColumns[5]},
+			},
+		},
+	}
 	// HistorialPasswordColumns holds the columns for the "historial_password" table.
 	HistorialPasswordColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -968,6 +998,7 @@ var (
 		EmpleadoTable,
 		EstadoSincronizacionTable,
 		ExcepcionLogTable,
+		FactorTotpTable,
 		HistorialPasswordTable,
 		IdentidadExternaTable,
 		LimiteTasaTable,
@@ -1023,6 +1054,10 @@ func init() {
 	}
 	ExcepcionLogTable.Annotation = &entsql.Annotation{
 		Table: "excepcion_log",
+	}
+	FactorTotpTable.ForeignKeys[0].RefTable = CuentaUsuarioTable
+	FactorTotpTable.Annotation = &entsql.Annotation{
+		Table: "factor_totp",
 	}
 	HistorialPasswordTable.ForeignKeys[0].RefTable = CuentaUsuarioTable
 	HistorialPasswordTable.Annotation = &entsql.Annotation{

@@ -33,6 +33,9 @@ type EstadoSincronizacion func(*sql.Selector)
 // ExcepcionLog is the predicate function for excepcionlog builders.
 type ExcepcionLog func(*sql.Selector)
 
+// FactorTOTP is the predicate function for factortotp builders.
+type FactorTOTP func(*sql.Selector)
+
 // HistorialPassword is the predicate function for historialpassword builders.
 type HistorialPassword func(*sql.Selector)
 
