@@ -1,0 +1,148 @@
+package mfa
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/pquerna/otp/totp"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/factortotp"
+	"github.com/portero-auth/portero/ent/sesionusuario"
+	"github.com/portero-auth/portero/internal/actor"
+	"github.com/portero-auth/portero/internal/audit"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/fault"
+	"github.com/portero-auth/portero/internal/i18n"
+	"github.com/portero-auth/portero/internal/password"
+	"github.com/portero-auth/portero/internal/person"
+)
+
+const (
+	// enrolmentLifetime is how long a secret waits for its first code.
+	enrolmentLifetime = 15 * time.Minute
+	// freshSession is how long a sign-in stands in for the password of someone who has none.
+	freshSession = 10 * time.Minute
+)
+
+// Enrolment is what an authenticator app needs. It is shown once.
+type Enrolment struct {
+	Secret string `json:"secret" doc:"Base32, for typing into the app."`
+	URL    string `json:"otpauth_url" doc:"For a QR code."`
+}
+
+// Begin makes a secret for the caller, in place of any that was never confirmed. A stolen
+// session must not be enough to shut the owner out, so it takes the password or a fresh sign-in.
+func (s *Service) Begin(ctx context.Context, by actor.Actor, plain string) (enrolment Enrolment, err error) {
+	seen, err := s.confirmOwner(ctx, by, plain, audit.MFAEnabling)
+	if err != nil {
+		return enrolment, err
+	}
+	if seen.PasswordHash == password.None {
+		if err := s.requireFreshSession(ctx, by); err != nil {
+			return enrolment, err
+		}
+	}
+	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
+		account, err := person.Lock(ctx, tx, seen.ID)
+		if err == nil {
+			enrolment, err = s.begin(ctx, tx, account)
+		}
+		return err
+	})
+	return enrolment, err
+}
+
+// confirmOwner checks the caller's password, if they have one, and returns their account.
+func (s *Service) confirmOwner(ctx context.Context, by actor.Actor, plain string, event audit.Type) (*ent.CuentaUsuario, error) {
+	if !by.SignedIn() {
+		return nil, fault.New(fault.Unauthenticated)
+	}
+	account, err := person.Get(ctx, s.DB.Client, by.Account)
+	switch {
+	case err != nil || account.PasswordHash == password.None:
+		return account, err
+	case plain == "":
+		return nil, fault.Invalid(fault.Required("password"))
+	}
+	return s.Judge.ConfirmPassword(ctx, by, by.Account, plain, event)
+}
+
+func (s *Service) requireFreshSession(ctx context.Context, by actor.Actor) error {
+	fresh, err := s.DB.SesionUsuario.Query().
+		Where(sesionusuario.ID(by.Session), sesionusuario.FechaCreacionGT(s.Clock.Now().Add(-freshSession))).Exist(ctx)
+	if err != nil || fresh {
+		return err
+	}
+	refusal := fault.Say(fault.Forbidden, i18n.T(
+		"Por seguridad, cierre la sesión e iníciela de nuevo antes de continuar",
+		"For your security, sign out and sign in again before you continue"))
+	refusal.Details = []fault.Detail{{Field: "mfa", Code: "FRESH_SIGN_IN_REQUIRED", Message: refusal.Message}}
+	return refusal
+}
+
+func (s *Service) begin(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario) (Enrolment, error) {
+	if account.MfaActivo {
+		return Enrolment{}, fault.Say(fault.Conflict, alreadyOn)
+	}
+	// In an app's label, a colon ends the issuer.
+	key, err := totp.Generate(totp.GenerateOpts{Issuer: strings.ReplaceAll(s.Issuer, ":", " "), AccountName: account.Email, Period: period})
+	if err != nil {
+		return Enrolment{}, err
+	}
+	if err := dropFactor(ctx, tx, account.ID); err != nil {
+		return Enrolment{}, err
+	}
+	err = tx.FactorTOTP.Create().SetCuentaUsuarioID(account.ID).SetSecreto(s.Box.Seal(purpose(account.ID), []byte(key.Secret()))).
+		SetCodigosRecuperacion([]string{}).SetFechaCreacion(s.Clock.Now()).Exec(ctx)
+	if err != nil {
+		return Enrolment{}, fmt.Errorf("store the second factor: %w", err)
+	}
+	return Enrolment{Secret: key.Secret(), URL: key.URL()}, nil
+}
+
+// Confirm turns the caller's second factor on, and returns its recovery codes, which are shown once.
+func (s *Service) Confirm(ctx context.Context, by actor.Actor, code string) (recovery []string, err error) {
+	if !by.SignedIn() {
+		return nil, fault.New(fault.Unauthenticated)
+	}
+	if err := requireCode(code); err != nil {
+		return nil, err
+	}
+	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
+		account, err := person.Lock(ctx, tx, by.Account)
+		if err == nil {
+			recovery, err = s.confirm(ctx, tx, by, account, code)
+		}
+		return err
+	})
+	return recovery, err
+}
+
+func (s *Service) confirm(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, code string) ([]string, error) {
+	if account.MfaActivo {
+		return nil, fault.Say(fault.Conflict, alreadyOn)
+	}
+	factor, err := findFactor(ctx, tx.Client, account.ID)
+	if err != nil {
+		return nil, err
+	}
+	if factor == nil || s.Clock.Now().Sub(factor.FechaCreacion) >= enrolmentLifetime {
+		return nil, fault.Say(fault.Conflict, i18n.T(
+			"No hay una configuración en curso, o caducó. Empiece de nuevo", "No set-up is under way, or it has expired. Start again"))
+	}
+	if err := s.judge(ctx, tx, by, audit.Entry{Account: account}, code); err != nil {
+		return nil, err
+	}
+	if err := s.turn(ctx, tx, by, account, true); err != nil {
+		return nil, err
+	}
+	return replaceRecoveryCodes(ctx, tx, account)
+}
+
+func replaceRecoveryCodes(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario) ([]string, error) {
+	codes, hashes := newRecoveryCodes(account.ID)
+	return codes, tx.FactorTOTP.Update().Where(factortotp.CuentaUsuarioID(account.ID)).SetCodigosRecuperacion(hashes).Exec(ctx)
+}
