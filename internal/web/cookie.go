@@ -89,39 +89,17 @@ func (p *Page) readForm() error {
 	return nil
 }
 
-// Notice is a message at the top of a page.
-type Notice struct {
-	Text    string
-	Warning bool
+// seal hides a text that the browser is to bring back, and keeps it from being changed.
+func (s *Site) seal(purpose, plain string) string {
+	return base64.RawURLEncoding.EncodeToString(s.box.Seal(purpose, []byte(plain)))
 }
 
-// The first byte of a stored notice.
-const (
-	goodNews = '+'
-	badNews  = '!'
-)
-
-// Notify shows good news on the next page.
-func (p *Page) Notify(text string) { p.leaveNotice(goodNews, text) }
-
-// Warn shows bad news on the next page.
-func (p *Page) Warn(text string) { p.leaveNotice(badNews, text) }
-
-// A notice is sealed, so that nobody else can put words in the site's mouth.
-func (p *Page) leaveNotice(kind byte, text string) {
-	sealed := p.Site.box.Seal(noticeCookie, append([]byte{kind}, text...))
-	p.SetCookie(noticeCookie, base64.RawURLEncoding.EncodeToString(sealed), time.Minute)
-}
-
-func (p *Page) takeNotice() *Notice {
-	p.ClearCookie(noticeCookie)
-	sealed, err := base64.RawURLEncoding.DecodeString(p.Cookie(noticeCookie))
+// unseal returns what seal was given for the same purpose, or nothing.
+func (s *Site) unseal(purpose, encoded string) string {
+	sealed, err := base64.RawURLEncoding.DecodeString(encoded)
 	if err != nil {
-		return nil
+		return ""
 	}
-	plain, err := p.Site.box.Open(noticeCookie, sealed)
-	if err != nil {
-		return nil
-	}
-	return &Notice{Text: string(plain[1:]), Warning: plain[0] == badNews}
+	plain, _ := s.box.Open(purpose, sealed)
+	return string(plain)
 }

@@ -2,6 +2,8 @@ package web
 
 import (
 	"fmt"
+	"net/url"
+	"slices"
 
 	"github.com/portero-auth/portero/internal/i18n"
 	"github.com/portero-auth/portero/internal/request"
@@ -38,8 +40,23 @@ func (f *Frame) Asset(name string) (string, error) {
 	return address, nil
 }
 
-// Onward is a path that carries the request's next parameter along.
-func (f *Frame) Onward(path string) string { return withNext(path, f.page.Next()) }
+// Onward is a path that carries the request's destination and tenant along.
+func (f *Frame) Onward(path string) string {
+	query := url.Values{}
+	for name, value := range map[string]string{"next": f.page.Next(), tenantParameter: f.page.Query(tenantParameter)} {
+		if value != "" {
+			query.Set(name, value)
+		}
+	}
+	return (&url.URL{Path: path, RawQuery: query.Encode()}).String()
+}
+
+// Unplaced is what is wrong with things that the form has no field for.
+func (f *Frame) Unplaced() []request.FieldProblem {
+	return slices.DeleteFunc(slices.Clone(f.Problem.Details), func(detail request.FieldProblem) bool {
+		return f.page.Gin.Request.PostForm.Has(detail.Field) || detail.Message == f.Problem.Message
+	})
+}
 
 // Posted is what was sent in a field of the form.
 func (f *Frame) Posted(name string) string { return f.page.Form(name) }
