@@ -145,7 +145,7 @@ func TestBadValuesAreRefusedByName(t *testing.T) {
 		"AUTH_DATABASE_URL":                {"mysql://db/x", "sqlite:", "sqlite::memory:", "portero.db"},
 		"AUTH_LOGIN_URL":                   {"/login", "javascript://x", "localhost:3000/login"},
 		"AUTH_MAIL_FROM":                   {"shop", "señal@example.com", "a@example.com\r\nBcc: b@example.com"},
-		"AUTH_SECRET_KEY_PREVIOUS":         {longValue + ",short"},
+		"AUTH_SECRET_KEY_PREVIOUS":         {"short"},
 		"AUTH_FEED_KEYS":                   {"short"},
 		"AUTH_SYNC_INTERVAL":               {"5", "-1m", "1ms"},
 		"AUTH_SYNC_AUTO":                   {"maybe"},

@@ -124,6 +124,12 @@ func longKey(value string) (string, error) {
 	return line(value)
 }
 
+// previousKey is one key and not a list, since a key may hold commas.
+func previousKey(value string) ([]string, error) {
+	key, err := longKey(value)
+	return []string{key}, err
+}
+
 func mailbox(value string) (string, error) {
 	sender, err := mail.ParseAddress(value)
 	if err != nil {

@@ -65,8 +65,8 @@
 # encrypts secrets at rest, 32 or more characters; in development it is generated
 #AUTH_SECRET_KEY: ''
 
-# earlier keys that still decrypt during a rotation
-#AUTH_SECRET_KEY_PREVIOUS: []
+# the earlier key, which still decrypts during a rotation
+#AUTH_SECRET_KEY_PREVIOUS: ''
 
 # days before a month of the audit log is archived and removed
 #AUTH_AUDIT_RETENTION_DAYS: 365
