@@ -13,5 +13,5 @@ func (a *App) mountPages(engine *gin.Engine, document *huma.OpenAPI) error {
 		return err
 	}
 	site.Mount(document)
-	return nil
+	return a.mountConsole(site)
 }
