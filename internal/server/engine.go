@@ -66,7 +66,7 @@ func logRequests(log *slog.Logger) gin.HandlerFunc {
 		switch {
 		case status >= http.StatusInternalServerError && !errors.Is(info.Err, context.Canceled):
 			level = slog.LevelError
-		case isProbe(c):
+		case isProbe(c), isPoll(c) && info.Err == nil:
 			level = slog.LevelDebug
 		}
 		if !log.Enabled(ctx, level) {
@@ -89,3 +89,8 @@ func logRequests(log *slog.Logger) gin.HandlerFunc {
 }
 
 func isProbe(c *gin.Context) bool { return c.FullPath() == "/healthz" || c.FullPath() == "/readyz" }
+
+// isPoll is true of what guards and shops ask every few seconds, which would drown the log.
+func isPoll(c *gin.Context) bool {
+	return c.FullPath() == "/auth/revocations" || c.FullPath() == "/api/v1/sync/news"
+}
