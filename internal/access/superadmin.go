@@ -15,30 +15,40 @@ import (
 )
 
 // KeepingASuperadmin runs change, and fails if the installation had an active
-// superadmin before it and has none after. The caller's transaction then rolls back.
+// superadmin before it and has none after, or only ones whose grants will expire.
+// The caller's transaction then rolls back.
 func KeepingASuperadmin(ctx context.Context, tx *database.Tx, now time.Time, change func() error) error {
 	// Two superadmins who remove each other at once must not both succeed.
 	if _, err := tx.Rol.Query().Where(rol.CodigoRol("SUPER_ADMIN"), rol.OrganizacionIDIsNil(), tx.ForUpdate()).IDs(ctx); err != nil {
 		return fmt.Errorf("lock the superadmin role: %w", err)
 	}
-	had, err := hasSuperadmin(ctx, tx, now)
+	had, err := bestHold(ctx, tx, now)
 	if err != nil {
 		return err
 	}
-	if err := change(); err != nil || !had {
+	if err := change(); err != nil || had == noHold {
 		return err
 	}
-	has, err := hasSuperadmin(ctx, tx, now)
-	if err == nil && !has {
+	has, err := bestHold(ctx, tx, now)
+	if err == nil && has < had {
 		err = fault.Say(fault.Conflict, i18n.T(
 			"No se puede quitar al último superadministrador activo", "The last active superadmin cannot be removed"))
 	}
 	return err
 }
 
-// hasSuperadmin counts one who is locked for failed attempts: that is a stranger's doing, and it passes.
-func hasSuperadmin(ctx context.Context, tx *database.Tx, now time.Time) (bool, error) {
-	return tx.UsuarioRol.Query().Where(
+// hold is how firmly someone has the superadmin role.
+type hold int
+
+const (
+	noHold hold = iota
+	temporaryHold
+	permanentHold
+)
+
+// bestHold counts a superadmin who is locked for failed attempts: that is a stranger's doing, and it passes.
+func bestHold(ctx context.Context, tx *database.Tx, now time.Time) (hold, error) {
+	grants, err := tx.UsuarioRol.Query().Where(
 		InForce(now),
 		usuariorol.HasRolWith(rol.NivelAcceso(SuperLevel)),
 		usuariorol.HasCuentaWith(
@@ -51,5 +61,12 @@ func hasSuperadmin(ctx context.Context, tx *database.Tx, now time.Time) (bool, e
 				organizacion.EstadoSuscripcionSuspendido, organizacion.EstadoSuscripcionCancelado,
 			)),
 		),
-	).Exist(ctx)
+	).All(ctx)
+	best := noHold
+	for _, grant := range grants {
+		if best = max(best, temporaryHold); grant.FechaExpiracion == nil {
+			best = permanentHold
+		}
+	}
+	return best, err
 }
