@@ -24,6 +24,7 @@ func (a *App) wireOperations(context.Context) error {
 		ArchiveDir: filepath.Join(a.Config.DataDir, "archive"), LogRetained: a.Config.AuditRetained,
 		Sealed: []operations.Sealed{
 			{Name: "jobs", Reseal: a.Outbox.Reseal},
+			{Name: "sso-secrets", Reseal: a.SSO.Reseal},
 			// Last: these decide whether a process starts, so it cannot start without the previous secret too soon.
 			{Name: "signing-keys", Reseal: a.Keyring.Reseal},
 		},

@@ -7,6 +7,7 @@ import (
 
 	"github.com/portero-auth/portero/internal/audit"
 	"github.com/portero-auth/portero/internal/person"
+	"github.com/portero-auth/portero/schema"
 )
 
 // PersonalData is an export. Its fields are listed one by one, so that no new
@@ -19,6 +20,7 @@ type PersonalData struct {
 	Identities []ExportedIdentity `json:"identidades"`
 	Sessions   []ExportedSession  `json:"sesiones"`
 	Links      []ExportedLink     `json:"enlaces"`
+	Syncs      []ExportedSync     `json:"sincronizaciones"`
 	Activity   []ExportedEvent    `json:"actividad"`
 	StaffActs  []ExportedEvent    `json:"actos_administrativos" doc:"What the person did as staff, without saying to whom."`
 }
@@ -91,6 +93,16 @@ type ExportedLink struct {
 	ExpiresAt time.Time  `json:"fecha_expiracion"`
 	UsedAt    *time.Time `json:"fecha_uso"`
 	UsedFrom  string     `json:"ip_uso,omitempty"`
+}
+
+// ExportedSync is one copying of the account to or from another installation.
+type ExportedSync struct {
+	At           time.Time                `json:"fecha_sincronizacion"`
+	Installation string                   `json:"instalacion,omitempty"`
+	Direction    string                   `json:"direccion"`
+	Operation    string                   `json:"operacion"`
+	State        string                   `json:"estado"`
+	Changes      map[string]schema.Cambio `json:"cambios_detectados,omitempty"`
 }
 
 // ExportedEvent is a row of the audit log.

@@ -11,6 +11,7 @@ import (
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/ent/tokenrecuperacion"
 	"github.com/portero-auth/portero/ent/usuariorol"
@@ -44,7 +45,7 @@ func (s *Service) Export(ctx context.Context, by actor.Actor, id uuid.UUID) (Per
 	}
 	data := PersonalData{ExportedAt: s.Clock.Now(), Account: describeAccount(account)}
 	for _, add := range []func(context.Context, *ent.CuentaUsuario, *PersonalData) error{
-		s.addProfile, s.addRoles, s.addIdentities, s.addSessions, s.addLinks,
+		s.addProfile, s.addRoles, s.addIdentities, s.addSessions, s.addLinks, s.addSyncs,
 	} {
 		if err := add(ctx, account, &data); err != nil {
 			return PersonalData{}, fmt.Errorf("export an account: %w", err)
@@ -120,6 +121,18 @@ func (s *Service) addLinks(ctx context.Context, account *ent.CuentaUsuario, data
 		return ExportedLink{
 			Kind: string(row.TipoToken), State: string(row.Estado),
 			CreatedAt: row.FechaCreacion, ExpiresAt: row.FechaExpiracion, UsedAt: row.FechaUso, UsedFrom: row.IPUso,
+		}
+	})
+	return err
+}
+
+func (s *Service) addSyncs(ctx context.Context, account *ent.CuentaUsuario, data *PersonalData) error {
+	rows, err := s.DB.LogSincronizacionUsuario.Query().Where(logsincronizacionusuario.UsuarioID(account.ID)).
+		Order(logsincronizacionusuario.ByFechaSincronizacion()).All(ctx)
+	data.Syncs = each(rows, func(row *ent.LogSincronizacionUsuario) ExportedSync {
+		return ExportedSync{
+			At: row.FechaSincronizacion, Installation: row.Instalacion, Direction: string(row.Direccion),
+			Operation: string(row.Operacion), State: string(row.Estado), Changes: row.CambiosDetectados,
 		}
 	})
 	return err
