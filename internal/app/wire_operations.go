@@ -19,12 +19,14 @@ func (a *App) wireOperations(context.Context) error {
 	a.Privacy = &privacy.Service{
 		DB: a.DB, Clock: a.Clock, Log: a.Log, Judge: a.judge, Limiter: a.limiter, Audit: a.Audit, Events: a.events, Jobs: a.Outbox,
 	}
+	a.Privacy.BeforeErase = append(a.Privacy.BeforeErase, a.Sync.Forget)
 	a.Operations = &operations.Service{
 		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Jobs: a.Outbox, Keyring: a.Keyring, Sessions: a.Sessions, Limiter: a.limiter, Feed: a.Feed,
 		ArchiveDir: filepath.Join(a.Config.DataDir, "archive"), LogRetained: a.Config.AuditRetained,
 		Sealed: []operations.Sealed{
 			{Name: "jobs", Reseal: a.Outbox.Reseal},
 			{Name: "sso-secrets", Reseal: a.SSO.Reseal},
+			{Name: "second-factors", Reseal: a.MFA.Reseal},
 			// Last: these decide whether a process starts, so it cannot start without the previous secret too soon.
 			{Name: "signing-keys", Reseal: a.Keyring.Reseal},
 		},
@@ -47,14 +49,16 @@ func (a *App) scheduleHousekeeping(ctx context.Context) {
 }
 
 func (a *App) wireMetrics() {
-	meters := metrics.New(metrics.Sources{Pool: a.DB.Writer(), HashesQueued: a.hasher.Waiting, Jobs: a.Outbox.Counts})
+	meters := metrics.New(metrics.Sources{
+		Pool: a.DB.Writer(), HashesQueued: a.hasher.Waiting, Jobs: a.Outbox.Counts, SyncFailures: a.Sync.Failures,
+	})
 	a.loops = append(a.loops, func(ctx context.Context) error { return meters.Serve(ctx, a.Config.MetricsAddr, a.Log) })
 	a.observers = append(a.observers, func(c *gin.Context) {
 		started := time.Now()
 		c.Next()
 		method, route := c.Request.Method, c.FullPath()
 		meters.Request(method, route, c.Writer.Status(), time.Since(started))
-		if method == http.MethodPost && route == "/auth/login" {
+		if method == http.MethodPost && (route == "/auth/login" || route == "/login") {
 			meters.Login(loginOutcome(c.Request.Context()))
 		}
 	})

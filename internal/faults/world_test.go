@@ -125,7 +125,9 @@ func (w *world) expectServing(without string) {
 func (w *world) awaitRecovery(from string) {
 	for _, each := range w.instances {
 		if !w.within(func() bool { return w.send(each, probe, wrongPassword).field("error") == wrongPassword }) {
-			w.write(func() { w.unrecovered = append(w.unrecovered, fmt.Sprintf("%s does not serve after %s", each.addr, from)) })
+			w.write(func() {
+				w.unrecovered = append(w.unrecovered, fmt.Sprintf("%s does not serve after %s", each.addr, from))
+			})
 		}
 	}
 }

@@ -28,7 +28,6 @@ type Sources struct {
 	Pool         *sql.DB
 	HashesQueued func() int
 	Jobs         func(context.Context) ([]outbox.Count, error)
-	// SyncFailures is nil when there is no sync.
 	SyncFailures func(context.Context) (int, error)
 }
 

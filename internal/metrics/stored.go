@@ -13,7 +13,7 @@ const queryTimeout = 2 * time.Second
 var (
 	databaseUp = prometheus.NewDesc("portero_database_up", "Whether the database answered this scrape.", nil, nil)
 	jobs       = prometheus.NewDesc("portero_jobs", "Jobs of the whole installation that are not done.", []string{"queue", "state"}, nil)
-	syncFailed = prometheus.NewDesc("portero_sync_failures", "Sync failures that need attention.", nil, nil)
+	syncFailed = prometheus.NewDesc("portero_sync_failures", "Sync operations that failed in the last day, failed runs in a row, and silent shops.", nil, nil)
 )
 
 // stored collects what the database knows. An outage hides these and nothing else.
@@ -39,9 +39,6 @@ func (s stored) Collect(out chan<- prometheus.Metric) {
 	gauge(databaseUp, 1)
 	for _, count := range counts {
 		gauge(jobs, count.Jobs, count.Queue, string(count.State))
-	}
-	if s.SyncFailures == nil {
-		return
 	}
 	if failures, err := s.SyncFailures(ctx); err == nil {
 		gauge(syncFailed, failures)

@@ -17,6 +17,7 @@ type PersonalData struct {
 	Account    ExportedAccount    `json:"cuenta"`
 	Profile    person.Profile     `json:"perfil"`
 	Roles      []ExportedRole     `json:"roles"`
+	Factors    []ExportedFactor   `json:"segundos_factores"`
 	Identities []ExportedIdentity `json:"identidades"`
 	Sessions   []ExportedSession  `json:"sesiones"`
 	Links      []ExportedLink     `json:"enlaces"`
@@ -56,6 +57,13 @@ type ExportedRole struct {
 	GrantedAt time.Time  `json:"fecha_asignacion"`
 	ExpiresAt *time.Time `json:"fecha_expiracion"`
 	RevokedAt *time.Time `json:"fecha_revocacion"`
+}
+
+// ExportedFactor is an authenticator app, without its secret.
+type ExportedFactor struct {
+	Confirmed     bool      `json:"confirmado"`
+	RecoveryCodes int       `json:"codigos_recuperacion_restantes"`
+	CreatedAt     time.Time `json:"fecha_creacion"`
 }
 
 // ExportedIdentity is who the person is at an identity provider.

@@ -20,23 +20,26 @@ import (
 	"github.com/portero-auth/portero/internal/mail"
 	"github.com/portero-auth/portero/internal/outbox"
 	"github.com/portero-auth/portero/internal/webhook/webhooktest"
+	"github.com/portero-auth/portero/schema"
 )
 
 const (
 	behindProxy = "AUTH_TRUSTED_PROXIES=127.0.0.1/32"
 
-	firstEmail, email = "zoila.antes@example.com", "zoila.ahora@example.com"
-	address, browser  = "203.0.113.77", "NavegadorDeZoila/1.0"
+	firstEmail, email   = "zoila.antes@example.com", "zoila.ahora@example.com"
+	address, browser    = "203.0.113.77", "NavegadorDeZoila/1.0"
+	subject, syncedName = "sujeto-4711", "Soledad"
+	factorSecret        = "un secreto TOTP"
 )
 
 // personal is everything that zoila gives away.
-var personal = []string{firstEmail, email, address, browser, "Zoila", "Quispetupa", "+51987654321", "D4279966X", "zquispe"}
+var personal = []string{firstEmail, email, address, browser, "Zoila", "Quispetupa", "+51987654321", "D4279966X", "zquispe", subject, syncedName}
 
 func from(c apptest.Client, address string) apptest.Client {
 	return c.With("X-Forwarded-For", address).With("User-Agent", browser)
 }
 
-// zoila is a customer with a past: attempts before she registered, a recovery, and a new email.
+// zoila is a customer with a past: attempts before she registered, a recovery, a new email and ties elsewhere.
 func zoila(s *apptest.Service) apptest.User {
 	s.T.Helper()
 	client := from(s.Client, address)
@@ -52,7 +55,26 @@ func zoila(s *apptest.Service) apptest.User {
 	_, err := s.Accounts.EditProfile(s.T.Context(), apptest.Operator, s.Row(firstEmail).ID, account.ProfileEdit{Email: new(email), Username: new("zquispe")})
 	apptest.Must(s.T, err)
 	client.Post("/auth/forgot-password", apptest.JSON{"email": email}).OK()
-	return client.NewSession(email)
+	user := client.NewSession(email)
+	s.Write(func(tx *database.Tx) error {
+		ctx := s.T.Context()
+		provider := tx.ProveedorIdentidad.Create().SetCodigo("idp").SetNombre("IdP").SetTipo("oidc").SetEmisor("https://idp.example.com").
+			SetClientID("portero").SetClientSecret([]byte("sealed")).SetDominios([]string{}).SetNivelAcceso(0).SetPermisos([]string{}).SaveX(ctx)
+		return errors.Join(
+			tx.IdentidadExterna.Create().SetCuentaUsuarioID(user.ID).SetProveedorID(provider.ID).SetEmisor(provider.Emisor).SetSujeto(subject).Exec(ctx),
+			tx.FactorTOTP.Create().SetCuentaUsuarioID(user.ID).SetSecreto([]byte(factorSecret)).SetCodigosRecuperacion([]string{factorSecret}).Exec(ctx))
+	})
+	return user
+}
+
+// syncedZoila is zoila with a row in the sync log, which keeps an erased account's id.
+func syncedZoila(s *apptest.Service) apptest.User {
+	user := zoila(s)
+	s.Write(func(tx *database.Tx) error {
+		return tx.LogSincronizacionUsuario.Create().SetUsuarioID(user.ID).SetTipoSincronizacion("manual").SetDireccion("pull").SetOperacion("update").
+			SetEstado("exitoso").SetCambiosDetectados(map[string]schema.Cambio{"nombre": {Antes: syncedName, Despues: "Zoila"}}).Exec(s.T.Context())
+	})
+	return user
 }
 
 func eraseSelf(user apptest.User, password string) apptest.Response {
@@ -75,7 +97,7 @@ func expectNone(t *testing.T, where, content string, values ...string) {
 func TestErasureLeavesNothingOfThePerson(t *testing.T) {
 	subscriber := webhooktest.Start(t)
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
-		other, user := s.Customer("ana@example.com"), zoila(s)
+		other, user := s.Customer("ana@example.com"), syncedZoila(s)
 		apptest.Must(t, s.Outbox.Drain(t.Context()))
 		before, rows := s.Dump(), logRows(s)
 		for _, value := range personal {
@@ -85,7 +107,7 @@ func TestErasureLeavesNothingOfThePerson(t *testing.T) {
 		}
 
 		eraseSelf(user, apptest.Password).Expect(204)
-		expectNone(t, "the dump", s.Dump(), append(personal, user.ID.String())...)
+		expectNone(t, "the dump", s.Dump(), append(personal, factorSecret)...)
 		apptest.Equal(t, "rows in the log", logRows(s), rows+1)
 		apptest.Equal(t, "erasures logged", len(s.Logged("data_erased")), 1)
 		apptest.Equal(t, "sessions in the feed", s.DB.SesionTerminada.Query().CountX(t.Context()), 2)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/factortotp"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
@@ -45,7 +46,7 @@ func (s *Service) Export(ctx context.Context, by actor.Actor, id uuid.UUID) (Per
 	}
 	data := PersonalData{ExportedAt: s.Clock.Now(), Account: describeAccount(account)}
 	for _, add := range []func(context.Context, *ent.CuentaUsuario, *PersonalData) error{
-		s.addProfile, s.addRoles, s.addIdentities, s.addSessions, s.addLinks, s.addSyncs,
+		s.addProfile, s.addRoles, s.addFactors, s.addIdentities, s.addSessions, s.addLinks, s.addSyncs,
 	} {
 		if err := add(ctx, account, &data); err != nil {
 			return PersonalData{}, fmt.Errorf("export an account: %w", err)
@@ -89,6 +90,14 @@ func (s *Service) addRoles(ctx context.Context, account *ent.CuentaUsuario, data
 		return ExportedRole{
 			Code: row.Edges.Rol.CodigoRol, GrantedAt: row.FechaAsignacion, ExpiresAt: row.FechaExpiracion, RevokedAt: row.FechaRevocacion,
 		}
+	})
+	return err
+}
+
+func (s *Service) addFactors(ctx context.Context, account *ent.CuentaUsuario, data *PersonalData) error {
+	rows, err := s.DB.FactorTOTP.Query().Where(factortotp.CuentaUsuarioID(account.ID)).All(ctx)
+	data.Factors = each(rows, func(row *ent.FactorTOTP) ExportedFactor {
+		return ExportedFactor{Confirmed: account.MfaActivo, RecoveryCodes: len(row.CodigosRecuperacion), CreatedAt: row.FechaCreacion}
 	})
 	return err
 }

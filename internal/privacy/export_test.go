@@ -1,6 +1,7 @@
 package privacy_test
 
 import (
+	"encoding/base64"
 	"encoding/json"
 	"strings"
 	"testing"
@@ -13,7 +14,7 @@ import (
 func TestExportHoldsThePersonAndNoSecret(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		const staffAddress = "198.51.100.9"
-		user, admin := zoila(s), s.Employee("", "luis@example.com", "ADMIN")
+		user, admin := syncedZoila(s), s.Employee("", "luis@example.com", "ADMIN")
 		from(admin.Client, staffAddress).Post("/auth/unlock/"+user.ID.String(), nil).OK()
 		from(admin.Client, staffAddress).Delete("/auth/accounts/" + user.ID.String() + "/sessions").OK()
 		user = s.NewSession(email)
@@ -22,7 +23,8 @@ func TestExportHoldsThePersonAndNoSecret(t *testing.T) {
 		for _, value := range personal {
 			apptest.Equal(t, "the export holds "+value, strings.Contains(string(export.Body), value), true)
 		}
-		hidden := []string{s.Row(email).PasswordHash, user.RefreshToken, staffAddress, admin.Email, admin.ID.String()}
+		export.Has("segundos_factores.0.codigos_recuperacion_restantes", "1")
+		hidden := []string{factorSecret, base64.StdEncoding.EncodeToString([]byte(factorSecret)), s.Row(email).PasswordHash, user.RefreshToken, staffAddress, admin.Email, admin.ID.String()}
 		for _, row := range s.DB.SesionUsuario.Query().AllX(t.Context()) {
 			hidden = append(hidden, row.RefreshTokenHash)
 		}
