@@ -1,0 +1,90 @@
+package usersync
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+)
+
+// Limits on what a shop may send, so that no counter overflows and a replica always fits in a request.
+const (
+	maxCounter = 1 << 40
+	maxOrigins = 200
+)
+
+// merged is what comes of a replica from the other side.
+type merged struct {
+	Replica
+	// lost are the sender's new edits that a concurrent one beat.
+	lost []string
+}
+
+// merge takes the winning version of each field. With overwrite, which serves
+// a shop that never pulls and so never sees the centre's edits, its new edits always win.
+func merge(own, incoming Replica, overwrite bool) merged {
+	result := merged{Replica: own.clone()}
+	for _, name := range versionedFields {
+		ours := own.Fields[name]
+		theirs, sent := incoming.Fields[name]
+		switch {
+		case !sent:
+		case theirs.compare(ours) > 0:
+			result.Fields[name] = VersionedValue{Value: theirs.Value, Centre: theirs.Centre, Shop: theirs.Shop}
+		case !theirs.Unsent || theirs.Value == ours.Value:
+		case overwrite:
+			result.Fields[name] = VersionedValue{Value: theirs.Value, Centre: ours.Centre, Shop: ours.Shop + 1}
+		default:
+			result.lost = append(result.lost, name)
+		}
+	}
+	for origin, theirs := range incoming.Deactivations {
+		ours := own.Deactivations[origin]
+		result.Deactivations[origin] = DeactivationCount{Made: max(ours.Made, theirs.Made), Lifted: max(ours.Lifted, theirs.Lifted)}
+	}
+	return result
+}
+
+// malformed says what is wrong with a merged replica's bookkeeping, if anything.
+func (r Replica) malformed() string {
+	var counters []int64
+	for _, field := range r.Fields {
+		counters = append(counters, field.Centre, field.Shop)
+	}
+	for origin, count := range r.Deactivations {
+		if id, err := uuid.Parse(origin); origin != centre && (err != nil || id.String() != origin) {
+			return "A deactivation has an unknown origin"
+		}
+		counters = append(counters, count.Made, count.Lifted)
+	}
+	switch {
+	case r.ID == uuid.Nil:
+		return "The account has no id"
+	case len(r.Deactivations) > maxOrigins:
+		return fmt.Sprintf("The account was deactivated by more than %d installations", maxOrigins)
+	case slices.ContainsFunc(counters, func(n int64) bool { return n < 0 || n > maxCounter }):
+		return "A version is out of range"
+	}
+	return ""
+}
+
+// outcome is what applying one replica did. Its text names fields and never their values.
+type outcome struct {
+	before, after Replica
+	// refused fields will be offered again; lost ones will not.
+	refused, lost []string
+	reasons       []string
+}
+
+func (o *outcome) refuse(reason string, fields ...string) {
+	o.refused, o.reasons = append(o.refused, fields...), append(o.reasons, reason)
+}
+
+func (o *outcome) message() string {
+	reasons := o.reasons
+	if len(o.lost) > 0 {
+		reasons = append(slices.Clone(reasons), strings.Join(o.lost, ", ")+": a concurrent change won")
+	}
+	return strings.Join(reasons, "; ")
+}
