@@ -13,7 +13,7 @@ import (
 
 // The shop looks for work at every tick. After a failure the pause doubles, up to maxPause.
 const (
-	tick     = time.Second
+	tick     = 2 * time.Second
 	maxPause = 16 * time.Second
 )
 
