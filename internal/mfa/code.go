@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/subtle"
+	"encoding/base32"
 	"fmt"
 	"slices"
 	"strings"
@@ -55,6 +56,13 @@ func requireCode(code string) error {
 	return nil
 }
 
+// newSecret has the 160 bits that RFC 4226 recommends.
+func newSecret() string {
+	key := make([]byte, 20)
+	_, _ = rand.Read(key) // it never fails
+	return base32.StdEncoding.EncodeToString(key)
+}
+
 // newRecoveryCodes returns codes such as "k3vq-7xma-2hpd-w5ze", and their hashes.
 func newRecoveryCodes(account uuid.UUID) (codes, hashes []string) {
 	for range recoveryCodes {
@@ -65,7 +73,12 @@ func newRecoveryCodes(account uuid.UUID) (codes, hashes []string) {
 	return codes, hashes
 }
 
-func recoveryHash(account uuid.UUID, code string) string { return token.Hash(account.String() + code) }
+// No recovery code has a 0 or a 1, so whoever types one has misread a letter.
+var lookalikes = strings.NewReplacer("0", "o", "1", "l")
+
+func recoveryHash(account uuid.UUID, code string) string {
+	return token.Hash(account.String() + lookalikes.Replace(code))
+}
 
 // purpose binds a sealed secret to its account, so that one copied to another row does not open.
 func purpose(account uuid.UUID) string { return "totp " + account.String() }

@@ -3,10 +3,9 @@ package mfa
 import (
 	"context"
 	"fmt"
+	"net/url"
 	"strings"
 	"time"
-
-	"github.com/pquerna/otp/totp"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/factortotp"
@@ -87,20 +86,24 @@ func (s *Service) begin(ctx context.Context, tx *database.Tx, account *ent.Cuent
 	if account.MfaActivo {
 		return Enrolment{}, fault.Say(fault.Conflict, alreadyOn)
 	}
-	// In an app's label, a colon ends the issuer.
-	key, err := totp.Generate(totp.GenerateOpts{Issuer: strings.ReplaceAll(s.Issuer, ":", " "), AccountName: account.Email, Period: period})
-	if err != nil {
-		return Enrolment{}, err
-	}
+	secret := newSecret()
 	if err := dropFactor(ctx, tx, account.ID); err != nil {
 		return Enrolment{}, err
 	}
-	err = tx.FactorTOTP.Create().SetCuentaUsuarioID(account.ID).SetSecreto(s.Box.Seal(purpose(account.ID), []byte(key.Secret()))).
+	err := tx.FactorTOTP.Create().SetCuentaUsuarioID(account.ID).SetSecreto(s.Box.Seal(purpose(account.ID), []byte(secret))).
 		SetCodigosRecuperacion([]string{}).SetFechaCreacion(s.Clock.Now()).Exec(ctx)
 	if err != nil {
 		return Enrolment{}, fmt.Errorf("store the second factor: %w", err)
 	}
-	return Enrolment{Secret: key.Secret(), URL: key.URL()}, nil
+	return Enrolment{Secret: secret, URL: appURL(s.Issuer, account.Email, secret)}, nil
+}
+
+// appURL is written here because the otp package leaves the & of a name such as "Sol & Mar" unescaped.
+func appURL(issuer, email, secret string) string {
+	// Apps read a + as itself, and a colon as the end of the issuer.
+	escape := strings.NewReplacer("+", "%20", "%3A", "%20", "%40", "@").Replace
+	issuer = escape(url.QueryEscape(issuer))
+	return "otpauth://totp/" + issuer + ":" + escape(url.QueryEscape(email)) + "?secret=" + secret + "&issuer=" + issuer
 }
 
 // Confirm turns the caller's second factor on, and returns its recovery codes, which are shown once.

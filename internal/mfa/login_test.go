@@ -61,7 +61,7 @@ func TestLoginTakesACodeOfEitherKindOnce(t *testing.T) {
 		secondStep(s, mfaToken, app.Code(1)).Refused(http.StatusUnauthorized, fault.Unauthenticated)
 		loginWith(s, ana, code).Refused(http.StatusUnauthorized, fault.InvalidCredentials)
 
-		loginWith(s, ana, strings.ToUpper(app.Recovery[3])).OK()
+		loginWith(s, ana, strings.NewReplacer("O", "0", "L", "1").Replace(strings.ToUpper(app.Recovery[3]))).OK()
 		loginWith(s, ana, app.Recovery[3]).Refused(http.StatusUnauthorized, fault.InvalidCredentials)
 		user.Get("/auth/mfa").OK().Has("enabled", "true").Has("recovery_codes_left", "9")
 		loginWith(s, ana, mfatest.Enrol(s, s.Customer(luis)).Recovery[0]).Refused(http.StatusUnauthorized, fault.InvalidCredentials)

@@ -87,7 +87,7 @@ func TestErasingAnAccountTakesItsFactor(t *testing.T) {
 func TestFactorsOutliveARotationOfTheSecretKey(t *testing.T) {
 	const oldKey, newKey = "the key that this test starts with", "the key that takes the first one's place"
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
-		secretOfAna := mfatest.Enrol(s, s.Customer(ana))
+		app := mfatest.Enrol(s, s.Customer(ana))
 		rotated := apptest.Start(t, s.Config.Database, "AUTH_SECRET_KEY="+newKey, "AUTH_SECRET_KEY_PREVIOUS="+oldKey)
 		apptest.Eventually(t, "the service to reseal", func() bool { return rotated.Logs.Lines("second factors are encrypted") != "" })
 		count, err := rotated.MFA.Reseal(t.Context())
@@ -98,9 +98,11 @@ func TestFactorsOutliveARotationOfTheSecretKey(t *testing.T) {
 		if _, err := s.MFA.Reseal(t.Context()); !errors.Is(err, secret.ErrWrongKey) {
 			t.Errorf("resealing with the old key: %v", err)
 		}
+		_, err = rotated.Keyring.Reseal(t.Context())
+		apptest.Must(t, err)
 		retired := apptest.Start(t, s.Config.Database, "AUTH_SECRET_KEY="+newKey)
 		retired.Time.Advance(2 * mfatest.Step)
-		loginWith(retired, ana, mfatest.New(retired, secretOfAna.Secret).Next()).OK()
-		loginWith(retired, ana, secretOfAna.Recovery[0]).OK()
+		loginWith(retired, ana, mfatest.New(retired, app.Secret).Next()).OK()
+		loginWith(retired, ana, app.Recovery[0]).OK()
 	}, "AUTH_SECRET_KEY="+oldKey)
 }

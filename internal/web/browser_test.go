@@ -31,10 +31,10 @@ func TestACustomersJourneyByKeyboardWithoutJavaScript(t *testing.T) {
 	b.Visit("/").At("/login").Shows("Tienda Sol", "Iniciar sesión").Look("login")
 
 	b.Follow(".aside a").At("/register").Look("register")
-	b.Fill("#nombre", "Ana").Type("\tRuiz\t\t" + ana + "\tcorta").Enter().Shows("Debe tener al menos una mayúscula").Look("register-refused")
+	b.Focused("#nombre").Type("Ana\tRuiz\t\t" + ana + "\tcorta").Enter().Shows("Debe tener al menos una mayúscula").Look("register-refused")
 	apptest.Equal(t, "status", b.Status, http.StatusBadRequest)
 	apptest.Equal(t, "the surname that was typed", b.Text("#apellido"), "Ruiz")
-	b.Fill("#password", apptest.Password).Enter().At("/check-email").Shows(ana).Look("check-email")
+	b.Focused("#password").Type(apptest.Password).Enter().At("/check-email").Shows(ana).Look("check-email")
 	first := s.Mail.Wait(t, ana, mail.Verify)
 
 	b.Visit("/login").SignIn(ana, apptest.Password).Shows("Email no verificado").Look("login-unverified")
@@ -59,7 +59,7 @@ func TestMyAccountInEnglish(t *testing.T) {
 	phone := s.With("User-Agent", "Mozilla/5.0 (iPhone; CPU iPhone OS 17_5 like Mac OS X) AppleWebKit/605.1.15 Version/17.5 Mobile/15E148 Safari/604.1").NewSession(ana)
 
 	b.Visit("/account/password").At("/login").SignIn(ana, "Equivocada-1").Shows("Invalid credentials").Look("login-refused")
-	b.Fill("#password", apptest.Password).Click(".reveal")
+	b.Focused("#password").Type(apptest.Password).Click(".reveal")
 	apptest.Equal(t, "fields that show a password", b.Count("#password[type=text]"), 1)
 	b.Follow("#login .primary").At("/account/password")
 

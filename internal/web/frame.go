@@ -21,7 +21,8 @@ type Frame struct {
 	// Problem is why the request was refused, or nil.
 	Problem *request.Problem
 
-	page *Page
+	page    *Page
+	focused bool
 }
 
 func (p *Page) frame() *Frame {
@@ -54,8 +55,12 @@ func (f *Frame) Onward(path string) string {
 // Unplaced is what is wrong with things that the form has no field for.
 func (f *Frame) Unplaced() []request.FieldProblem {
 	return slices.DeleteFunc(slices.Clone(f.Problem.Details), func(detail request.FieldProblem) bool {
-		return f.page.Gin.Request.PostForm.Has(detail.Field) || detail.Message == f.Problem.Message
+		return f.hasField(detail) || detail.Message == f.Problem.Message
 	})
+}
+
+func (f *Frame) hasField(detail request.FieldProblem) bool {
+	return f.page.Gin.Request.PostForm.Has(detail.Field)
 }
 
 // Posted is what was sent in a field of the form.
@@ -87,12 +92,19 @@ type Input struct {
 	Errors                              []string
 
 	posted bool
+	// yields is true of a field that leaves the focus to a later one, which is wrong.
+	yields bool
 }
 
-// Input returns a field with its errors and, unless it is a password, what was posted in it.
+// Input returns a field with its errors and, unless it is a password or a code, what was posted in it.
+// In a refused form, the first field that is wrong takes the focus.
 func (f *Frame) Input(name, label, kind, autocomplete string) Input {
 	in := Input{ID: name, Name: name, Label: label, Type: kind, Autocomplete: autocomplete, Errors: f.Errors(name)}
-	if kind != "password" {
+	if f.Problem != nil && !f.focused && slices.ContainsFunc(f.Problem.Details, f.hasField) {
+		in.Autofocus, f.focused = in.Errors != nil, in.Errors != nil
+		in.yields = true
+	}
+	if kind != "password" && autocomplete != "one-time-code" {
 		in.Value, in.posted = f.Posted(name), f.page.Gin.Request.PostForm.Has(name)
 	}
 	return in

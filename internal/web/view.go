@@ -107,7 +107,7 @@ func functions(lang i18n.Lang) template.FuncMap {
 		"utc":  func(at time.Time) time.Time { return at.UTC() },
 
 		"optional":  func(in Input) Input { in.Optional = true; return in },
-		"autofocus": func(in Input) Input { in.Autofocus = true; return in },
+		"autofocus": func(in Input) Input { in.Autofocus = in.Autofocus || !in.yields; return in },
 		"hint":      func(hint string, in Input) Input { in.Hint = hint; return in },
 		"id":        func(id string, in Input) Input { in.ID = id; return in },
 		"value":     func(value string, in Input) Input { return in.orValue(value) },

@@ -35,5 +35,3 @@ for (const form of document.querySelectorAll("form[method=post]")) {
     else sentAt = event.timeStamp;
   });
 }
-
-document.querySelector("[aria-invalid=true]")?.focus();

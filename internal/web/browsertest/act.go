@@ -34,6 +34,13 @@ func (b *Browser) Type(keys string) *Browser {
 	return b
 }
 
+// Focused fails the test unless an element has the focus, or gets it: autofocus waits for the first paint.
+func (b *Browser) Focused(selector string) *Browser {
+	b.tb.Helper()
+	Run(b, "wait for the focus on "+selector, chromedp.WaitReady(chromedp.CSS(selector+":focus")))
+	return b
+}
+
 // Enter presses Enter and waits for the page that it leads to.
 func (b *Browser) Enter() *Browser {
 	b.tb.Helper()

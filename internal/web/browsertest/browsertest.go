@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
@@ -67,6 +68,8 @@ func Start(tb testing.TB, baseURL string) *Browser {
 		<-watched
 	})
 	b.Language("es")
+	// With several browsers open, a page may otherwise not count as the one in front.
+	Run(b, "bring the page forward", command(emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true}))
 	b.view(desktop)
 	return b
 }
@@ -91,6 +94,14 @@ func Run[T any](b *Browser, what string, action chromedp.Action[T]) T {
 	return result
 }
 
+// command makes an action of a DevTools command that returns nothing.
+func command[P any](name cdp.Command[P, cdp.Empty], params P) chromedp.Action[chromedp.Void] {
+	return chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		_, err := chromedp.Call(ctx, name, params)
+		return err
+	})
+}
+
 // Eval is the value of a JavaScript expression. It works with the pages' own scripts turned off too.
 func Eval[T any](b *Browser, expression string) T {
 	b.tb.Helper()
@@ -100,18 +111,12 @@ func Eval[T any](b *Browser, expression string) T {
 // Language sets Accept-Language.
 func (b *Browser) Language(accept string) {
 	b.tb.Helper()
-	Run(b, "set the language", chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
-		_, err := chromedp.Call(ctx, emulation.SetUserAgentOverride,
-			emulation.SetUserAgentOverrideParams{UserAgent: windowsChrome, AcceptLanguage: accept})
-		return err
-	}))
+	Run(b, "set the language", command(emulation.SetUserAgentOverride,
+		emulation.SetUserAgentOverrideParams{UserAgent: windowsChrome, AcceptLanguage: accept}))
 }
 
 // WithoutJavaScript keeps pages from running scripts.
 func (b *Browser) WithoutJavaScript() {
 	b.tb.Helper()
-	Run(b, "turn scripts off", chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
-		_, err := chromedp.Call(ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true})
-		return err
-	}))
+	Run(b, "turn scripts off", command(emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}))
 }

@@ -1,7 +1,6 @@
 package browsertest
 
 import (
-	"context"
 	"os"
 	"path/filepath"
 
@@ -46,13 +45,8 @@ func (b *Browser) Look(name string) *Browser {
 
 func (b *Browser) view(on screen) {
 	b.tb.Helper()
-	Run(b, "change the screen", chromedp.Steps(chromedp.EmulateViewport(on.width, on.height),
-		chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
-			_, err := chromedp.Call(ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{
-				{Name: "prefers-color-scheme", Value: on.scheme}, {Name: "prefers-reduced-motion", Value: "reduce"},
-			}})
-			return err
-		})))
+	Run(b, "change the screen", chromedp.Steps(chromedp.EmulateViewport(on.width, on.height), command(emulation.SetEmulatedMedia,
+		emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: on.scheme}}})))
 }
 
 func (b *Browser) save(file string) {
