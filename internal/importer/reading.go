@@ -33,6 +33,8 @@ type reading struct {
 	report    Report
 	// lastLine is that of the last row that has been dealt with.
 	lastLine int
+	// analyzedAt is how many accounts had been written when the database last took stock.
+	analyzedAt int
 }
 
 func (r *reading) run(ctx context.Context) (Report, error) {

@@ -74,6 +74,13 @@ func (r *reading) compare(ctx context.Context, db *ent.Client, batch []candidate
 
 // write stores a batch in one transaction.
 func (r *reading) write(ctx context.Context, batch []candidate) (result outcome, err error) {
+	// At each doubling: with stale plans, every batch would be slower than the one before.
+	if written := r.report.Imported; written > 2*r.analyzedAt {
+		if err := r.DB.NoteGrowth(ctx); err != nil {
+			return result, err
+		}
+		r.analyzedAt = written
+	}
 	store := func(tx *database.Tx) error {
 		if result, err = r.compare(ctx, tx.Client, batch); err != nil {
 			return err

@@ -16,7 +16,7 @@ import (
 )
 
 // CreateMany is Create for a few hundred people of one tenant, in a few statements. Its
-// employees are all new. A taken email or username fails it whole, as database.IsDuplicate tells.
+// employees and its ids are all new. A taken email or username fails it whole, as database.IsDuplicate tells.
 func CreateMany(ctx context.Context, tx *database.Tx, tenant *ent.Organizacion, people []New, now time.Time) ([]*ent.CuentaUsuario, error) {
 	if len(people) == 0 {
 		return nil, nil
