@@ -3,7 +3,6 @@ package role
 
 import (
 	"context"
-	"fmt"
 	"strings"
 	"time"
 
@@ -22,6 +21,9 @@ import (
 	"github.com/portero-auth/portero/internal/i18n"
 	"github.com/portero-auth/portero/internal/text"
 )
+
+// maxYear is the last that RFC 3339 can write.
+const maxYear = 9999
 
 // Service holds the use cases of roles.
 type Service struct {
@@ -58,19 +60,22 @@ func (s *Service) GrantIn(
 		return fault.Say(fault.Conflict, i18n.T("Un cliente no puede tener roles", "A customer cannot hold a role"))
 	case !role.EsActivo:
 		return fault.Say(fault.Conflict, i18n.T("El rol está inactivo", "The role is inactive"))
-	case !until.IsZero() && !until.After(now):
+	case !until.IsZero() && (!until.After(now) || until.UTC().Year() > maxYear):
 		return fault.Invalid(fault.Malformed("fecha_expiracion", i18n.T("Debe ser una fecha futura", "Must be in the future")))
 	}
-	if _, err := retire(ctx, tx, account, role, now); err != nil {
+	err = keepingASuperadmin(ctx, tx, role, now, func() error {
+		if _, err := retire(ctx, tx, account, role, now); err != nil {
+			return err
+		}
+		grant := tx.UsuarioRol.Create().SetCuentaUsuarioID(account.ID).SetRolID(role.ID).
+			SetFechaAsignacion(now).SetNillableAsignadoPor(by.AccountOrNil())
+		if !until.IsZero() {
+			grant.SetFechaExpiracion(until.UTC())
+		}
+		return grant.Exec(ctx)
+	})
+	if err != nil {
 		return err
-	}
-	grant := tx.UsuarioRol.Create().SetCuentaUsuarioID(account.ID).SetRolID(role.ID).
-		SetFechaAsignacion(now).SetNillableAsignadoPor(by.AccountOrNil())
-	if !until.IsZero() {
-		grant.SetFechaExpiracion(until.UTC())
-	}
-	if err := grant.Exec(ctx); err != nil {
-		return fmt.Errorf("store the grant: %w", err)
 	}
 	meta := audit.Metadata{Role: role.CodigoRol, Until: until.UTC()}
 	return s.Audit.Record(ctx, tx, by, audit.Entry{Type: audit.RoleGrant, Account: account, Meta: meta})
@@ -88,7 +93,7 @@ func (s *Service) Revoke(ctx context.Context, by actor.Actor, accountID uuid.UUI
 		if err != nil {
 			return err
 		}
-		err = access.KeepingASuperadmin(ctx, tx, now, func() error {
+		err = keepingASuperadmin(ctx, tx, role, now, func() error {
 			retired, err := retire(ctx, tx, account, role, now)
 			if err == nil && retired == 0 {
 				err = fault.Say(fault.NotFound, i18n.T("La cuenta no tiene ese rol", "The account does not hold that role"))
@@ -114,7 +119,7 @@ func (s *Service) roleFor(
 	role, err := tx.Rol.Query().
 		Where(rol.CodigoRol(code), rol.Or(rol.OrganizacionIDIsNil(), rol.OrganizacionID(account.OrganizacionID))).Only(ctx)
 	if ent.IsNotFound(err) {
-		err = fault.Say(fault.NotFound, i18n.T("No existe el rol %s", "There is no role %s").With(code))
+		err = noSuchRole(code)
 	}
 	return authority, role, err
 }
@@ -123,4 +128,12 @@ func retire(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, ro
 	return tx.UsuarioRol.Update().
 		Where(usuariorol.CuentaUsuarioID(account.ID), usuariorol.RolID(role.ID), usuariorol.EsActivo(true)).
 		SetEsActivo(false).SetFechaRevocacion(now).Save(ctx)
+}
+
+// keepingASuperadmin spares the check, and its lock, for a role that makes no superadmin.
+func keepingASuperadmin(ctx context.Context, tx *database.Tx, role *ent.Rol, now time.Time, change func() error) error {
+	if role.NivelAcceso < access.SuperLevel {
+		return change()
+	}
+	return access.KeepingASuperadmin(ctx, tx, now, change)
 }

@@ -1,0 +1,176 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/portero-auth/portero/internal/database"
+)
+
+const (
+	// SummariseEvery is how often Summarise should run. Statistics are exact without it, but slower.
+	SummariseEvery = 5 * time.Minute
+	// settling is how long a row has, from its own time, to commit before that time is summarised.
+	settling = 5 * time.Minute
+	// recheck is how far back each run looks for rows that came later still.
+	recheck = time.Hour
+)
+
+var subjects = []database.Subject{database.Addresses, database.Accounts}
+
+// Summarise brings the audit log's summaries up to date, and returns how many rows it added to them.
+func (s *Service) Summarise(ctx context.Context) (int, error) { return s.summarise(ctx, false) }
+
+// Recount is Summarise after checking the whole log against the summaries, which it builds
+// again if they differ. It finds rows that another program put among the old ones.
+func (s *Service) Recount(ctx context.Context) (int, error) { return s.summarise(ctx, true) }
+
+func (s *Service) summarise(ctx context.Context, checkAll bool) (added int, err error) {
+	now := s.Clock.Now()
+	var idle, sound bool
+	err = s.DB.Snapshot(ctx, func(tx *database.Tx) (err error) {
+		idle, sound, err = inspect(ctx, tx, now, checkAll)
+		return err
+	})
+	if err != nil || idle {
+		return 0, err
+	}
+	if err := s.DB.Tx(ctx, func(tx *database.Tx) error { return tidy(ctx, tx, sound) }); err != nil {
+		return 0, fmt.Errorf("tidy the log's summaries: %w", err)
+	}
+	// A transaction takes a day at most, so erasures, and on SQLite all writers, wait for little.
+	for more := true; more; {
+		var rows int
+		err := s.DB.Tx(ctx, func(tx *database.Tx) (err error) {
+			rows, more, err = advance(ctx, tx, now)
+			return err
+		})
+		if err != nil {
+			return added, fmt.Errorf("summarise the log: %w", err)
+		}
+		added += rows
+	}
+	return added, nil
+}
+
+// inspect says whether there is nothing to summarise yet, and whether the summaries agree with the log.
+func inspect(ctx context.Context, tx *database.Tx, now time.Time, checkAll bool) (idle, sound bool, err error) {
+	state, err := tx.Summarised(ctx)
+	if err != nil {
+		return false, false, err
+	}
+	if state.Until.IsZero() {
+		oldest, err := firstLogged(ctx, tx, time.Time{})
+		return oldest.IsZero() || oldest.After(now.Add(-settling)), true, err
+	}
+	log, err := openCounter(ctx, tx, database.EveryTenant)
+	// Rows that are gone from the log can no longer be taken out of the rolling window.
+	if err != nil || log.summarised.Until.IsZero() || log.floor.After(state.Window) {
+		return false, false, err
+	}
+	span := database.Span{From: state.Until.Add(-recheck).Truncate(time.Hour), To: state.Until}
+	if checkAll {
+		span.From = state.Oldest.Truncate(time.Hour)
+	}
+	counts, err := log.events(ctx, span)
+	if err != nil {
+		return false, false, err
+	}
+	uncounted, err := tx.LogAutenticacion.Query().Where(database.LoggedIn(span, database.EveryTenant)).Count(ctx)
+	for _, count := range counts {
+		uncounted -= count.Total
+	}
+	return false, uncounted == 0, err
+}
+
+// tidy clears summaries that are not sound, and otherwise drops those of the days that retention has removed.
+func tidy(ctx context.Context, tx *database.Tx, sound bool) error {
+	state, err := tx.LockSummaries(ctx)
+	if err != nil {
+		return err
+	}
+	if !sound {
+		return tx.ClearSummaries(ctx)
+	}
+	oldest, err := firstLogged(ctx, tx, time.Time{})
+	if err != nil || !oldest.After(state.Oldest) {
+		return err
+	}
+	return tx.DropSummariesBefore(ctx, oldest)
+}
+
+// advance does the next piece of work: it moves the window's start, or else the summaries' end.
+func advance(ctx context.Context, tx *database.Tx, now time.Time) (rows int, more bool, err error) {
+	state, err := tx.LockSummaries(ctx)
+	if err != nil {
+		return 0, false, err
+	}
+	// The window moves an hour early, so that at midnight the default period still holds all of it.
+	window := now.Add(time.Hour).Truncate(database.Day).Add(-(defaultDays - 1) * database.Day)
+	settled := now.Add(-settling)
+	switch {
+	case state.Until.IsZero():
+		oldest, err := firstLogged(ctx, tx, time.Time{})
+		if err != nil || oldest.IsZero() {
+			return 0, false, err
+		}
+		state = database.Summarised{Oldest: oldest, Window: window, Until: oldest.Truncate(database.Day)}
+	case state.Window.Before(window):
+		err = moveWindow(ctx, tx, &state, window)
+	case state.Until.Before(settled):
+		rows, err = extend(ctx, tx, &state, settled)
+	default:
+		return 0, false, nil
+	}
+	if err != nil {
+		return 0, false, err
+	}
+	return rows, true, tx.SetSummarised(ctx, state)
+}
+
+// moveWindow takes the window's first day out of it.
+func moveWindow(ctx context.Context, tx *database.Tx, state *database.Summarised, target time.Time) error {
+	leaving := database.Span{From: state.Window, To: earlier(state.Window.Add(database.Day), state.Until)}
+	if leaving.Empty() {
+		state.Window = target
+		return nil
+	}
+	state.Window = state.Window.Add(database.Day)
+	for _, subject := range subjects {
+		if err := tx.TakeFromWindow(ctx, subject, leaving); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// extend summarises up to the end of the day in which the summaries end, or up to limit.
+func extend(ctx context.Context, tx *database.Tx, state *database.Summarised, limit time.Time) (int, error) {
+	day := state.Until.Truncate(database.Day)
+	next, err := firstLogged(ctx, tx, day)
+	if err != nil {
+		return 0, err
+	}
+	if next.IsZero() || next.After(limit) {
+		next = limit
+	}
+	if !next.Before(day.Add(database.Day)) {
+		state.Until = next.Truncate(database.Day) // past the days with no rows
+		return 0, nil
+	}
+	span := database.Span{From: state.Until, To: earlier(day.Add(database.Day), limit)}
+	state.Until = span.To
+	for _, subject := range subjects {
+		if !span.From.Before(state.Window) {
+			err = tx.AddToWindow(ctx, subject, span)
+		}
+		if err == nil && span.To.Equal(day.Add(database.Day)) {
+			err = tx.RankDay(ctx, subject, day, rankingDepth)
+		}
+		if err != nil {
+			return 0, err
+		}
+	}
+	return tx.SummariseEvents(ctx, span)
+}
