@@ -1,5 +1,12 @@
 package app
 
-import "context"
+import (
+	"context"
 
-func (a *App) wireDemo(context.Context) error { return nil }
+	"github.com/portero-auth/portero/internal/demo"
+)
+
+func (a *App) wireDemo(context.Context) error {
+	a.Demo = &demo.Service{DB: a.DB, Clock: a.Clock, Hasher: a.hasher, Audit: a.Audit, Production: a.Config.Production}
+	return nil
+}
