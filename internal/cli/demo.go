@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"github.com/portero-auth/portero/internal/demo"
 )
 
 func (b Backend) demoCommands() []*cobra.Command {
@@ -18,17 +20,26 @@ func (b Backend) demoCommands() []*cobra.Command {
 			if err != nil {
 				return err
 			}
-			rows := [][]string{{"EMAIL", "PASSWORD", "ROLE", "TENANT"}}
-			for _, login := range made.Logins {
-				rows = append(rows, []string{login.Email, login.Password, cmp.Or(login.Role, "(customer)"), login.Tenant})
-			}
-			if err := c.table(made, rows); err != nil || c.flag("json") {
+			if err := c.printDemo(made); err != nil {
 				return err
 			}
-			return c.result(made, "",
-				fmt.Sprintf("Sample data: %d tenants, %d accounts, %d sessions, %d log rows and %d sync operations.",
-					made.Tenants, made.Accounts, made.Sessions, made.Events, made.Operations),
-				"The passwords are not shown again. Run `authd serve` and open "+c.cfg.PublicURL+"/admin")
+			// A running authd may have summarised these days while they were still empty.
+			_, err = c.Reports.Recount(c.ctx)
+			return err
 		}),
 	}}
+}
+
+func (c *call) printDemo(made demo.Result) error {
+	rows := [][]string{{"EMAIL", "PASSWORD", "ROLE", "TENANT"}}
+	for _, login := range made.Logins {
+		rows = append(rows, []string{login.Email, login.Password, cmp.Or(login.Role, "(customer)"), login.Tenant})
+	}
+	if err := c.table(made, rows); err != nil || c.flag("json") {
+		return err
+	}
+	return c.result(made, "",
+		fmt.Sprintf("Sample data: %d tenants, %d accounts, %d sessions, %d log rows and %d sync operations.",
+			made.Tenants, made.Accounts, made.Sessions, made.Events, made.Operations),
+		"The passwords are not shown again. Run `authd serve` and open "+c.cfg.PublicURL+"/admin")
 }
