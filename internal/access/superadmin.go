@@ -55,7 +55,7 @@ func bestHold(ctx context.Context, tx *database.Tx, now time.Time) (hold, error)
 			cuentausuario.EstadoNEQ(cuentausuario.EstadoINACTIVA),
 			cuentausuario.Or(
 				cuentausuario.MotivoBloqueoIsNil(),
-				cuentausuario.MotivoBloqueoNEQ(cuentausuario.MotivoBloqueoADMINISTRADOR),
+				cuentausuario.MotivoBloqueoEQ(cuentausuario.MotivoBloqueoINTENTOS),
 			),
 			cuentausuario.HasOrganizacionWith(organizacion.EstadoSuscripcionNotIn(
 				organizacion.EstadoSuscripcionSuspendido, organizacion.EstadoSuscripcionCancelado,

@@ -25,6 +25,10 @@ import (
 // Unlock lifts any lock or block. It activates neither a disabled account nor an unverified one.
 func (s *Service) Unlock(ctx context.Context, by actor.Actor, id uuid.UUID) error {
 	return s.administer(ctx, by, access.UnlockAccounts, id, func(tx *database.Tx, account *ent.CuentaUsuario) error {
+		if by.Account == id {
+			// Or a stolen session could clear its own count, and guess at the password without limit.
+			return fault.Say(fault.Forbidden, i18n.T("No puede desbloquear su propia cuenta", "You cannot unlock your own account"))
+		}
 		wasLocked := person.Locked(account, s.Clock.Now())
 		account.BloqueosConsecutivos = 0
 		if err := s.Judge.Lift(ctx, tx, by, account, "Desbloqueo manual"); err != nil || !wasLocked || person.Disabled(account) {
@@ -125,11 +129,12 @@ func (s *Service) administer(
 	ctx context.Context, by actor.Actor, permission access.Permission, id uuid.UUID,
 	act func(tx *database.Tx, account *ent.CuentaUsuario) error,
 ) error {
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
+	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := access.LockTarget(ctx, tx, by, permission, id, s.Clock.Now())
 		if err != nil {
 			return err
 		}
 		return act(tx, account)
 	})
+	return s.Audit.Denied(ctx, by, permission, id.String(), err)
 }

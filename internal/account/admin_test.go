@@ -29,6 +29,8 @@ func TestStaffActWithinTheirPermissionsLevelAndTenant(t *testing.T) {
 		act(support, "block", customer).Refused(403, fault.Forbidden)
 		act(support, "unlock", admin).Refused(403, fault.Forbidden)
 		act(admin, "deactivate", root).Refused(403, fault.Forbidden)
+		act(support, "unlock", support).Refused(403, fault.Forbidden)
+		apptest.Equal(t, "refusals logged", len(s.Logged("admin_access_failed")), 6)
 		act(outsider, "block", customer).Refused(404, fault.AccountNotFound)
 		act(root, "unlock", outsider).OK()
 
@@ -116,9 +118,9 @@ func TestCreatingAnEmployeesAccount(t *testing.T) {
 
 func TestOwnersEditTheirProfileButNotTheirEmail(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
-		user := s.Customer(ana)
+		user := s.Employee("", ana, "ADMIN")
 		edit := func(body apptest.JSON) apptest.Response { return user.Do(http.MethodPatch, "/auth/me/profile", body) }
-		edit(apptest.JSON{"telefono": "+51 987", "nombre_usuario": "Ana.R"}).OK().Has("nombre", "Ana")
+		edit(apptest.JSON{"telefono": "+51 987", "nombre_usuario": "Ana.R", "email": ana}).OK().Has("nombre", "Luis")
 		edit(apptest.JSON{"email": "otra@example.com"}).Refused(403, fault.Forbidden)
 		edit(apptest.JSON{"nombre": " ", "telefono": ""}).Refused(400, fault.ValidationFailed).Has("details.0.field", "nombre")
 		user.Get("/auth/me/profile").OK().Has("telefono", "+51 987").Has("email", ana)

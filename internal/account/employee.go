@@ -43,6 +43,11 @@ type Employee struct {
 
 // CreateEmployee makes a verified account whose password must be changed at the first login.
 func (s *Service) CreateEmployee(ctx context.Context, by actor.Actor, in NewEmployee) (Employee, error) {
+	created, err := s.createEmployee(ctx, by, in)
+	return created, s.Audit.Denied(ctx, by, access.CreateEmployees, in.Role, err)
+}
+
+func (s *Service) createEmployee(ctx context.Context, by actor.Actor, in NewEmployee) (Employee, error) {
 	authority, err := access.Require(ctx, s.DB.Client, by, access.CreateEmployees, s.Clock.Now())
 	if err != nil {
 		return Employee{}, err

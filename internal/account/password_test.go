@@ -7,9 +7,13 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/internal/account"
+	"github.com/portero-auth/portero/internal/actor"
 	"github.com/portero-auth/portero/internal/apptest"
+	"github.com/portero-auth/portero/internal/audit"
+	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/fault"
 	"github.com/portero-auth/portero/internal/mail"
+	"github.com/portero-auth/portero/internal/person"
 )
 
 func resetLink(s *apptest.Service, email string) string {
@@ -120,5 +124,21 @@ func TestPasswordsAreComposedButNeverTrimmedOrCut(t *testing.T) {
 		change(user, " Ñandú 2468 ", longest).OK()
 		s.Login(ana, longest+"x").Expect(401)
 		s.Login(ana, longest).OK()
+	})
+}
+
+func TestAChangeSentManyTimesLocksNobodyOut(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		user := s.Customer(ana)
+		seen := s.Row(ana)
+		change(user, apptest.Password, "Renovada-2").OK()
+		// A comparison that matched before the change gets its verdict after it.
+		err := s.DB.Tx(t.Context(), func(tx *database.Tx) error {
+			account, err := person.Lock(t.Context(), tx, user.ID)
+			apptest.Must(t, err)
+			return s.Accounts.Judge.Verdict(t.Context(), tx, actor.Actor{}, audit.Entry{Type: audit.Login, Account: account}, seen, true)
+		})
+		apptest.Equal(t, "verdict", fault.CodeOf(err), fault.InvalidCredentials)
+		apptest.Equal(t, "guesses counted", s.Row(ana).IntentosFallidos, 0)
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/portero-auth/portero/internal/audit"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/fault"
+	"github.com/portero-auth/portero/internal/i18n"
 	"github.com/portero-auth/portero/internal/link"
 	"github.com/portero-auth/portero/internal/mail"
 	"github.com/portero-auth/portero/internal/person"
@@ -49,12 +50,13 @@ func (s *Service) Profile(ctx context.Context, by actor.Actor, id uuid.UUID) (pe
 	return person.LoadProfile(ctx, s.DB.Client, id)
 }
 
-// EditProfile changes a profile for its owner or for staff who may edit accounts. Only staff
-// can change an email: it receives reset links, so a stolen session must not be enough.
+// EditProfile changes a profile for its owner or for staff who may edit accounts. Nobody can
+// change their own email: it receives reset links, so a stolen session must not be enough.
 func (s *Service) EditProfile(ctx context.Context, by actor.Actor, id uuid.UUID, edit ProfileEdit) (profile person.Profile, err error) {
+	own := by.SignedIn() && by.Account == id
 	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
 		var account *ent.CuentaUsuario
-		if by.SignedIn() && by.Account == id && edit.Email == nil {
+		if own {
 			account, err = person.Lock(ctx, tx, id)
 		} else {
 			account, err = access.LockTarget(ctx, tx, by, access.EditAccounts, id, s.Clock.Now())
@@ -68,8 +70,14 @@ func (s *Service) EditProfile(ctx context.Context, by actor.Actor, id uuid.UUID,
 		if profile, err = edit.applyTo(profile); err != nil {
 			return err
 		}
+		if own && profile.Email != account.Email {
+			return fault.Say(fault.Forbidden, i18n.T("Pida a un administrador que cambie su email", "Ask an administrator to change your email"))
+		}
 		return s.SetProfile(ctx, tx, by, account, profile)
 	})
+	if !own {
+		err = s.Audit.Denied(ctx, by, access.EditAccounts, id.String(), err)
+	}
 	return profile, err
 }
 

@@ -40,7 +40,7 @@ func (a *App) Serve(ctx context.Context, listener net.Listener) error {
 		running.Go(func() error { return loop(ctx) })
 	}
 	running.Go(func() error {
-		return server.Serve(ctx, listener, httpapi.WithOptionalSlash(router), server.Options{
+		return server.Serve(ctx, listener, httpapi.WithAliases(router), server.Options{
 			CertFile: a.Config.HTTP.TLSCertFile, KeyFile: a.Config.HTTP.TLSKeyFile, OnShutdown: a.Feed.Close, Log: a.Log,
 		})
 	})

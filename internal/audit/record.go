@@ -27,6 +27,8 @@ type Log struct {
 	DB    *database.DB
 	Clock clock.Clock
 	Geo   *geo.Locator
+
+	strays strays
 }
 
 // Entry is one thing that happened.
@@ -72,16 +74,19 @@ type Metadata struct {
 
 // Record writes entries in tx.
 func (l *Log) Record(ctx context.Context, tx *database.Tx, by actor.Actor, entries ...Entry) error {
-	if len(entries) == 0 {
-		return nil
-	}
-	creates := make([]*ent.LogAutenticacionCreate, len(entries))
-	for i, entry := range entries {
+	creates := make([]*ent.LogAutenticacionCreate, 0, len(entries))
+	for _, entry := range entries {
+		if l.strays.flooding(by, entry, l.Clock.Now()) {
+			continue
+		}
 		row, err := l.Row(by, entry)
 		if err != nil {
 			return err
 		}
-		creates[i] = insert(tx, row)
+		creates = append(creates, insert(tx, row))
+	}
+	if len(creates) == 0 {
+		return nil
 	}
 	if err := tx.LogAutenticacion.CreateBulk(creates...).Exec(ctx); err != nil {
 		return fmt.Errorf("write the audit log: %w", err)

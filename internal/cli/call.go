@@ -62,6 +62,9 @@ func withSettings(run func(*call) error) runE {
 // withServices makes a command that calls use cases.
 func (b Backend) withServices(run func(*call) error) runE {
 	return withSettings(func(c *call) error {
+		if c.requireDatabase() != nil {
+			c.command.PrintErrln("Starting a new database in", c.cfg.Database.File)
+		}
 		services, closer, err := b.Services(c.ctx, c.cfg)
 		if err != nil {
 			return err
@@ -69,6 +72,15 @@ func (b Backend) withServices(run func(*call) error) runE {
 		c.Set, c.by = services, actor.Actor{Operator: operator(), Lang: i18n.English}
 		return errors.Join(run(c), closer.Close())
 	})
+}
+
+// requireDatabase fails if the SQLite file is not there. Opening would create an empty one,
+// and a command run in the wrong folder would then seem to succeed.
+func (c *call) requireDatabase() error {
+	if _, err := os.Stat(c.cfg.Database.File); c.cfg.Database.URL == "" && err != nil {
+		return fmt.Errorf("there is no database here; see --data-dir and --config: %w", err)
+	}
+	return nil
 }
 
 // withAccount makes a command whose first argument is an account's email or id.
@@ -103,11 +115,20 @@ func (c *call) confirm(question string) error {
 		return nil
 	}
 	c.command.PrintErr(text.Clean(question, maxLine) + " [y/N] ")
-	answer, err := bufio.NewReader(c.command.InOrStdin()).ReadString('\n')
+	typed := make(chan string, 1)
+	go func() {
+		line, _ := bufio.NewReader(c.command.InOrStdin()).ReadString('\n')
+		typed <- line
+	}()
+	var answer string
+	select {
+	case answer = <-typed:
+	case <-c.ctx.Done():
+	}
 	if slices.Contains([]string{"y", "yes", "s", "si", "sí"}, strings.ToLower(strings.TrimSpace(answer))) {
 		return nil
 	}
-	if err != nil {
+	if !strings.HasSuffix(answer, "\n") {
 		c.command.PrintErrln()
 	}
 	return errors.New("not confirmed, so nothing was done; --yes skips the question")

@@ -72,20 +72,26 @@ func newRoot(name, short, long string, commands ...*cobra.Command) *cobra.Comman
 	root.PersistentFlags().Bool("json", false, "print JSON instead of a table")
 	root.PersistentFlags().BoolP("yes", "y", false, "do not ask before a bulk or irreversible act")
 	root.AddCommand(append(commands, versionCommand())...)
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.RunE = needsSubcommand
+	}
 	return root
 }
 
 // group is a command that only holds others. Calling it alone, or with an unknown one, is a usage error.
 func group(name, short string, commands ...*cobra.Command) *cobra.Command {
-	parent := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(*cobra.Command, []string) error {
-		names := make([]string, len(commands))
-		for i, command := range commands {
-			names[i] = command.Name()
-		}
-		return usageError(name + " needs one of: " + strings.Join(names, ", "))
-	}}
+	parent := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: needsSubcommand}
 	parent.AddCommand(commands...)
 	return parent
+}
+
+func needsSubcommand(parent *cobra.Command, _ []string) error {
+	var names []string
+	for _, command := range parent.Commands() {
+		names = append(names, command.Name())
+	}
+	return usageError(parent.Name() + " needs one of: " + strings.Join(names, ", "))
 }
 
 func versionCommand() *cobra.Command {

@@ -42,7 +42,13 @@ func (b Backend) revokeSessionsCommand() *cobra.Command {
 		Long:  "Ends sessions in batches, so that logins go on meanwhile. --type and --tenant can be combined.",
 		Example: "  authctl revoke-sessions ana@example.com --reason 'lost phone'\n" +
 			"  authctl revoke-sessions --type EMPLEADO --dry-run\n  authctl revoke-sessions --all --yes",
-		Args: func(_ *cobra.Command, args []string) error {
+		Args: func(command *cobra.Command, args []string) error {
+			for name, value := range map[string]string{"type": scope.UserType, "tenant": scope.Tenant} {
+				// An unset shell variable must not widen the scope.
+				if command.Flags().Changed(name) && strings.TrimSpace(value) == "" {
+					return usageError("--" + name + " is empty")
+				}
+			}
 			targets := len(args)
 			for _, given := range []bool{all, scope != session.Scope{}} {
 				if given {
@@ -57,7 +63,8 @@ func (b Backend) revokeSessionsCommand() *cobra.Command {
 			}
 			return nil
 		},
-		RunE: b.withServices(func(c *call) error { return revokeSessions(c, scope, reason) }),
+		PreRunE: withSettings((*call).requireDatabase),
+		RunE:    b.withServices(func(c *call) error { return revokeSessions(c, scope, reason) }),
 	}
 	flags := command.Flags()
 	flags.StringVar(&scope.UserType, "type", "", "every CLIENTE or every EMPLEADO")

@@ -126,7 +126,7 @@ func TestAnOutageIsNeverA401(t *testing.T) {
 	} {
 		apptest.Equal(t, "Retry-After", answer.Refused(503, fault.Unavailable).Header.Get("Retry-After"), "1")
 	}
-	s.Get("/healthz").OK()
+	s.Do(http.MethodHead, "/healthz", nil).OK()
 	s.Get("/.well-known/jwks.json").OK().Has("keys.#", "1")
 
 	apptest.Must(t, cluster.Start(t.Context()))

@@ -24,7 +24,7 @@ type RevokedResponse struct {
 
 // ProfileRequest changes the fields that it holds. An empty string clears an optional one.
 type ProfileRequest struct {
-	Email    *string `json:"email,omitempty" doc:"Needs EDITAR_CUENTA."`
+	Email    *string `json:"email,omitempty" doc:"Only staff with EDITAR_CUENTA can change it, and not their own."`
 	Name     *string `json:"nombre,omitempty"`
 	Surname  *string `json:"apellido,omitempty"`
 	Phone    *string `json:"telefono,omitempty"`

@@ -108,17 +108,24 @@ func (a *API) refresh(ctx context.Context, c *call, in *refreshInput) (*body[Tok
 
 func (a *API) logout(ctx context.Context, c *call, in *body[*RefreshRequest]) (*none, error) {
 	refreshToken, inCookie := c.refreshToken(in.Body)
-	var err error
 	if inCookie {
-		err = a.origins.Check(c.gin.Request)
-	} else if refreshToken == "" {
-		err = a.authenticate(ctx, c)
+		if err := a.origins.Check(c.gin.Request); err != nil {
+			return nil, err
+		}
 	}
-	if err == nil {
-		err = a.Sessions.Logout(ctx, c.actor(), refreshToken)
+	if refreshToken != "" {
+		err := a.Sessions.Logout(ctx, c.actor(), refreshToken)
+		dead := fault.Is(err, fault.SessionInvalid)
+		if inCookie && (err == nil || dead) {
+			c.clearRefreshCookie()
+		}
+		// A stale cookie must not leave the Bearer's session open.
+		if !dead || c.bearer() == "" {
+			return &none{}, err
+		}
 	}
-	if inCookie && (err == nil || fault.Is(err, fault.SessionInvalid)) {
-		c.clearRefreshCookie()
+	if err := a.authenticate(ctx, c); err != nil {
+		return nil, err
 	}
-	return &none{}, err
+	return &none{}, a.Sessions.Logout(ctx, c.actor(), "")
 }

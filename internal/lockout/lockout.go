@@ -140,9 +140,14 @@ func (j *Judge) Verdict(
 	if err := j.Gate(ctx, tx, by, attempt); err != nil {
 		return err
 	}
-	if !matches || seen.VersionCredencial != attempt.Account.VersionCredencial {
+	switch {
+	case !matches:
 		attempt.Cause = WrongPassword
 		return j.Wrong(ctx, tx, by, attempt)
+	case seen.VersionCredencial != attempt.Account.VersionCredencial:
+		// It was right a moment ago, so it is no guess: a form sent twice must not lock its owner out.
+		attempt.Cause = "Password recién cambiado"
+		return j.Refuse(ctx, tx, by, attempt, fault.New(fault.InvalidCredentials))
 	}
 	return nil
 }

@@ -40,7 +40,7 @@ func secure(production bool) gin.HandlerFunc {
 // to them: reading one would give away its CSRF token.
 func cors(origins []string) gin.HandlerFunc {
 	return func(c *gin.Context) {
-		if len(origins) == 0 || !isAPI(c.Request.URL.Path) {
+		if len(origins) == 0 || !isAPI(c.Request) {
 			return
 		}
 		c.Writer.Header().Add("Vary", "Origin")
@@ -61,7 +61,11 @@ func cors(origins []string) gin.HandlerFunc {
 	}
 }
 
-func isAPI(path string) bool {
+func isAPI(r *http.Request) bool {
+	path := r.URL.Path
+	if path == "/auth/verify-email" || path == "/auth/reset-password" {
+		return r.Method == http.MethodPost || r.Method == http.MethodOptions // their GET is a mailed link's page
+	}
 	return slices.ContainsFunc([]string{"/auth/", "/api/", "/.well-known/", "/openapi.json"}, func(prefix string) bool {
 		return strings.HasPrefix(path, prefix)
 	})

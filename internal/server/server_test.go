@@ -62,6 +62,8 @@ func TestCORSAllowsExactOriginsOnTheAPIOnly(t *testing.T) {
 	}
 	apptest.Equal(t, "the shop", allowed(shop, "/auth/login"), shop)
 	apptest.Equal(t, "a page", allowed(shop, "/account"), "")
+	page := client.With("Origin", shop).Get("/auth/reset-password")
+	apptest.Equal(t, "a mailed link's page", page.Header.Get("Access-Control-Allow-Origin"), "")
 	for _, origin := range []string{shop + ".evil.example", "http://shop.example.com", "null"} {
 		apptest.Equal(t, origin, allowed(origin, "/auth/login"), "")
 	}

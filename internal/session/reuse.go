@@ -21,16 +21,15 @@ import (
 // raceWindow is how long after a rotation the old token is taken for a second tab, not a thief.
 const raceWindow = 10 * time.Second
 
+const unknownToken = "Token desconocido" //nolint:gosec // a cause for the log
+
 // reuse answers a refresh token that is no session's current one. If it was spent,
 // it is one of three things: a retry of a request whose answer was lost, a tab that
 // lost a race, or a copy in a thief's hands.
 func (s *Service) reuse(ctx context.Context, tx *database.Tx, by actor.Actor, in presented) (Grant, error) {
-	unknown := func() error {
-		return s.Audit.Refuse(ctx, tx, by, audit.Entry{Type: audit.Refresh, Cause: "Token desconocido"}, fault.New(fault.SessionInvalid))
-	}
 	spent, err := tx.TokenGastado.Query().Where(tokengastado.ID(in.hash), tx.ForUpdate()).Only(ctx)
 	if ent.IsNotFound(err) {
-		return Grant{}, unknown()
+		return Grant{}, s.Audit.Refuse(ctx, tx, by, audit.Entry{Type: audit.Refresh, Cause: unknownToken}, fault.New(fault.SessionInvalid))
 	}
 	if err != nil {
 		return Grant{}, fmt.Errorf("look for a spent token: %w", err)

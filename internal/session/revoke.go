@@ -28,7 +28,7 @@ func (s *Service) Logout(ctx context.Context, by actor.Actor, refreshToken strin
 	if refreshToken != "" {
 		row, err := s.namedBy(ctx, token.Hash(refreshToken))
 		if ent.IsNotFound(err) {
-			return fault.New(fault.SessionInvalid)
+			return s.Audit.RefuseAlone(ctx, by, audit.Entry{Type: audit.Logout, Cause: unknownToken}, fault.New(fault.SessionInvalid))
 		}
 		if err != nil {
 			return fmt.Errorf("find the session: %w", err)
@@ -87,9 +87,10 @@ func (s *Service) RevokeAccount(ctx context.Context, by actor.Actor, id uuid.UUI
 	if err != nil {
 		return 0, err
 	}
-	return s.revokeAll(ctx, by, reason, func(tx *database.Tx) (*ent.CuentaUsuario, error) {
+	count, err := s.revokeAll(ctx, by, reason, func(tx *database.Tx) (*ent.CuentaUsuario, error) {
 		return access.LockTarget(ctx, tx, by, access.EndSessions, id, s.Clock.Now())
 	})
+	return count, s.Audit.Denied(ctx, by, access.EndSessions, id.String(), err)
 }
 
 func (s *Service) revokeAll(

@@ -5,12 +5,15 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/actor"
 	"github.com/portero-auth/portero/internal/apptest"
 	"github.com/portero-auth/portero/internal/audit"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/database/dbtest"
 	"github.com/portero-auth/portero/internal/fault"
 	"github.com/portero-auth/portero/internal/person"
 	"github.com/portero-auth/portero/internal/session"
@@ -20,7 +23,7 @@ func TestLogoutEndsOneSessionAtOnce(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		byToken, byBearer, other := s.Customer(ana), s.NewSession(ana), s.NewSession(ana)
 		s.Post("/auth/logout", apptest.JSON{"refresh_token": byToken.RefreshToken}).Expect(204)
-		byBearer.Post("/auth/logout", nil).Expect(204)
+		byBearer.With("Cookie", "refresh_token="+byToken.RefreshToken).Post("/auth/logout", nil).Expect(204)
 		for _, ended := range []apptest.User{byToken, byBearer} {
 			ended.Get("/auth/me").Refused(401, fault.SessionInvalid)
 			ended.Post("/auth/logout", nil).Refused(401, fault.SessionInvalid)
@@ -115,4 +118,13 @@ func TestMassRevocationWorksInBatchesWithinItsScope(t *testing.T) {
 		elsewhere.Get("/auth/me").Expect(401)
 		staff.Get("/auth/me").OK()
 	})
+}
+
+func TestMadeUpTokensCannotFillTheLog(t *testing.T) {
+	s := apptest.Start(t, dbtest.SQLite(t))
+	s.Time.Advance(time.Until(time.Now().Truncate(time.Minute).Add(time.Minute)))
+	for range 70 {
+		s.Refresh(uuid.NewString()).Refused(401, fault.SessionInvalid)
+	}
+	apptest.Equal(t, "rows", len(s.Logged("token_refresh_failed")), 60)
 }

@@ -110,7 +110,7 @@ func (p *Page) startOver(err error) error {
 }
 
 func (s *Site) logout(p *Page) error {
-	if refreshToken := p.Cookie(sessionCookie); refreshToken != "" {
+	if refreshToken := p.refreshToken(); refreshToken != "" {
 		// In an outage the cookie stays: the session is still live, and they must be able to try again.
 		if err := s.Sessions.Logout(p.Context(), p.Actor(), refreshToken); err != nil && !fault.Is(err, fault.SessionInvalid) {
 			return err

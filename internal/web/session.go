@@ -19,7 +19,7 @@ const stepLifetime = 15 * time.Minute
 
 // Session returns who is signed in on this browser, or ErrSignedOut. It leaves the actor anonymous.
 func (p *Page) Session() (session.Identity, error) {
-	refreshToken := p.Cookie(sessionCookie)
+	refreshToken := p.refreshToken()
 	if refreshToken == "" {
 		return session.Identity{}, ErrSignedOut
 	}
@@ -29,6 +29,10 @@ func (p *Page) Session() (session.Identity, error) {
 	}
 	return identity, err
 }
+
+// refreshToken is that of this browser's session. The cookie holds it sealed: pages never rotate it,
+// so a stolen cookie that worked at /auth/refresh would not be caught as a reuse.
+func (p *Page) refreshToken() string { return p.Site.unseal(sessionCookie, p.Cookie(sessionCookie)) }
 
 // RequireSession makes whoever is signed in the page's Identity and actor, or returns ErrSignedOut.
 func (p *Page) RequireSession() (err error) {
@@ -42,10 +46,10 @@ func (p *Page) RequireSession() (err error) {
 func (p *Page) SetSession(tokens session.Tokens) {
 	if _, err := p.Session(); err == nil {
 		// At worst the old session, which nobody holds now, is left to run out.
-		_ = p.Site.Sessions.Logout(p.Context(), p.Actor(), p.Cookie(sessionCookie))
+		_ = p.Site.Sessions.Logout(p.Context(), p.Actor(), p.refreshToken())
 	}
 	p.ClearCookie(stepCookie)
-	p.SetCookie(sessionCookie, tokens.Refresh, tokens.RefreshTTL)
+	p.SetCookie(sessionCookie, p.Site.seal(sessionCookie, tokens.Refresh), tokens.RefreshTTL)
 }
 
 // ClearSession makes this browser forget its session.
