@@ -3,6 +3,7 @@ package sso_test
 import (
 	"testing"
 
+	"github.com/chromedp/chromedp"
 	"github.com/oauth2-proxy/mockoidc"
 
 	"github.com/portero-auth/portero/internal/apptest"
@@ -34,8 +35,8 @@ func TestSingleSignOnInABrowser(t *testing.T) {
 	browser.At("/account").Follow("#sso a").Look("sso-link").Fill("#password", "Wrong-2468").Enter().Shows("Credenciales inválidas")
 	p.QueueUser(who)
 	browser.Fill("#password", apptest.Password).Enter()
-	apptest.Eventually(t, "the link", func() bool { return identities(s) == 2 })
-	browser.Visit("/account").Shows("vinculado el").Look("sso-account")
+	browsertest.Run(browser, "come back from the provider", chromedp.WaitVisible(chromedp.CSS("#sso button")))
+	browser.At("/account").Shows("quedó vinculado").Look("sso-account")
 	signOut()
 	signIn(who).At("/account").Shows(ana).Follow("#sso button").Shows("ya no está vinculado", "Sin vincular")
 	signOut()
