@@ -8,15 +8,9 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/actor"
-	"github.com/portero-auth/portero/internal/audit"
 	"github.com/portero-auth/portero/internal/fault"
-	"github.com/portero-auth/portero/internal/i18n"
 	"github.com/portero-auth/portero/internal/password"
-	"github.com/portero-auth/portero/internal/person"
-	"github.com/portero-auth/portero/internal/text"
 )
 
 // peer is the other end of a run.
@@ -120,70 +114,12 @@ func (l *ledger) apply(ctx context.Context, from peer, e *entry, incoming Replic
 		return nil
 	}
 	if e.account == nil {
-		next.Employee, next.Lang = incoming.Employee, string(cuentausuario.IdiomaEs)
-		lang := i18n.Spanish
-		if incoming.Lang == string(cuentausuario.IdiomaEn) {
-			next.Lang, lang = incoming.Lang, i18n.English
-		}
-		e.account, err = l.Accounts.Create(ctx, l.tx, from.by, person.New{
-			ID: next.ID, Profile: profile, Tenant: l.tenant, Employee: next.Employee,
-			PasswordHash: password.None, Verified: next.Verified, Lang: lang,
-		})
-	} else {
-		err = l.Accounts.SetProfile(ctx, l.tx, from.by, e.account, profile)
+		next.Employee, next.Lang = incoming.Employee, incoming.Lang
 	}
-	if err == nil {
-		err = l.setState(ctx, from.by, e.account, next.Replica)
-	}
-	if err != nil {
+	if err := l.write(ctx, from.by, e, next.Replica, profile); err != nil {
 		return err
 	}
 	return l.adopt(ctx, from, e, next.Replica)
-}
-
-func (l *ledger) setState(ctx context.Context, by actor.Actor, account *ent.CuentaUsuario, next Replica) error {
-	if account.EsEliminado != next.deleted() {
-		account.EsEliminado = next.deleted()
-		entry := audit.Entry{Type: audit.Restoration, Account: account}
-		if next.deleted() {
-			entry.Type = audit.Deletion
-			if err := l.Accounts.SetActive(ctx, l.tx, by, account, false); err != nil {
-				return err
-			}
-		}
-		if err := person.SaveState(ctx, l.tx, account, l.Clock.Now()); err != nil {
-			return err
-		}
-		if err := l.Audit.Record(ctx, l.tx, by, entry); err != nil {
-			return err
-		}
-	}
-	if next.Verified && !account.EmailVerificado {
-		if err := l.Accounts.MarkVerified(ctx, l.tx, by, account); err != nil {
-			return err
-		}
-	}
-	return l.Accounts.SetActive(ctx, l.tx, by, account, next.active() && !next.deleted())
-}
-
-// adopt stores the merged replica. The account now matches it, so capture finds nothing to send back,
-// unless this side stored something else: the name of a customer whom it knew already, say.
-func (l *ledger) adopt(ctx context.Context, from peer, e *entry, next Replica) error {
-	err := l.tx.CuentaUsuario.Update().Where(cuentausuario.ID(next.ID)).
-		SetSincronizadoDesde(text.Clean(from.name, 200)).SetFechaUltimaSincronizacion(l.Clock.Now()).Exec(ctx)
-	if err != nil {
-		return err
-	}
-	stored, err := l.lockAccounts(ctx, next.ID)
-	if err != nil {
-		return err
-	}
-	e.account = stored[0]
-	e.replica = next.observed(e.account, l.origin)
-	if l.atCentre() || !e.replica.same(next) {
-		l.offer(e.row)
-	}
-	return l.save(ctx, e)
 }
 
 func (l *ledger) erase(ctx context.Context, from peer, e *entry) error {

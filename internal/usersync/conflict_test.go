@@ -57,11 +57,8 @@ func TestDeactivationWinsAndEndsSessions(t *testing.T) {
 		id := centre.add(ana)
 		shop.run()
 		shop.setActive(id, false)
-		for _, active := range []bool{false, true} {
-			centre.setActive(id, active)
-			_, err := centre.Sync.Capture(t.Context())
-			apptest.Must(t, err)
-		}
+		centre.setActive(id, false)
+		centre.setActive(id, true)
 		session := centre.NewSession(ana)
 		shop.run()
 		apptest.Equal(t, "active somewhere", centre.active(id) || shop.active(id), false)
@@ -69,6 +66,30 @@ func TestDeactivationWinsAndEndsSessions(t *testing.T) {
 		centre.Refresh(session.RefreshToken).Refused(401, fault.SessionInvalid)
 		shop.run()
 		apptest.Equal(t, "activated after seeing it", shop.active(id), true)
+	})
+}
+
+func TestADeactivationCountsEvenIfItLeavesTheStateAsItWas(t *testing.T) {
+	linked(t, func(t *testing.T, centre site, shop shop) {
+		for email, sides := range map[string][2]site{ana: {centre, shop.site}, luis: {shop.site, centre}} {
+			here, there := sides[0], sides[1]
+			id := there.add(email)
+			session := there.NewSession(email)
+			shop.run()
+			here.setActive(id, false)
+			here.setActive(id, true)
+			shop.run()
+			there.Refresh(session.RefreshToken).Refused(401, fault.SessionInvalid)
+			there.NewSession(email)
+
+			here.setActive(id, false)
+			shop.run()
+			here.setActive(id, true)
+			here.setActive(id, false)
+			there.setActive(id, true)
+			shop.run()
+			apptest.Equal(t, "active somewhere", here.active(id) || there.active(id), false)
+		}
 	})
 }
 

@@ -78,6 +78,12 @@ type entry struct {
 	barred bool
 }
 
+// storedReplica is a replica's row, in which a trigger notes a deactivation until the row is next saved.
+type storedReplica struct {
+	Replica
+	Deactivated bool `json:"desactivada"`
+}
+
 // load locks accounts and brings their replicas up to date, so that no merge overwrites a local
 // edit unseen. Accounts are locked before replicas are read, as erasure does.
 func (l *ledger) load(ctx context.Context, ids []uuid.UUID) (map[uuid.UUID]*entry, error) {
@@ -103,17 +109,20 @@ func (l *ledger) load(ctx context.Context, ids []uuid.UUID) (map[uuid.UUID]*entr
 	for _, account := range accounts {
 		entries[account.ID].account = account
 	}
+	deactivated := map[uuid.UUID]bool{}
 	for _, row := range rows {
-		e := entries[row.CuentaUsuarioID]
-		e.row = row
-		if e.replica, err = decodeReplica(row.Registro); err != nil {
-			return nil, err
+		var stored storedReplica
+		if err := json.Unmarshal(row.Registro, &stored); err != nil {
+			return nil, fmt.Errorf("read a replica: %w", err)
 		}
+		e := entries[row.CuentaUsuarioID]
+		e.row, e.replica, deactivated[row.CuentaUsuarioID] = row, stored.Replica, stored.Deactivated
 	}
 	for _, id := range ids {
-		if err := l.observe(ctx, entries[id]); err != nil {
+		if err := l.observe(ctx, entries[id], deactivated[id]); err != nil {
 			return nil, err
 		}
+		delete(deactivated, id) // ids may repeat
 	}
 	return entries, nil
 }
@@ -153,10 +162,10 @@ func (s *Service) outOfReach(tenant int) predicate.CuentaUsuario {
 }
 
 // observe turns what differs between an account and its replica into local edits.
-func (l *ledger) observe(ctx context.Context, e *entry) error {
+func (l *ledger) observe(ctx context.Context, e *entry, deactivated bool) error {
 	switch {
 	case e.account != nil && !e.replica.Erased:
-		seen := e.replica.observed(e.account, l.origin)
+		seen := e.replica.observed(e.account, l.origin, deactivated)
 		if seen.same(e.replica) {
 			return nil
 		}

@@ -114,7 +114,8 @@ func (r Replica) same(other Replica) bool {
 }
 
 // observed returns the replica after origin's edits have brought it up to the account.
-func (r Replica) observed(account *ent.CuentaUsuario, origin string) Replica {
+// deactivated says that those edits include a deactivation, whatever state they ended in.
+func (r Replica) observed(account *ent.CuentaUsuario, origin string, deactivated bool) Replica {
 	r = r.clone()
 	r.Employee, r.Lang, r.Verified = account.EmpleadoID != nil, string(account.Idioma), account.EmailVerificado
 	profile := person.ProfileOf(account)
@@ -127,17 +128,27 @@ func (r Replica) observed(account *ent.CuentaUsuario, origin string) Replica {
 			r.Fields[name] = r.Fields[name].edited(value, origin)
 		}
 	}
-	switch active := account.Estado != cuentausuario.EstadoINACTIVA; {
-	case active == r.active():
-	case active:
-		for by, count := range r.Deactivations {
-			r.Deactivations[by] = DeactivationCount{Made: count.Made, Lifted: count.Made}
-		}
-	default:
+	active := account.Estado != cuentausuario.EstadoINACTIVA
+	if deactivated || !active && r.active() {
 		count := r.Deactivations[origin]
 		r.Deactivations[origin] = DeactivationCount{Made: max(count.Made, count.Lifted) + 1, Lifted: count.Lifted}
 	}
+	if active {
+		for by, count := range r.Deactivations {
+			r.Deactivations[by] = DeactivationCount{Made: count.Made, Lifted: max(count.Made, count.Lifted)}
+		}
+	}
 	return r
+}
+
+// deactivatedSince reports whether the replica knows of a deactivation, lifted or not, that an earlier one did not.
+func (r Replica) deactivatedSince(earlier Replica) bool {
+	for origin, count := range r.Deactivations {
+		if count.Made > earlier.Deactivations[origin].Made {
+			return true
+		}
+	}
+	return false
 }
 
 func profileField(profile *person.Profile, name string) *string {

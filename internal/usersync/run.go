@@ -92,6 +92,10 @@ func (s *Service) openShop(ctx context.Context) (*ent.Organizacion, *ent.EstadoS
 		return nil, nil, errBothEnds()
 	}
 	state, err := s.readState(ctx, tenant.ID)
+	if err == nil && !tenant.SincronizacionHabilitada {
+		tenant, err = s.shopTenant(ctx) // another run may have started tracking it between the two reads
+		return tenant, state, err
+	}
 	if !ent.IsNotFound(err) {
 		return tenant, state, err
 	}
