@@ -30,9 +30,9 @@ func (b Backend) backup(c *call) error {
 	if _, err := os.Stat(c.cfg.Database.File); err != nil {
 		return fmt.Errorf("there is no database to back up: %w", err)
 	}
-	secret := "AUTH_SECRET_KEY"
+	keep := "AUTH_SECRET_KEY"
 	if c.cfg.Secret.Key == "" {
-		secret = filepath.Join(c.cfg.DataDir, "secret.key")
+		keep = filepath.Join(c.cfg.DataDir, "secret.key")
 	}
 	db, err := b.Database(c.ctx, c.cfg)
 	if err != nil {
@@ -42,7 +42,7 @@ func (b Backend) backup(c *call) error {
 		return err
 	}
 	return c.result(struct {
-		File   string `json:"file"`
-		Secret string `json:"keep_also"`
-	}{c.args[0], secret}, "Backed up to "+c.args[0], "Keep "+secret+" too, in another place: the backup cannot be used without it.")
+		File string `json:"file"`
+		Keep string `json:"keep_also"`
+	}{c.args[0], keep}, "Backed up to "+c.args[0], "Keep "+keep+" too, in another place: the backup cannot be used without it.")
 }

@@ -71,7 +71,7 @@ func TestTheSecretCanBeRotated(t *testing.T) {
 	t.Parallel()
 	dbtest.Each(t, func(t *testing.T, cfg config.Database) {
 		const eva, next = "eva@example.com", "the next secret is long enough as well"
-		site := e2e.Install(t, cfg, "AUTH_SECRET_KEY=the first secret of this installation")
+		site := e2e.Install(t, cfg)
 		authd := site.Serve()
 		signUp(t, site, authd, ana)
 		user := authd.NewSession(ana)

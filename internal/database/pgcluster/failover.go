@@ -10,14 +10,14 @@ import (
 
 // FailOver points PgBouncer at a standby of its cluster and has it reload, as a failover manager would.
 func (b *Bouncer) FailOver(standby *Cluster) error {
-	name := fmt.Sprintf("pgbouncer-%d.ini", b.port)
-	config, err := os.ReadFile(filepath.Clean(filepath.Join(b.cluster.root, name)))
+	path := filepath.Join(b.cluster.root, fmt.Sprintf("pgbouncer-%d.ini", b.port))
+	config, err := os.ReadFile(filepath.Clean(path))
 	if err != nil {
 		return err
 	}
 	const server = " port=%d\n"
 	moved := strings.Replace(string(config), fmt.Sprintf(server, b.cluster.port), fmt.Sprintf(server, standby.port), 1)
-	if _, err := b.cluster.WriteFile(name, moved); err != nil {
+	if err := os.WriteFile(path, []byte(moved), 0o600); err != nil { //nolint:gosec // the cluster's own folder
 		return err
 	}
 	return b.process.cmd.Process.Signal(syscall.SIGHUP)
