@@ -9,6 +9,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/logautenticacion"
@@ -98,6 +99,14 @@ func TestErasureLeavesNothingOfThePerson(t *testing.T) {
 	subscriber := webhooktest.Start(t)
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		other, user := s.Customer("ana@example.com"), syncedZoila(s)
+		// Whatever summarises the log for reports must forget her too.
+		s.Time.Advance(2 * time.Hour)
+		for _, task := range s.Outbox.Tasks() {
+			_, err := s.Outbox.RunNow(t.Context(), task.Name)
+			apptest.Must(t, err)
+		}
+		user = from(s.Client, address).NewSession(email)
+		other = s.NewSession(other.Email)
 		apptest.Must(t, s.Outbox.Drain(t.Context()))
 		before, rows := s.Dump(), logRows(s)
 		for _, value := range personal {
@@ -110,7 +119,7 @@ func TestErasureLeavesNothingOfThePerson(t *testing.T) {
 		expectNone(t, "the dump", s.Dump(), append(personal, factorSecret)...)
 		apptest.Equal(t, "rows in the log", logRows(s), rows+1)
 		apptest.Equal(t, "erasures logged", len(s.Logged("data_erased")), 1)
-		apptest.Equal(t, "sessions in the feed", s.DB.SesionTerminada.Query().CountX(t.Context()), 2)
+		apptest.Equal(t, "sessions in the feed", s.DB.SesionTerminada.Query().CountX(t.Context()), 3)
 		if file := s.Config.Database.File; file != "" {
 			// Last, since closing the file drops the locks that this process holds on it.
 			defer func() {
@@ -127,9 +136,11 @@ func TestErasureLeavesNothingOfThePerson(t *testing.T) {
 		apptest.Must(t, err)
 		left := map[string]int{}
 		for _, job := range jobs {
-			left[job.Label]++
+			if job.Kind != "task" {
+				left[job.Label]++
+			}
 		}
-		apptest.Equal(t, "jobs left", fmt.Sprint(left), "map[CuentaClienteCreada:1 LoginExitoso:1 SesionRevocada:2]")
+		apptest.Equal(t, "jobs left", fmt.Sprint(left), "map[CuentaClienteCreada:1 LoginExitoso:2 SesionRevocada:3]")
 
 		user.Get("/auth/me").Refused(401, fault.SessionInvalid)
 		s.Refresh(user.RefreshToken).Refused(401, fault.SessionInvalid)
