@@ -121,4 +121,6 @@ func TestAShopAndItsCentreConverge(t *testing.T) {
 	edits.judge(atCentre.people(t))
 	edits.judge(atShop.people(t))
 	t.Logf("%d steps on %d people left %d log rows", edits.made, len(edits.people), logged)
+	expectSyncReports(t, centre, central, atCentre)
+	expectSyncReports(t, shop, local, atShop)
 }
