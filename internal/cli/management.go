@@ -50,13 +50,13 @@ func withTenantFlags(command *cobra.Command) []string {
 	flags.String("plan", "", strings.Join(tenant.Plans, ", "))
 	flags.String("require-mfa", "", "who must have a second factor: "+strings.Join(tenant.MFAScopes, ", "))
 	flags.Bool("sync", false, "let it sync with other installations (--sync=false stops it)")
-	flags.StringArray("set", nil, "override a setting, as NAME=VALUE; NAME= removes the override (repeatable)")
+	flags.StringArray("policy", nil, "override a setting, as NAME=VALUE; NAME= removes the override (repeatable)")
 
-	command.Long = command.Short + ". --set takes these settings:\n"
+	command.Long = command.Short + ". --policy takes these settings:\n"
 	for _, setting := range config.PolicySettings() {
 		command.Long += "\n  " + setting.Name
 	}
-	return []string{"subdomain", "name", "trade-name", "installation", "state", "plan", "require-mfa", "sync", "set"}
+	return []string{"subdomain", "name", "trade-name", "installation", "state", "plan", "require-mfa", "sync", "policy"}
 }
 
 func tenantEdit(c *call) (tenant.TenantEdit, error) {
@@ -67,11 +67,11 @@ func tenantEdit(c *call) (tenant.TenantEdit, error) {
 		State: text("state"), Plan: text("plan"), RequireMFA: text("require-mfa"),
 		SyncEnabled: ifGiven(c, "sync", flags.GetBool), Policy: config.Overrides{},
 	}
-	settings, err := flags.GetStringArray("set")
+	settings, err := flags.GetStringArray("policy")
 	for _, setting := range settings {
 		name, value, found := strings.Cut(setting, "=")
 		if !found {
-			return edit, usageError("--set takes NAME=VALUE")
+			return edit, usageError("--policy takes NAME=VALUE")
 		}
 		edit.Policy[name] = value
 	}
@@ -82,7 +82,7 @@ func (b Backend) tenantsCreateCommand() *cobra.Command {
 	var code string
 	command := &cobra.Command{
 		Use: "create --code C --subdomain S --name N", Short: "Create a tenant", Args: cobra.NoArgs,
-		Example: "  authctl tenants create --code acme --subdomain acme --name 'ACME S.A.' --set MAX_INTENTOS_LOGIN=3",
+		Example: "  authctl tenants create --code acme --subdomain acme --name 'ACME S.A.' --policy MAX_INTENTOS_LOGIN=3",
 		RunE: b.withServices(func(c *call) error {
 			edit, err := tenantEdit(c)
 			if err != nil {
@@ -106,7 +106,7 @@ func (b Backend) tenantsCreateCommand() *cobra.Command {
 func (b Backend) tenantsUpdateCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "update CODE", Short: "Edit a tenant", Args: cobra.ExactArgs(1),
-		Example: "  authctl tenants update acme --state suspendido\n  authctl tenants update acme --require-mfa empleados --set MAX_INTENTOS_LOGIN=",
+		Example: "  authctl tenants update acme --state suspendido\n  authctl tenants update acme --require-mfa empleados --policy MAX_INTENTOS_LOGIN=",
 		RunE: b.withServices(func(c *call) error {
 			edit, err := tenantEdit(c)
 			if err != nil {
