@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -230,15 +231,41 @@ func TestStatisticsFollowErasureAndRetention(t *testing.T) {
 		}
 
 		for _, age := range []time.Duration{95 * day, 70 * day, 45 * day, 20 * day} {
-			before := h.summarised()
 			apptest.Must(t, s.DB.RemoveLogMonth(t.Context(), s.Clock.Now().Add(-age)))
 			h.check(fmt.Sprint("after removing the month of ", age, " ago"))
-			if h.summarise(); age == 70*day && h.summarised() > before {
-				t.Error("the summaries grew")
+			h.recount()
+			if rows := s.DB.LogAutenticacion.Query().CountX(t.Context()); h.summarised() > rows {
+				t.Errorf("the summaries hold %d events of a log of %d", h.summarised(), rows)
 			}
 		}
 		h.check("after retention")
 	})
+}
+
+// It also runs without prepared statements, as behind a pooler.
+func TestSummariesBearRunningBesideThemselvesAndErasures(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		h := newHistory(s)
+		h.log(800, 35*day, 0, func() int { return h.random.IntN(30) })
+		h.recount()
+		s.Time.Advance(8 * day)
+		h.log(400, 8*day, 0, func() int { return h.random.IntN(30) })
+		var running sync.WaitGroup
+		for _, account := range h.accounts[:3] {
+			running.Go(func() {
+				if _, err := s.Reports.Summarise(t.Context()); err != nil {
+					t.Error(err)
+				}
+			})
+			running.Go(func() {
+				if err := s.Privacy.Erase(t.Context(), apptest.Operator, account.ID); err != nil {
+					t.Error(err)
+				}
+			})
+		}
+		running.Wait()
+		h.check("after the race")
+	}, "AUTH_DATABASE_POOLER=true")
 }
 
 func TestStatisticsFindRowsThatCameLate(t *testing.T) {

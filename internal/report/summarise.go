@@ -23,7 +23,8 @@ var subjects = []database.Subject{database.Addresses, database.Accounts}
 func (s *Service) Summarise(ctx context.Context) (int, error) { return s.summarise(ctx, false) }
 
 // Recount is Summarise after checking the whole log against the summaries, which it builds
-// again if they differ. It finds rows that another program put among the old ones.
+// again if they differ. It finds rows that another program put among the old ones,
+// and drops the summaries of those that retention has removed.
 func (s *Service) Recount(ctx context.Context) (int, error) { return s.summarise(ctx, true) }
 
 func (s *Service) summarise(ctx context.Context, checkAll bool) (added int, err error) {
@@ -36,8 +37,10 @@ func (s *Service) summarise(ctx context.Context, checkAll bool) (added int, err 
 	if err != nil || idle {
 		return 0, err
 	}
-	if err := s.DB.Tx(ctx, func(tx *database.Tx) error { return tidy(ctx, tx, sound) }); err != nil {
-		return 0, fmt.Errorf("tidy the log's summaries: %w", err)
+	if checkAll || !sound {
+		if err := s.DB.Tx(ctx, func(tx *database.Tx) error { return tidy(ctx, tx, sound) }); err != nil {
+			return 0, fmt.Errorf("tidy the log's summaries: %w", err)
+		}
 	}
 	// A transaction takes a day at most, so erasures, and on SQLite all writers, wait for little.
 	for more := true; more; {
