@@ -7,6 +7,8 @@ import (
 )
 
 func (a *App) wireDemo(context.Context) error {
-	a.Demo = &demo.Service{DB: a.DB, Clock: a.Clock, Hasher: a.hasher, Audit: a.Audit, Production: a.Config.Production}
+	a.Demo = &demo.Service{
+		DB: a.DB, Clock: a.Clock, Hasher: a.hasher, Audit: a.Audit, Production: a.Config.Production, Shop: a.Config.Sync.URL != "",
+	}
 	return nil
 }

@@ -27,6 +27,8 @@ type Service struct {
 	Hasher     *password.Hasher
 	Audit      *audit.Log
 	Production bool
+	// Shop is true of an installation that syncs with a centre, to which the sample data would travel.
+	Shop bool
 }
 
 // Login is a sample account that can sign in. Its password is not shown again.
@@ -55,6 +57,10 @@ func (s *Service) Fill(ctx context.Context, by actor.Actor) (Result, error) {
 	if s.Production {
 		return Result{}, fault.Say(fault.Forbidden, i18n.T(
 			"Los datos de ejemplo no se cargan con AUTH_ENV=production", "Sample data is not loaded with AUTH_ENV=production"))
+	}
+	if s.Shop {
+		return Result{}, fault.Say(fault.Forbidden, i18n.T(
+			"Los datos de ejemplo no se cargan con AUTH_SYNC_URL: llegarían a la central", "Sample data is not loaded with AUTH_SYNC_URL set: it would reach the centre"))
 	}
 	var logins []Login
 	hashes := map[string]string{}
@@ -132,5 +138,5 @@ func pick[T any](f *filler, from []T) T { return from[f.dice.IntN(len(from))] }
 
 // within is a duration of less than limit.
 func (f *filler) within(limit time.Duration) time.Duration {
-	return time.Duration(f.dice.Int64N(int64(limit)))
+	return time.Duration(f.dice.Int64N(int64(limit))).Truncate(time.Millisecond)
 }

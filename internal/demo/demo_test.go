@@ -52,6 +52,11 @@ func TestProductionAndADatabaseInUseAreRefused(t *testing.T) {
 		_, err := production.Fill(t.Context(), apptest.Operator)
 		apptest.Equal(t, "in production", fault.CodeOf(err), fault.Forbidden)
 
+		shop := *s.Demo
+		shop.Shop = true
+		_, err = shop.Fill(t.Context(), apptest.Operator)
+		apptest.Equal(t, "at a shop that syncs", fault.CodeOf(err), fault.Forbidden)
+
 		s.Customer("ana@example.com")
 		_, err = s.Demo.Fill(t.Context(), apptest.Operator)
 		apptest.Equal(t, "with a customer", fault.CodeOf(err), fault.Conflict)

@@ -115,7 +115,7 @@ func (f *filler) leaveSignedIn(ctx context.Context, who *resident) error {
 func (f *filler) addIncidents(ctx context.Context) error {
 	stranger := actor.Actor{IP: netip.MustParseAddr("203.0.113.66"), UserAgent: "curl/8.5.0"}
 	began := f.now.Add(-9 * day)
-	for i := range 70 {
+	for i := range 105 {
 		guess := audit.Entry{Type: audit.Login, Attempted: fmt.Sprintf("usuario%d@example.com", i)}.Failed(fault.InvalidCredentials, "Email no registrado")
 		if i%35 == 34 {
 			guess = audit.Entry{Type: audit.AddressBlock}.Failed(fault.RateLimitExceeded, "Límite de intentos por IP")
