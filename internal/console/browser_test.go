@@ -95,7 +95,8 @@ func TestSupportsActsWithoutJavaScript(t *testing.T) {
 	choose(choose(b, "rol", "ADMIN"), "fecha_expiracion", "2020-01-01").Follow("#roles button").Shows("No se asignó el rol")
 	choose(choose(b, "rol", "ADMIN"), "fecha_expiracion", "2999-01-01").Follow("#roles button").Shows("Rol asignado", "2999-01-01 23:59")
 	b.Follow("#roles a[href$='ADMIN/revoke']").Follow("#confirm button").Shows("Retirado")
-	b.Visit(pathOf(s, root)).Follow("#roles td a").Follow("#confirm button").Shows("último superadministrador").Look("console-error")
+	b.Visit(pathOf(s, root)).Follow("#roles td a").Follow("#confirm button").Shows("último superadministrador")
+	b.Visit("/admin/users/nobody").Look("console-error").Follow("main .button").At("/admin")
 }
 
 func TestTenantsRolesAndProvidersAreManaged(t *testing.T) {
@@ -103,7 +104,7 @@ func TestTenantsRolesAndProvidersAreManaged(t *testing.T) {
 	b.Look("console-dashboard-empty")
 	const attempts = "[name='politica.MAX_INTENTOS_LOGIN']"
 	b.Visit("/admin/tenants/new").Click("summary").Fill("#razon_social", "Tienda Sol").Fill("#codigo_cliente", "sol").Fill("#subdominio", "sol")
-	b.Fill(attempts, "muchos").Enter().Look("console-tenant")
+	b.Fill(attempts, "muchos").Enter().Shows("En la instalación: progressive").Look("console-tenant")
 	apptest.Equal(t, "refused fields", b.Count("[aria-invalid]"), 1)
 	b.Fill(attempts, "3").Enter().Shows("Organización creada")
 	s.Employee("sol", admin, "ADMIN")

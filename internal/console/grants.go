@@ -54,8 +54,10 @@ func endOfDay(date string) (time.Time, error) {
 	return start.Add(24*time.Hour - time.Second), nil
 }
 
-func askRevokeRole(p *page, user report.User) error {
-	return confirmView.show(p, question{
+func askRevokeRole(p *page, user report.User) error { return revocationPage(p, nil, user) }
+
+func revocationPage(p *page, refusal error, user report.User) error {
+	return confirmView.form(p, refusal, question{
 		Verb: p.T("Retirar el rol", "Revoke the role"), Subject: p.Gin.Param("code") + " · " + user.Email, Back: userPath(user),
 		Consequence: p.T("Pierde sus permisos de inmediato. La asignación queda en el historial.", "Its permissions stop at once. The grant stays in the history."),
 	})
@@ -63,7 +65,7 @@ func askRevokeRole(p *page, user report.User) error {
 
 func revokeRole(p *page, user report.User) error {
 	if err := p.Site.Roles.Revoke(p.Context(), p.Actor(), user.ID, p.Gin.Param("code")); err != nil {
-		return err
+		return revocationPage(p, err, user)
 	}
 	to := userPath(user)
 	if user.ID == p.Identity.Account {

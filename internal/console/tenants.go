@@ -1,6 +1,7 @@
 package console
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/portero-auth/portero/config"
@@ -15,6 +16,7 @@ var (
 // tenantForm is a new tenant's while its ID is 0.
 type tenantForm struct {
 	tenant.Tenant
+	// Settings are those that a tenant may override, with the installation's values.
 	Settings []config.Setting
 }
 
@@ -40,7 +42,11 @@ func onTenant(handle func(*page, tenant.Tenant) error) handler {
 func tenantPath(of tenant.Tenant) string { return "/admin/tenants/" + strconv.Itoa(of.ID) }
 
 func tenantPage(p *page, refusal error, shown tenant.Tenant) error {
-	return tenantView.form(p, refusal, tenantForm{Tenant: shown, Settings: config.PolicySettings()})
+	overridable := config.PolicySettings()
+	settings := slices.DeleteFunc(p.Site.Config.Settings(), func(inForce config.Setting) bool {
+		return !slices.ContainsFunc(overridable, func(setting config.Setting) bool { return setting.Name == inForce.Name })
+	})
+	return tenantView.form(p, refusal, tenantForm{Tenant: shown, Settings: settings})
 }
 
 func showTenant(p *page, shown tenant.Tenant) error { return tenantPage(p, nil, shown) }

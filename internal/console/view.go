@@ -53,7 +53,7 @@ var sections = []section{
 	{"/admin/sync", i18n.T("Sincronización", "Sync log"), can(access.ReadAudit)},
 	{"/admin/tenants", i18n.T("Organizaciones", "Tenants"), isStaff},
 	{"/admin/roles", i18n.T("Roles", "Roles"), can(access.ManageRoles)},
-	{"/admin/sso", i18n.T("SSO", "Single sign-on"), can(access.ManageSSO)},
+	{"/admin/sso", i18n.T("SSO", "SSO"), can(access.ManageSSO)},
 }
 
 func (s shell) Sections() []section {
