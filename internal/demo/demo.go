@@ -79,7 +79,7 @@ func (s *Service) Fill(ctx context.Context, by actor.Actor) (Result, error) {
 	var result Result
 	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
 		f := &filler{
-			tx: tx, log: *s.Audit, now: s.Clock.Now(), hashes: hashes, tenants: map[string]*ent.Organizacion{},
+			tx: tx, log: &audit.Log{DB: s.DB, Geo: s.Audit.Geo}, now: s.Clock.Now(), hashes: hashes, tenants: map[string]*ent.Organizacion{},
 			dice: rand.New(rand.NewPCG(1, 2)), //nolint:gosec // it picks names and times, and never a secret
 		}
 		for _, step := range []func(context.Context) error{
@@ -102,7 +102,7 @@ func (s *Service) Fill(ctx context.Context, by actor.Actor) (Result, error) {
 // filler is one attempt at Fill's transaction.
 type filler struct {
 	tx     *database.Tx
-	log    audit.Log
+	log    *audit.Log // its clock is set to each row's time
 	now    time.Time
 	dice   *rand.Rand
 	hashes map[string]string // by email
