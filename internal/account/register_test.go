@@ -9,10 +9,12 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/internal/account"
 	"github.com/portero-auth/portero/internal/apptest"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/fault"
 	"github.com/portero-auth/portero/internal/mail"
+	"github.com/portero-auth/portero/internal/person"
 )
 
 const ana = "ana@example.com"
@@ -56,8 +58,12 @@ func TestAnEmailIsUniqueAcrossTenantsAndKindsOfUser(t *testing.T) {
 func TestRegisteringConvertsTheShopsCustomer(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		s.Write(func(tx *database.Tx) error {
-			return tx.Cliente.Create().SetEmail(ana).SetNombre("Ana María").SetApellido("Ruiz").SetTelefono("555").Exec(t.Context())
+			return tx.Cliente.Create().SetEmail("Ana@Example.com").SetNombre("Ana María").SetApellido("Ruiz").SetTelefono("555").Exec(t.Context())
 		})
+		employee := account.NewEmployee{Profile: person.Profile{Email: ana, Name: "Ana", Surname: "Otra"}}
+		_, err := s.Accounts.CreateEmployee(t.Context(), apptest.Operator, employee)
+		apptest.Equal(t, "an employee with the customer's email", fault.CodeOf(err), fault.EmailAlreadyExists)
+
 		s.Register(ana).Expect(201)
 		customer := s.DB.Cliente.Query().OnlyX(t.Context())
 		apptest.Equal(t, "customer", *s.Row(ana).ClienteID, customer.ID)

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"runtime/debug"
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/cli"
@@ -48,6 +49,7 @@ func serve(ctx context.Context, cfg *config.Config, ready func()) (err error) {
 	}
 	a.Log.Info("listening", "addr", listener.Addr().String(), "url", cfg.PublicURL, "version", version.String(),
 		"interleaved_bcrypt", a.hasher.Interleaved())
+	debug.FreeOSMemory() // migrating and building the routes leave garbage that an idle process would keep
 	ready()
 	defer a.Log.Info("stopped")
 	return a.Serve(ctx, listener)

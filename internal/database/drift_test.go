@@ -117,14 +117,14 @@ var triggers = map[string][]string{
 		"trg_log_inmutable", "trg_log_sin_truncate", "trg_actualizar_cliente_tiene_cuenta",
 		"trg_desactivar_cuenta_empleado", "trg_sesion_revocada", "trg_sesion_eliminada",
 		"trg_sync_cuenta_creada", "trg_sync_cuenta_cambiada", "trg_sync_cuenta_eliminada",
-		"trg_sync_cliente_cambiado", "trg_sync_empleado_cambiado",
+		"trg_sync_cuenta_desactivada", "trg_sync_cliente_cambiado", "trg_sync_empleado_cambiado",
 	},
 	"sqlite": {
 		"trg_log_sin_update", "trg_log_sin_delete", "trg_log_sin_replace",
 		"trg_cliente_cuenta_creada", "trg_cliente_cuenta_eliminada", "trg_cliente_cuenta_movida",
 		"trg_desactivar_cuenta_empleado", "trg_sesion_revocada", "trg_sesion_eliminada",
 		"trg_sync_cuenta_creada", "trg_sync_cuenta_cambiada", "trg_sync_cuenta_eliminada",
-		"trg_sync_cliente_cambiado", "trg_sync_empleado_cambiado",
+		"trg_sync_cuenta_desactivada", "trg_sync_cliente_cambiado", "trg_sync_empleado_cambiado",
 	},
 }
 

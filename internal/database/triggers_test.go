@@ -40,6 +40,9 @@ func TestDeactivatedEmployeeLosesAccess(t *testing.T) {
 		f.expect("SELECT estado FROM sesion_usuario"+whereID(expired.ID), "EXPIRADA")
 		f.expect("SELECT estado FROM sesion_usuario"+whereID(untouched.ID), "ACTIVA")
 		f.expect("SELECT sesion_usuario_id FROM sesion_terminada", active.ID.String())
+		if logged := f.db.LogAutenticacion.Query().OnlyX(f.Context()); logged.EmailIntento != eva.Email || logged.ID.Version() != 7 {
+			f.Errorf("the audit row is %v", logged)
+		}
 		revoked := f.db.SesionUsuario.GetX(f.Context(), active.ID)
 		if revoked.Estado != "REVOCADA" || revoked.FechaRevocacion == nil || revoked.MotivoRevocacion == "" {
 			f.Errorf("the session is %v", revoked)

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/account"
 	"github.com/portero-auth/portero/internal/audit"
@@ -27,7 +26,7 @@ func (c candidate) isNew() bool { return c.problem == "" && !c.exists }
 
 // compare marks the rows whose account exists, and those whose email or username is someone else's.
 func (r *reading) compare(ctx context.Context, db *ent.Client, batch []candidate) (result outcome, err error) {
-	var emails, usernames, newCustomers []string
+	var emails, usernames []string
 	for _, c := range batch {
 		if c.problem == "" {
 			emails = append(emails, c.Email)
@@ -45,6 +44,10 @@ func (r *reading) compare(ctx context.Context, db *ent.Client, batch []candidate
 		Select(cuentausuario.FieldNombreUsuario).Strings(ctx)
 	if err != nil {
 		return result, fmt.Errorf("look for existing usernames: %w", err)
+	}
+	customers, err := person.CustomersByEmail(ctx, db, r.tenant.ID, emails)
+	if err != nil {
+		return result, fmt.Errorf("look for existing customers: %w", err)
 	}
 	byEmail := make(map[string]*ent.CuentaUsuario, len(accounts))
 	for _, existing := range accounts {
@@ -64,12 +67,13 @@ func (r *reading) compare(ctx context.Context, db *ent.Client, batch []candidate
 			c.exists = true
 		case slices.Contains(taken, c.Username):
 			c.problem = "nombre_usuario: Belongs to another account"
-		case !c.Employee:
-			newCustomers = append(newCustomers, c.Email)
+		case customers[c.Email] != nil && c.Employee:
+			c.problem = "email: Belongs to a customer"
+		case customers[c.Email] != nil:
+			result.converted++
 		}
 	}
-	result.converted, err = db.Cliente.Query().Where(cliente.OrganizacionID(r.tenant.ID), cliente.EmailIn(newCustomers...)).Count(ctx)
-	return result, err
+	return result, nil
 }
 
 // write stores a batch in one transaction.

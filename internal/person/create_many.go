@@ -4,24 +4,31 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
+	entsql "entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/fault"
 	"github.com/portero-auth/portero/internal/text"
 )
 
-// CreateMany is Create for a few hundred people of one tenant, in a few statements. Its
-// employees and its ids are all new. A taken email or username fails it whole, as database.IsDuplicate tells.
+// CreateMany is Create for a few hundred people of one tenant, in a few statements.
+// A taken email or username fails it whole, as database.IsDuplicate tells.
 func CreateMany(ctx context.Context, tx *database.Tx, tenant *ent.Organizacion, people []New, now time.Time) ([]*ent.CuentaUsuario, error) {
 	if len(people) == 0 {
 		return nil, nil
 	}
-	known, err := customersByEmail(ctx, tx, tenant.ID, people)
+	emails := make([]string, len(people))
+	for i, in := range people {
+		emails[i] = in.Email
+	}
+	known, err := CustomersByEmail(ctx, tx.Client, tenant.ID, emails)
 	if err != nil {
 		return nil, err
 	}
@@ -31,6 +38,10 @@ func CreateMany(ctx context.Context, tx *database.Tx, tenant *ent.Organizacion, 
 	for i, in := range people {
 		id := uuid.Must(uuid.NewV7())
 		switch customer := known[in.Email]; {
+		case in.Employee && customer != nil:
+			return nil, fault.New(fault.EmailAlreadyExists) // a customer has it, with an account or without
+		case in.EmployeeID != uuid.Nil:
+			id = in.EmployeeID
 		case in.Employee:
 			employees = append(employees, tx.Empleado.Create().SetID(id).SetOrganizacionID(tenant.ID).
 				SetNombre(in.Name).SetApellido(in.Surname).SetNillableTelefono(text.OrNil(in.Phone)).SetNillableDni(text.OrNil(in.DNI)).
@@ -63,22 +74,30 @@ func CreateMany(ctx context.Context, tx *database.Tx, tenant *ent.Organizacion, 
 	return created, nil
 }
 
-func customersByEmail(ctx context.Context, tx *database.Tx, tenant int, people []New) (map[string]*ent.Cliente, error) {
-	emails := make([]string, len(people))
-	for i, in := range people {
-		emails[i] = in.Email
+// CustomersByEmail finds a tenant's customers by normalised email, however another program capitalised it.
+func CustomersByEmail(ctx context.Context, db *ent.Client, tenant int, emails []string) (map[string]*ent.Cliente, error) {
+	wanted := make([]any, len(emails))
+	for i, email := range emails {
+		wanted[i] = email
 	}
-	rows, err := tx.Cliente.Query().Where(cliente.OrganizacionID(tenant), cliente.EmailIn(emails...)).All(ctx)
+	rows, err := db.Cliente.Query().Where(cliente.OrganizacionID(tenant), func(s *entsql.Selector) {
+		s.Where(entsql.In(entsql.Lower(s.C(cliente.FieldEmail)), wanted...))
+	}).All(ctx)
 	known := make(map[string]*ent.Cliente, len(rows))
 	for _, row := range rows {
-		known[row.Email] = row
+		// Of two that differ only in capitals, the one with the stored spelling is meant.
+		if email := strings.ToLower(row.Email); known[email] == nil || row.Email == email {
+			known[email] = row
+		}
 	}
 	return known, err
 }
 
-// fillCustomer adds to a customer what the shop did not know, and keeps what it did.
+// fillCustomer adds to a customer what the shop did not know, and keeps what it did:
+// whoever registers has not proved the mailbox yet.
 func fillCustomer(ctx context.Context, tx *database.Tx, customer *ent.Cliente, given Profile, now time.Time) (Profile, error) {
 	before := given
+	before.Email = customer.Email
 	before.Name, before.Surname, before.Phone, before.DNI = customer.Nombre, customer.Apellido, customer.Telefono, customer.Dni
 	given.Name, given.Surname = cmp.Or(before.Name, given.Name), cmp.Or(before.Surname, given.Surname)
 	given.Phone, given.DNI = cmp.Or(before.Phone, given.Phone), cmp.Or(before.DNI, given.DNI)
@@ -93,6 +112,9 @@ func newAccount(tx *database.Tx, tenant *ent.Organizacion, in New, userID uuid.U
 		SetNillableNombreUsuario(text.OrNil(in.Username)).SetBusqueda(in.SearchText()).SetPasswordHash(in.PasswordHash).
 		SetEmailVerificado(in.Verified).SetEstado(state(&ent.CuentaUsuario{EmailVerificado: in.Verified})).
 		SetIdioma(cuentausuario.Idioma(in.Lang.Code())).SetFechaCreacion(now).SetFechaModificacion(now)
+	if in.ID != uuid.Nil {
+		create.SetID(in.ID)
+	}
 	if !in.Temporary {
 		create.SetUltimoCambioPassword(now)
 	}

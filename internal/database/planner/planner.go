@@ -145,12 +145,14 @@ func inspect(ctx context.Context, db *database.DB) (migrate.Driver, *atlas.Schem
 	if err != nil {
 		return nil, nil, err
 	}
-	// The log's summaries and the reports' indexes are written by hand: Ent has no composite keys or expression indexes.
+	// The log's summaries and a few indexes are written by hand: Ent has no composite keys or expression indexes.
 	found.Tables = slices.DeleteFunc(found.Tables, func(table *atlas.Table) bool {
 		return table.Name == "atlas_schema_revisions" || strings.HasPrefix(table.Name, "river_") || strings.HasPrefix(table.Name, "resumen_")
 	})
 	for _, table := range found.Tables {
-		table.Indexes = slices.DeleteFunc(table.Indexes, func(index *atlas.Index) bool { return strings.HasPrefix(index.Name, "idx_informe_") })
+		table.Indexes = slices.DeleteFunc(table.Indexes, func(index *atlas.Index) bool {
+			return strings.HasPrefix(index.Name, "idx_informe_") || index.Name == "idx_cliente_email_minusculas"
+		})
 	}
 	found.Objects = slices.DeleteFunc(found.Objects, func(object atlas.Object) bool {
 		enum, ok := object.(*atlas.EnumType)

@@ -59,6 +59,11 @@ CREATE TRIGGER trg_actualizar_cliente_tiene_cuenta AFTER INSERT OR DELETE OR UPD
 -- An employee who leaves loses access, whichever program records it.
 CREATE FUNCTION desactivar_cuenta_empleado() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
+  -- The id is a UUID v7. When Portero does this itself, the account is inactive and logged already.
+  INSERT INTO log_autenticacion (id, email_intento, cuenta_usuario_id, organizacion_id, tipo_evento, resultado, ip_address, metadata)
+    SELECT (lpad(to_hex((extract(epoch FROM now()) * 1000)::bigint), 12, '0') || '7' || substr(replace(gen_random_uuid()::text, '-', ''), 14))::uuid,
+      email, id, organizacion_id, 'DESACTIVACION_CUENTA', 'EXITOSO', '', '{"motivo":"Empleado desactivado"}'
+    FROM cuenta_usuario WHERE empleado_id = NEW.id AND estado <> 'INACTIVA';
   UPDATE cuenta_usuario SET estado = 'INACTIVA', fecha_modificacion = now()
     WHERE empleado_id = NEW.id AND estado <> 'INACTIVA';
   UPDATE sesion_usuario SET estado = 'REVOCADA', fecha_revocacion = now(), motivo_revocacion = 'Empleado desactivado'
@@ -83,3 +88,6 @@ CREATE TRIGGER trg_sesion_revocada AFTER UPDATE OF estado ON sesion_usuario
   FOR EACH ROW WHEN (OLD.estado = 'ACTIVA' AND NEW.estado = 'REVOCADA') EXECUTE FUNCTION anotar_sesion_terminada();
 CREATE TRIGGER trg_sesion_eliminada AFTER DELETE ON sesion_usuario
   FOR EACH ROW WHEN (OLD.estado = 'ACTIVA') EXECUTE FUNCTION anotar_sesion_terminada();
+
+-- Other programs write cliente too, and may keep an email's capitals.
+CREATE INDEX idx_cliente_email_minusculas ON cliente (organizacion_id, lower(email));

@@ -60,6 +60,12 @@ END;
 CREATE TRIGGER trg_desactivar_cuenta_empleado AFTER UPDATE OF activo ON empleado
 WHEN OLD.activo AND NOT NEW.activo
 BEGIN
+  -- The id is a UUID v7. When Portero does this itself, the account is inactive and logged already.
+  INSERT INTO log_autenticacion (id, email_intento, cuenta_usuario_id, organizacion_id, tipo_evento, resultado, ip_address, metadata)
+    SELECT printf('%08x-%04x-7%03x-%04x-%012x', CAST(unixepoch('subsec') * 1000 AS INTEGER) >> 16, CAST(unixepoch('subsec') * 1000 AS INTEGER) & 0xffff,
+        random() & 0xfff, 0x8000 | (random() & 0x3fff), random() & 0xffffffffffff),
+      email, id, organizacion_id, 'DESACTIVACION_CUENTA', 'EXITOSO', '', '{"motivo":"Empleado desactivado"}'
+    FROM cuenta_usuario WHERE empleado_id = NEW.id AND estado <> 'INACTIVA';
   UPDATE cuenta_usuario SET estado = 'INACTIVA', fecha_modificacion = strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')
     WHERE empleado_id = NEW.id AND estado <> 'INACTIVA';
   UPDATE sesion_usuario
@@ -80,3 +86,6 @@ WHEN OLD.estado = 'ACTIVA'
 BEGIN
   INSERT INTO sesion_terminada (sesion_usuario_id, acceso_hasta) VALUES (OLD.id, coalesce(OLD.acceso_hasta, OLD.fecha_expiracion));
 END;
+
+-- Other programs write cliente too, and may keep an email's capitals.
+CREATE INDEX idx_cliente_email_minusculas ON cliente (organizacion_id, lower(email));
