@@ -81,6 +81,10 @@ func (l *ledger) apply(ctx context.Context, from peer, e *entry, incoming Replic
 	// A shop's own administrator is still subject to the centre's deactivation. Admit refuses the rest.
 	case e.barred && (l.atCentre() || e.account == nil || incoming.Erased):
 		result.refuse(reasonBarred, allFields...)
+		if !l.atCentre() && e.account != nil {
+			// The erasure has replaced any deactivation before it, and whom the centre erased must not go on signing in.
+			return l.Accounts.SetActive(ctx, l.tx, from.by, e.account, false)
+		}
 		return nil
 	case e.replica.Erased:
 		if !incoming.Erased && l.atCentre() {
@@ -91,7 +95,7 @@ func (l *ledger) apply(ctx context.Context, from peer, e *entry, incoming Replic
 		return l.erase(ctx, from, e)
 	}
 	next := merge(e.replica, incoming, l.atCentre() && from.direction == push)
-	if reason := next.malformed(); reason != "" {
+	if reason := next.malformed(l.counterLimit(e.replica)); reason != "" {
 		result.refuse(reason, allFields...)
 		return nil
 	}

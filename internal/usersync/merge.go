@@ -2,6 +2,7 @@ package usersync
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -10,8 +11,9 @@ import (
 
 // Limits on what a shop may send, so that no counter overflows and a replica always fits in a request.
 const (
-	maxCounter = 1 << 40
-	maxOrigins = 200
+	maxCounter    = 1 << 40
+	maxEditsAhead = 1000
+	maxOrigins    = 200
 )
 
 // merged is what comes of a replica from the other side.
@@ -46,24 +48,38 @@ func merge(own, incoming Replica, overwrite bool) merged {
 	return result
 }
 
-// malformed says what is wrong with a merged replica's bookkeeping, if anything.
-func (r Replica) malformed() string {
-	var counters []int64
+func (r Replica) counters() (all []int64) {
 	for _, field := range r.Fields {
-		counters = append(counters, field.Centre, field.Shop)
+		all = append(all, field.Centre, field.Shop)
 	}
-	for origin, count := range r.Deactivations {
+	for _, count := range r.Deactivations {
+		all = append(all, count.Made, count.Lifted)
+	}
+	return all
+}
+
+// counterLimit leaves room above what this side already holds. With one fixed limit, a shop could
+// raise a counter to it, and the centre's next edit would be refused by every other shop.
+func (l *ledger) counterLimit(own Replica) int64 {
+	if !l.atCentre() {
+		return math.MaxInt64 / 4
+	}
+	return slices.Max(append(own.counters(), maxCounter)) + maxEditsAhead
+}
+
+// malformed says what is wrong with a merged replica's bookkeeping, if anything.
+func (r Replica) malformed(limit int64) string {
+	for origin := range r.Deactivations {
 		if id, err := uuid.Parse(origin); origin != centre && (err != nil || id.String() != origin) {
 			return "A deactivation has an unknown origin"
 		}
-		counters = append(counters, count.Made, count.Lifted)
 	}
 	switch {
 	case r.ID == uuid.Nil:
 		return "The account has no id"
 	case len(r.Deactivations) > maxOrigins:
 		return fmt.Sprintf("The account was deactivated by more than %d installations", maxOrigins)
-	case slices.ContainsFunc(counters, func(n int64) bool { return n < 0 || n > maxCounter }):
+	case slices.ContainsFunc(r.counters(), func(n int64) bool { return n < 0 || n > limit }):
 		return "A version is out of range"
 	}
 	return ""

@@ -142,3 +142,27 @@ func TestKeys(t *testing.T) {
 		apptest.Equal(t, "enabled with no key", centre.Row(ana).Edges.Organizacion.SincronizacionHabilitada, false)
 	})
 }
+
+func TestAnErasureAtTheCentreDeactivatesAShopsAdministrator(t *testing.T) {
+	linked(t, func(t *testing.T, centre site, shop shop) {
+		id := shop.hire(luis)
+		shop.run()
+		apptest.Must(t, shop.Roles.Grant(t.Context(), operator, id, "ADMIN", time.Time{}))
+		centre.erase(id)
+		shop.run()
+		apptest.Equal(t, "active", shop.active(id), false)
+	})
+}
+
+func TestAHugeCounterStopsNoDeactivation(t *testing.T) {
+	linked(t, func(t *testing.T, centre site, shop shop) {
+		id := centre.hire(luis)
+		shop.run()
+		hostile := centre.openShop(dbtest.SQLite(t))
+		raised := usersync.Replica{ID: id, Deactivations: map[string]usersync.DeactivationCount{"central": {Lifted: 1<<40 + 1000}}}
+		apptest.Equal(t, "refused", len(hostile.send(centre, raised).Refused), 0)
+		centre.setActive(id, false)
+		shop.run()
+		apptest.Equal(t, "active", shop.active(id), false)
+	})
+}
