@@ -31,7 +31,7 @@ func (b Backend) importCommands() []*cobra.Command {
 	flags.StringVar(&in.Tenant, "tenant", "", "a tenant's code (default: the first tenant)")
 	flags.BoolVar(&in.DryRun, "dry-run", false, "check the file and write nothing")
 	flags.BoolVar(&in.SkipInvalid, "skip-invalid", false, "import the valid rows of a file that has invalid ones")
-	flags.BoolVar(&in.Invite, "invite", false, "mail a link to choose a password to each new account with no hash")
+	flags.BoolVar(&in.Invite, "invite", false, "mail a link to choose a password to each account in the file that has none")
 	flags.BoolVar(&in.Verified, "verified", false, "take an email as verified unless its row says no")
 	flags.StringVar(&in.Encoding, "encoding", "", "the file's encoding, such as macintosh or cp850 (default: detect it)")
 	return []*cobra.Command{command}
@@ -62,7 +62,11 @@ func importAccounts(c *call, in importer.Request) error {
 				c.command.PrintErrln(line)
 			}
 		}
-		return c.confirm("Import " + counted(planned.Imported, "account") + "?")
+		question := "Import " + counted(planned.Imported, "account")
+		if in.Invite {
+			question += ", and invite everyone in the file who has no password"
+		}
+		return c.confirm(question + "?")
 	}
 
 	report, err := c.Import.Run(c.ctx, c.by, in)
@@ -90,6 +94,7 @@ func describeImport(verb string, report importer.Report) []string {
 		{report.Employees, "employees"},
 		{report.WithRoles, "with roles"},
 		{report.Invited, "invited by mail, which authd sends"},
+		{report.InvitedLate, "already there, and now invited by mail"},
 		{report.NoPassword - report.Invited, "with no password and no invitation (see --invite)"},
 		{report.Unverified, "who must verify their email before they can sign in (see --verified)"},
 	} {

@@ -40,7 +40,7 @@ type Request struct {
 	Tenant      string
 	DryRun      bool
 	SkipInvalid bool
-	// Invite mails a link to choose a password to each new account that has no hash.
+	// Invite mails a link to choose a password to each account in the file that has none.
 	Invite bool
 	// Verified is what a customer's empty email_verificado means.
 	Verified bool
@@ -75,6 +75,8 @@ type Report struct {
 	WithRoles  int `json:"with_roles"`
 	NoPassword int `json:"without_password"`
 	Invited    int `json:"invited"`
+	// InvitedLate counts accounts that were there already. A dry run does not count them.
+	InvitedLate int `json:"invited_late"`
 	// Unverified have a password, and cannot use it until they verify their email.
 	Unverified int `json:"unverified"`
 
@@ -112,7 +114,7 @@ func (s *Service) Run(ctx context.Context, by actor.Actor, in Request) (Report, 
 	if err == nil && planned.Invalid > 0 && !in.SkipInvalid {
 		err = InvalidRows(planned.Invalid)
 	}
-	if err != nil || in.DryRun || planned.Imported == 0 {
+	if err != nil || in.DryRun || planned.Imported == 0 && !in.Invite {
 		planned.DryRun = planned.DryRun || err != nil
 		return planned, err
 	}

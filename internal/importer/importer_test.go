@@ -199,3 +199,13 @@ func TestAnExistingAccountIsNeverChanged(t *testing.T) {
 		apptest.Equal(t, "a tenant's administrator", fault.CodeOf(err), fault.Forbidden)
 	})
 }
+
+func TestPeopleCanBeInvitedLaterAndOnce(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		content := "email,password_hash\n" + ana + ",\nluis@example.com," + oldHash + "\n"
+		run(s, content, importer.Request{})
+		apptest.Equal(t, "invited", run(s, content, importer.Request{Invite: true}).InvitedLate, 1)
+		s.Mail.Wait(t, ana, mail.Invite)
+		apptest.Equal(t, "invited again", run(s, content, importer.Request{Invite: true}).InvitedLate, 0)
+	})
+}

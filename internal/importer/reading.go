@@ -115,6 +115,7 @@ func (r *reading) settle(ctx context.Context, batch []candidate) (err error) {
 		return err
 	}
 	r.report.Converted += result.converted
+	r.report.InvitedLate += result.invitedLate
 	for _, c := range result.rows {
 		r.count(c)
 	}

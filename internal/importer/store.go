@@ -20,6 +20,8 @@ import (
 type outcome struct {
 	rows      []candidate
 	converted int
+	// invitedLate counts the accounts that existed already and have now been invited.
+	invitedLate int
 }
 
 func (c candidate) isNew() bool { return c.problem == "" && !c.exists }
@@ -97,6 +99,9 @@ func (r *reading) write(ctx context.Context, batch []candidate) (result outcome,
 			if c.isNew() {
 				fresh = append(fresh, c)
 			}
+		}
+		if result.invitedLate, err = r.inviteExisting(ctx, tx, result.rows); err != nil {
+			return err
 		}
 		return r.create(ctx, tx, fresh)
 	}

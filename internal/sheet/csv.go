@@ -57,6 +57,10 @@ func (r *Reader) openCSV(input *bufio.Reader, head string) (*csvTable, error) {
 	if at < 0 {
 		return nil, fmt.Errorf("line 1: there is no header with a column called %q in the first %d lines", r.columns[0].Name, maxPreamble)
 	}
+	// A narrower header further up means that rows, not a title, are about to be skipped.
+	if earlier, _ := r.findHeader(lines[:at]); earlier >= 0 && strings.Contains(strings.Join(lines[earlier:at], ""), "@") {
+		return nil, fmt.Errorf("line %d: this header differs from the one on line %d; import each file by itself", at+1, earlier+1)
+	}
 	if _, err := input.Discard(len(strings.Join(lines[:at], ""))); err != nil {
 		return nil, err
 	}
@@ -81,9 +85,13 @@ func (r *Reader) openCSV(input *bufio.Reader, head string) (*csvTable, error) {
 func (r *Reader) findHeader(lines []string) (at int, separator rune) {
 	at = -1
 	best := 0
-	for i, line := range lines {
+	for i := range lines {
+		if strings.Trim(lines[i], "\r\n") == "" {
+			continue
+		}
+		rest := strings.Join(lines[i:], "") // a quoted name may hold a line break
 		for _, candidate := range separators {
-			cells, err := newRecords(strings.NewReader(line), candidate).Read()
+			cells, err := newRecords(strings.NewReader(rest), candidate).Read()
 			if err != nil {
 				continue
 			}
@@ -124,9 +132,10 @@ func (t *csvTable) next() (Row, error) {
 	}
 	for i, cell := range cells {
 		switch {
-		case cell == "":
-		case i >= len(t.header):
+		// Even an empty extra cell counts: an unquoted comma may have pushed the values along.
+		case i >= len(t.header) && slices.ContainsFunc(cells, isFilled):
 			row.Problem = fmt.Sprintf("it has %d cells and the header %d; a value that holds %q must be in quotes", len(cells), len(t.header), t.records.Comma)
+		case cell == "":
 		case t.positions[i] >= 0:
 			row.Values[t.positions[i]] = cell
 		case t.header[i] == "":

@@ -155,6 +155,9 @@ func (s *survey) weigh(legacy byte, previous rune, following string, run int) {
 		s.likely++
 	case inWord:
 		s.unlikely++
+	// A symbol between capitals is another code page's capital, unless it is one that names do hold: quotes, dashes, a hard space, Š, Ž.
+	case strings.ContainsRune(upper, previous) && strings.ContainsAny(following, upper) && strings.IndexByte("\x91\x92\xb4\xa0\x96\x97\x8a\x8e", legacy) < 0:
+		s.unlikely += 2
 	}
 }
 
