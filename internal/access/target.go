@@ -76,3 +76,18 @@ func (a Authority) MayGrant(level int, permissions []string) error {
 	}
 	return nil
 }
+
+// MayTakeOver guards the acts that would let the caller sign in as an account, such as changing
+// its email: they must already have everything that the account would give them.
+func MayTakeOver(ctx context.Context, db *ent.Client, by actor.Actor, account *ent.CuentaUsuario, now time.Time) error {
+	mine, err := Of(ctx, db, by, now)
+	if err != nil {
+		return err
+	}
+	theirs, err := OfAccount(ctx, db, account, now)
+	lacking := func(own Permission) bool { return theirs.Can(own) && !mine.Can(own) }
+	if err == nil && slices.ContainsFunc(Permissions(), lacking) {
+		err = fault.Say(fault.Forbidden, i18n.T("La cuenta tiene permisos que usted no tiene", "The account has permissions that you lack"))
+	}
+	return err
+}

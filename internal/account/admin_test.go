@@ -127,3 +127,16 @@ func TestOwnersEditTheirProfileButNotTheirEmail(t *testing.T) {
 		s.Login("ana.r", apptest.Password).OK()
 	})
 }
+
+func TestEditingAnEmailGivesNoNewPermissions(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		admin := s.Employee("", "admin@example.com", "ADMIN")
+		admin.Post("/auth/roles", apptest.JSON{"codigo_rol": "RRHH", "nombre": "RRHH", "nivel_acceso": 4, "permisos": []string{"EDITAR_CUENTA"}}).Expect(201)
+		clerk := s.Employee("", "rrhh@example.com", "RRHH")
+		redirect := func(of apptest.User) apptest.Response {
+			return clerk.Do(http.MethodPatch, "/auth/accounts/"+of.ID.String()+"/profile", apptest.JSON{"email": "otro@example.com"})
+		}
+		redirect(admin).Refused(403, fault.Forbidden)
+		redirect(s.Customer(ana)).OK()
+	})
+}

@@ -70,8 +70,13 @@ func (s *Service) EditProfile(ctx context.Context, by actor.Actor, id uuid.UUID,
 		if profile, err = edit.applyTo(profile); err != nil {
 			return err
 		}
-		if own && profile.Email != account.Email {
-			return fault.Say(fault.Forbidden, i18n.T("Pida a un administrador que cambie su email", "Ask an administrator to change your email"))
+		if profile.Email != account.Email {
+			if own {
+				return fault.Say(fault.Forbidden, i18n.T("Pida a un administrador que cambie su email", "Ask an administrator to change your email"))
+			}
+			if err := access.MayTakeOver(ctx, tx.Client, by, account, s.Clock.Now()); err != nil {
+				return err
+			}
 		}
 		return s.SetProfile(ctx, tx, by, account, profile)
 	})

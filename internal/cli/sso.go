@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/google/uuid"
 	"github.com/spf13/cobra"
 
 	"github.com/portero-auth/portero/internal/sso"
@@ -18,7 +19,9 @@ const (
 
 func (b Backend) ssoCommands() []*cobra.Command {
 	return []*cobra.Command{group("sso", "Manage single sign-on providers",
-		b.ssoAddCommand(), b.ssoListCommand(), b.ssoUpdateCommand(), b.ssoRemoveCommand())}
+		b.ssoAddCommand(), b.ssoListCommand(), b.ssoUpdateCommand(), b.ssoRemoveCommand(),
+		b.accountAct("sso unlink", "Remove an account's linked identities and end its sessions", "Unlinked",
+			func(c *call, id uuid.UUID) error { return c.SSO.UnlinkAll(c.ctx, c.by, id) }))}
 }
 
 func (b Backend) ssoAddCommand() *cobra.Command {

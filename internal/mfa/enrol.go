@@ -9,7 +9,6 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/factortotp"
-	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/actor"
 	"github.com/portero-auth/portero/internal/audit"
 	"github.com/portero-auth/portero/internal/database"
@@ -19,12 +18,8 @@ import (
 	"github.com/portero-auth/portero/internal/person"
 )
 
-const (
-	// enrolmentLifetime is how long a secret waits for its first code.
-	enrolmentLifetime = 15 * time.Minute
-	// freshSession is how long a sign-in stands in for the password of someone who has none.
-	freshSession = 10 * time.Minute
-)
+// enrolmentLifetime is how long a secret waits for its first code.
+const enrolmentLifetime = 15 * time.Minute
 
 // Enrolment is what an authenticator app needs. It is shown once.
 type Enrolment struct {
@@ -40,7 +35,7 @@ func (s *Service) Begin(ctx context.Context, by actor.Actor, plain string) (enro
 		return enrolment, err
 	}
 	if seen.PasswordHash == password.None {
-		if err := s.requireFreshSession(ctx, by); err != nil {
+		if err := s.Sessions.RequireFresh(ctx, by); err != nil {
 			return enrolment, err
 		}
 	}
@@ -67,19 +62,6 @@ func (s *Service) confirmOwner(ctx context.Context, by actor.Actor, plain string
 		return nil, fault.Invalid(fault.Required("password"))
 	}
 	return s.Judge.ConfirmPassword(ctx, by, by.Account, plain, event)
-}
-
-func (s *Service) requireFreshSession(ctx context.Context, by actor.Actor) error {
-	fresh, err := s.DB.SesionUsuario.Query().
-		Where(sesionusuario.ID(by.Session), sesionusuario.FechaCreacionGT(s.Clock.Now().Add(-freshSession))).Exist(ctx)
-	if err != nil || fresh {
-		return err
-	}
-	refusal := fault.Say(fault.Forbidden, i18n.T(
-		"Por seguridad, cierre la sesión e iníciela de nuevo antes de continuar",
-		"For your security, sign out and sign in again before you continue"))
-	refusal.Details = []fault.Detail{{Field: "mfa", Code: "FRESH_SIGN_IN_REQUIRED", Message: refusal.Message}}
-	return refusal
 }
 
 func (s *Service) begin(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario) (Enrolment, error) {

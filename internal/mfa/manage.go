@@ -82,7 +82,7 @@ func (s *Service) asOwner(
 // Reset removes the factor of someone who has lost it, and ends their sessions: one may be on the lost phone.
 // Nobody resets their own, or an administrator's stolen session would be enough to turn it off.
 func (s *Service) Reset(ctx context.Context, by actor.Actor, id uuid.UUID) error {
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
+	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := access.LockTarget(ctx, tx, by, access.EditAccounts, id, s.Clock.Now())
 		switch {
 		case err != nil:
@@ -92,9 +92,13 @@ func (s *Service) Reset(ctx context.Context, by actor.Actor, id uuid.UUID) error
 		case !account.MfaActivo:
 			return fault.Say(fault.Conflict, notOn)
 		}
+		if err := access.MayTakeOver(ctx, tx.Client, by, account, s.Clock.Now()); err != nil {
+			return err
+		}
 		if _, err := s.Sessions.EndAll(ctx, tx, by, account, reasonReset, uuid.Nil); err != nil {
 			return err
 		}
 		return s.turn(ctx, tx, by, account, false)
 	})
+	return s.Audit.Denied(ctx, by, access.EditAccounts, id.String(), err)
 }

@@ -18,6 +18,8 @@ import (
 )
 
 // Why a session ended, as stored in motivo_revocacion.
+//
+//nolint:gosec // reasons, not credentials
 const (
 	ReasonLogout         = "Logout manual"
 	ReasonOwner          = "Revocada por el usuario"

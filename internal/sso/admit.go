@@ -7,7 +7,9 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/access"
 	"github.com/portero-auth/portero/internal/actor"
 	"github.com/portero-auth/portero/internal/audit"
@@ -164,15 +166,30 @@ func (e *entrance) linkByEmail(ctx context.Context, existing *ent.CuentaUsuario)
 }
 
 // claim hands an unverified account to the owner of its email. Anyone could have
-// registered it, so the password that they chose must not come with it.
+// registered it, so the password and the profile that they chose must not come with it.
 func (e *entrance) claim(ctx context.Context, account *ent.CuentaUsuario) error {
+	// An imported account, or a customer whom the shop knew already, has details that are worth keeping.
+	registered, err := e.tx.LogAutenticacion.Query().Where(
+		logautenticacion.CuentaUsuarioID(account.ID), logautenticacion.TipoEventoEQ(audit.Registration), logautenticacion.IPAddressNEQ(""),
+		logautenticacion.HasCuentaWith(cuentausuario.HasClienteWith(cliente.FechaCreacionGTE(account.FechaCreacion))),
+	).Exist(ctx)
+	if err != nil {
+		return err
+	}
 	if err := e.Accounts.DropPassword(ctx, e.tx, account); err != nil {
 		return err
 	}
 	if _, err := e.Sessions.EndAll(ctx, e.tx, e.by, account, reasonClaimed, uuid.Nil); err != nil {
 		return err
 	}
-	return e.Accounts.MarkVerified(ctx, e.tx, e.by, account)
+	if err := e.Accounts.MarkVerified(ctx, e.tx, e.by, account); err != nil || !registered {
+		return err
+	}
+	return e.Accounts.SetProfile(ctx, e.tx, e.by, account, e.vouchedProfile())
+}
+
+func (e *entrance) vouchedProfile() person.Profile {
+	return person.Profile{Email: e.vouched.Email, Name: usableName(e.vouched.Name), Surname: usableName(e.vouched.Surname)}
 }
 
 func (e *entrance) createCustomer(ctx context.Context) (err error) {
@@ -184,8 +201,7 @@ func (e *entrance) createCustomer(ctx context.Context) (err error) {
 		return e.refuse(ctx, "", policy.TenantSuspended())
 	}
 	e.attempt.Account, err = e.Accounts.Create(ctx, e.tx, e.by, person.New{
-		Profile: person.Profile{Email: e.vouched.Email, Name: usableName(e.vouched.Name), Surname: usableName(e.vouched.Surname)},
-		Tenant:  tenant, PasswordHash: password.None, Verified: true, Lang: e.by.Lang,
+		Profile: e.vouchedProfile(), Tenant: tenant, PasswordHash: password.None, Verified: true, Lang: e.by.Lang,
 	})
 	if fault.Is(err, fault.EmailAlreadyExists) {
 		return errRaced

@@ -65,7 +65,7 @@ func (s *Service) owner(ctx context.Context, by actor.Actor) (*ent.CuentaUsuario
 }
 
 // BeginLink starts to link one of their tenant's providers to the caller's account. It asks for
-// the password, if there is one: a borrowed session must not be able to add a way in that outlasts it.
+// the password, or else a fresh sign-in: a borrowed session must not be able to add a way in that outlasts it.
 func (s *Service) BeginLink(ctx context.Context, by actor.Actor, code, plain string) (Departure, error) {
 	account, err := s.owner(ctx, by)
 	if err != nil {
@@ -75,13 +75,16 @@ func (s *Service) BeginLink(ctx context.Context, by actor.Actor, code, plain str
 	if err != nil {
 		return Departure{}, err
 	}
-	if account.PasswordHash != password.None {
-		if plain == "" {
-			return Departure{}, fault.Invalid(fault.Required("password"))
-		}
-		if _, err := s.Judge.ConfirmPassword(ctx, by, account.ID, plain, audit.SSOLink); err != nil {
-			return Departure{}, err
-		}
+	switch {
+	case account.PasswordHash == password.None:
+		err = s.Sessions.RequireFresh(ctx, by)
+	case plain == "":
+		err = fault.Invalid(fault.Required("password"))
+	default:
+		_, err = s.Judge.ConfirmPassword(ctx, by, account.ID, plain, audit.SSOLink)
+	}
+	if err != nil {
+		return Departure{}, err
 	}
 	return s.depart(ctx, by, provider, ticket{Owner: by.Account, Session: by.Session})
 }

@@ -2,6 +2,7 @@ package sso_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/oauth2-proxy/mockoidc"
 
@@ -59,5 +60,22 @@ func TestTheLastWayInCannotBeUnlinked(t *testing.T) {
 		owner.Delete("/auth/sso/identities/second").Expect(204)
 		apptest.Equal(t, "provider", s.Row(ana).ProveedorAutenticacion, cuentausuario.ProveedorAutenticacionOidc)
 		owner.Delete("/auth/sso/identities/acme").Refused(409, fault.Conflict)
+	}, withApp)
+}
+
+func TestABorrowedSessionLinksNothingAndStaffCanUnlink(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		p := open(s)
+		owner := p.signIn(user("s-1", ana))
+		by := actor.Actor{Account: s.Row(ana).ID, Session: s.DB.SesionUsuario.Query().OnlyIDX(t.Context())}
+		_, err := s.SSO.BeginLink(t.Context(), by, p.Code, "")
+		apptest.Must(t, err)
+		s.Time.Advance(11 * time.Minute)
+		_, err = s.SSO.BeginLink(t.Context(), by, p.Code, "")
+		apptest.Equal(t, "later", fault.CodeOf(err), fault.Forbidden)
+
+		apptest.Must(t, s.SSO.UnlinkAll(t.Context(), apptest.Operator, by.Account))
+		apptest.Equal(t, "identities", identities(s), 0)
+		owner.Get("/auth/me").Refused(401, fault.SessionInvalid)
 	}, withApp)
 }

@@ -77,7 +77,7 @@ func TestLinkingByEmailNeedsTrustVerificationAndTheSameTenant(t *testing.T) {
 func TestAStrangersPasswordDoesNotSurviveLinking(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		s.Register(ana).Expect(201)
-		open(s).signIn(user("s-1", ana)).Get("/auth/me").OK()
+		open(s).signIn(user("s-1", ana)).Get("/auth/me/profile").OK().Has("apellido", "")
 		s.Login(ana, apptest.Password).Refused(401, fault.InvalidCredentials)
 		apptest.Equal(t, "state", s.Row(ana).Estado, cuentausuario.EstadoACTIVA)
 	}, withApp)

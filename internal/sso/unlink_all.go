@@ -1,0 +1,40 @@
+package sso
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent/identidadexterna"
+	"github.com/portero-auth/portero/internal/access"
+	"github.com/portero-auth/portero/internal/actor"
+	"github.com/portero-auth/portero/internal/audit"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/fault"
+	"github.com/portero-auth/portero/internal/i18n"
+)
+
+const reasonUnlinked = "Proveedores de identidad desvinculados"
+
+// UnlinkAll removes every identity that is linked to an account, and ends its sessions.
+// It is for staff who recover an account: a new password does not shut out an intruder's link.
+func (s *Service) UnlinkAll(ctx context.Context, by actor.Actor, id uuid.UUID) error {
+	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
+		account, err := access.LockTarget(ctx, tx, by, access.EditAccounts, id, s.Clock.Now())
+		if err != nil {
+			return err
+		}
+		dropped, err := dropIdentities(ctx, tx, identidadexterna.CuentaUsuarioID(id))
+		if err != nil {
+			return err
+		}
+		if dropped == 0 {
+			return fault.Say(fault.NotFound, i18n.T("La cuenta no tiene proveedores vinculados", "The account has no linked provider"))
+		}
+		if _, err := s.Sessions.EndAll(ctx, tx, by, account, reasonUnlinked, uuid.Nil); err != nil {
+			return err
+		}
+		return s.Audit.Record(ctx, tx, by, audit.Entry{Type: audit.SSOUnlink, Account: account, Meta: audit.Metadata{Count: dropped}})
+	})
+	return s.Audit.Denied(ctx, by, access.EditAccounts, id.String(), err)
+}
