@@ -35,9 +35,10 @@ func (s *Service) EraseOwn(ctx context.Context, by actor.Actor, password string)
 
 // Erase erases a person, for staff who may.
 func (s *Service) Erase(ctx context.Context, by actor.Actor, id uuid.UUID) error {
-	return s.erase(ctx, by, func(tx *database.Tx) (*ent.CuentaUsuario, error) {
+	err := s.erase(ctx, by, func(tx *database.Tx) (*ent.CuentaUsuario, error) {
 		return access.LockTarget(ctx, tx, by, access.EraseAccounts, id, s.Clock.Now())
 	})
+	return s.Audit.Denied(ctx, by, access.EraseAccounts, id.String(), err)
 }
 
 func (s *Service) erase(ctx context.Context, by actor.Actor, lock func(*database.Tx) (*ent.CuentaUsuario, error)) error {

@@ -98,14 +98,15 @@ func expectNone(t *testing.T, where, content string, values ...string) {
 func TestErasureLeavesNothingOfThePerson(t *testing.T) {
 	subscriber := webhooktest.Start(t)
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
-		other, user := s.Customer("ana@example.com"), syncedZoila(s)
+		other := s.Customer("ana@example.com")
+		syncedZoila(s)
 		// Whatever summarises the log for reports must forget her too.
 		s.Time.Advance(2 * time.Hour)
 		for _, task := range s.Outbox.Tasks() {
 			_, err := s.Outbox.RunNow(t.Context(), task.Name)
 			apptest.Must(t, err)
 		}
-		user = from(s.Client, address).NewSession(email)
+		user := from(s.Client, address).NewSession(email)
 		other = s.NewSession(other.Email)
 		apptest.Must(t, s.Outbox.Drain(t.Context()))
 		before, rows := s.Dump(), logRows(s)

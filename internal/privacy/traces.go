@@ -19,8 +19,8 @@ import (
 // traces are what identifies a person in rows that do not carry their account's id.
 type traces struct {
 	account *ent.CuentaUsuario
-	// logins are their emails, earlier ones and those at identity providers too, and their nombre_usuario.
-	logins []string
+	// emails are theirs, earlier ones too. aliases are their nombre_usuario and their emails at identity providers.
+	emails, aliases []string
 	// addresses are those in their own log rows.
 	addresses []string
 }
@@ -37,8 +37,10 @@ func findTraces(ctx context.Context, db *ent.Client, account *ent.CuentaUsuario)
 		return traces{}, fmt.Errorf("read the linked identities: %w", err)
 	}
 	addresses, err := distinct(ctx, db, logautenticacion.FieldIPAddress, own)
-	logins := present(slices.Concat(logged, linked, []string{account.Email, account.NombreUsuario}))
-	return traces{account: account, logins: logins, addresses: addresses}, err
+	return traces{
+		account: account, addresses: addresses,
+		emails: present(append(logged, account.Email)), aliases: present(append(linked, account.NombreUsuario)),
+	}, err
 }
 
 func distinct(ctx context.Context, db *ent.Client, column string, rows predicate.LogAutenticacion) ([]string, error) {
@@ -79,7 +81,9 @@ func (t traces) blankOwnRows(ctx context.Context, tx *database.Tx) error {
 }
 
 func (t traces) blankOtherRows(ctx context.Context, tx *database.Tx) error {
-	if _, err := tx.BlankLog(ctx, attempts(t.logins...)); err != nil {
+	// Anyone can take an alias such as "admin", and must not so wipe the record of other people's attempts at it.
+	underAlias := logautenticacion.And(attempts(t.aliases...), logautenticacion.IPAddressIn(t.addresses...))
+	if _, err := tx.BlankLog(ctx, logautenticacion.Or(attempts(t.emails...), underAlias)); err != nil {
 		return fmt.Errorf("blank the attempts in the person's name: %w", err)
 	}
 	addresses, err := distinct(ctx, tx.Client, logautenticacion.FieldIPAddress, t.deeds())
@@ -95,7 +99,7 @@ func (t traces) blankOtherRows(ctx context.Context, tx *database.Tx) error {
 
 func (t traces) jobSubjects() []uuid.UUID {
 	subjects := []uuid.UUID{t.account.ID}
-	for _, login := range t.logins {
+	for _, login := range slices.Concat(t.emails, t.aliases) {
 		subjects = append(subjects, webhook.AttemptSubject(login))
 	}
 	return subjects

@@ -182,6 +182,9 @@ func (v view) authLogs(ctx context.Context, query *ent.LogAutenticacionQuery) ([
 			ErrorCode: text.OrNil(row.CodigoError), Cause: text.OrNil(row.MotivoFallo),
 			IP: text.OrNil(row.IPAddress), UserAgent: text.OrNil(row.UserAgent), Location: text.OrNil(row.Ubicacion), Metadata: row.Metadata,
 		}
+		if row.TipoEvento == audit.AdministrativeAccess && !v.authority.Super() {
+			log.Metadata = nil // a superadmin's reads are logged in their own tenant, and name the others
+		}
 		if !log.Succeeded || log.UserID == nil {
 			log.Attempted = text.OrNil(row.EmailIntento)
 		}

@@ -80,7 +80,7 @@ func (s *Service) Create(ctx context.Context, by actor.Actor, in NewRole) (creat
 		created = describe(row)
 		return s.record(ctx, tx, by, "role.create", row, nil)
 	})
-	return created, err
+	return created, s.Audit.Denied(ctx, by, access.ManageRoles, in.Code, err)
 }
 
 // Update edits a role that the caller could have created, both as it was and as it will be.
@@ -110,7 +110,7 @@ func (s *Service) Update(ctx context.Context, by actor.Actor, id int, edit RoleE
 			return s.record(ctx, tx, by, "role.update", row, fields)
 		})
 	})
-	return updated, err
+	return updated, s.Audit.Denied(ctx, by, access.ManageRoles, strconv.Itoa(id), err)
 }
 
 func mayEdit(authority access.Authority, row *ent.Rol) error {

@@ -34,13 +34,14 @@ type Service struct {
 
 // Grant gives an employee a role, for good or until a time. Granting it again replaces the earlier grant.
 func (s *Service) Grant(ctx context.Context, by actor.Actor, accountID uuid.UUID, code string, until time.Time) error {
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
+	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := access.LockTarget(ctx, tx, by, access.ManageRoles, accountID, s.Clock.Now())
 		if err != nil {
 			return err
 		}
 		return s.GrantIn(ctx, tx, by, account, code, until)
 	})
+	return s.Audit.Denied(ctx, by, access.ManageRoles, accountID.String(), err)
 }
 
 // GrantIn is Grant for an account that tx has just created or holds.
@@ -83,7 +84,7 @@ func (s *Service) GrantIn(
 
 // Revoke takes a role away. The grant stays in the account's history.
 func (s *Service) Revoke(ctx context.Context, by actor.Actor, accountID uuid.UUID, code string) error {
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
+	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
 		now := s.Clock.Now()
 		account, err := access.LockTarget(ctx, tx, by, access.ManageRoles, accountID, now)
 		if err != nil {
@@ -105,6 +106,7 @@ func (s *Service) Revoke(ctx context.Context, by actor.Actor, accountID uuid.UUI
 		}
 		return s.Audit.Record(ctx, tx, by, audit.Entry{Type: audit.RoleRevocation, Account: account, Meta: audit.Metadata{Role: role.CodigoRol}})
 	})
+	return s.Audit.Denied(ctx, by, access.ManageRoles, accountID.String(), err)
 }
 
 // roleFor finds a role that an account could hold: a global one, or its tenant's own.
@@ -125,9 +127,11 @@ func (s *Service) roleFor(
 }
 
 func retire(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, role *ent.Rol, now time.Time) (int, error) {
-	return tx.UsuarioRol.Update().
-		Where(usuariorol.CuentaUsuarioID(account.ID), usuariorol.RolID(role.ID), usuariorol.EsActivo(true)).
-		SetEsActivo(false).SetFechaRevocacion(now).Save(ctx)
+	// A grant that has expired keeps its history: it was not revoked, and did not last until now.
+	return tx.UsuarioRol.Update().Where(
+		usuariorol.CuentaUsuarioID(account.ID), usuariorol.RolID(role.ID), usuariorol.EsActivo(true),
+		usuariorol.Or(usuariorol.FechaExpiracionIsNil(), usuariorol.FechaExpiracionGT(now)),
+	).SetEsActivo(false).SetFechaRevocacion(now).Save(ctx)
 }
 
 // keepingASuperadmin spares the check, and its lock, for a role that makes no superadmin.
