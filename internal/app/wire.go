@@ -58,7 +58,7 @@ func (a *App) wireMechanisms(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	a.mailer = notice.NewMailer(a.Outbox, sender)
+	a.mailer = notice.NewMailer(a.Outbox, sender, cfg.Mail.SMTPURL != "")
 	return nil
 }
 

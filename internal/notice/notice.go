@@ -15,10 +15,7 @@ import (
 	"github.com/portero-auth/portero/internal/outbox"
 )
 
-const (
-	jobKind = "mail"
-	workers = 4
-)
+const jobKind = "mail"
 
 // Mailer queues mail and delivers it in the background.
 type Mailer struct {
@@ -27,8 +24,12 @@ type Mailer struct {
 }
 
 // NewMailer registers mail delivery with the outbox.
-func NewMailer(jobs *outbox.Outbox, sender *mail.Sender) *Mailer {
+func NewMailer(jobs *outbox.Outbox, sender *mail.Sender, overSMTP bool) *Mailer {
 	mailer := &Mailer{jobs: jobs, sender: sender}
+	workers := 4
+	if !overSMTP {
+		workers = 1 // files are written in the order they were queued, so that "the last mail" is the last
+	}
 	jobs.Handle(jobKind, jobKind, workers, mailer.deliver)
 	return mailer
 }
