@@ -41,7 +41,7 @@ linters:
         below-the-ways-in:
           files:
             - "**/internal/**"
-            - "!**/internal/{app,apptest,e2e,tools,httpapi,web,console,cli,server}/**"
+            - "!**/internal/{app,apptest,e2e,tools,httpapi,web,console,cli,server,request}/**"
             - "!**/internal/**/*test/**"
             - "!$test"
           deny:

@@ -6,6 +6,8 @@ import "github.com/portero-auth/portero/internal/i18n"
 type Code string
 
 // Every code that Portero answers with.
+//
+//nolint:gosec // names of codes, not credentials
 const (
 	ValidationFailed   Code = "VALIDATION_FAILED"
 	WeakPassword       Code = "WEAK_PASSWORD"
@@ -15,7 +17,7 @@ const (
 	TokenAlreadyUsed   Code = "TOKEN_ALREADY_USED"
 	MaxSessionsReached Code = "MAX_SESSIONS_REACHED"
 
-	InvalidCredentials  Code = "INVALID_CREDENTIALS" //nolint:gosec // a code's name, not a credential
+	InvalidCredentials  Code = "INVALID_CREDENTIALS"
 	SessionInvalid      Code = "SESSION_INVALID"
 	RefreshTokenRotated Code = "REFRESH_TOKEN_ROTATED"
 	Unauthenticated     Code = "UNAUTHENTICATED"

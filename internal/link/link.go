@@ -51,9 +51,10 @@ func (s *Sender) Send(ctx context.Context, tx *database.Tx, by actor.Actor, acco
 		return err
 	}
 	kind, ttl := Reset, rules.ResetTokenTTL
-	if purpose == mail.Verify {
+	switch purpose {
+	case mail.Verify:
 		kind, ttl = Verification, rules.VerifyTokenTTL
-	} else if purpose == mail.Invite {
+	case mail.Invite:
 		ttl = invitationTTL
 	}
 	if err := Void(ctx, tx, account.ID, kind); err != nil {

@@ -60,7 +60,7 @@ func newCipher(key string) (cipher.AEAD, error) {
 // Seal encrypts plain. The purpose is authenticated with it, so a value copied
 // to another row or column does not open there.
 func (b *Box) Seal(purpose string, plain []byte) []byte {
-	return b.ciphers[0].Seal([]byte{format}, nil, plain, []byte(purpose))
+	return b.ciphers[0].Seal([]byte{format}, nil, plain, []byte(purpose)) //nolint:gosec // this AEAD draws its own random nonce
 }
 
 // Open decrypts what Seal made for the same purpose.

@@ -34,9 +34,9 @@ func Engine(cfg *config.Config, log *slog.Logger, observers ...gin.HandlerFunc) 
 
 func recoverPanics(c *gin.Context) {
 	defer func() {
-		switch cause := recover(); {
-		case cause == nil:
-		case cause == http.ErrAbortHandler: //nolint:errorlint // net/http compares it this way too
+		switch cause := recover(); cause { //nolint:errorlint // net/http compares it this way too
+		case nil:
+		case http.ErrAbortHandler:
 			panic(cause) // a download that failed midway must not look complete
 		default:
 			request.Fail(c, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
