@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strings"
 	"unicode"
 
@@ -22,9 +21,8 @@ type Page struct {
 	// Identity is who is signed in, once RequireSession has passed, as it has on a private page.
 	Identity session.Identity
 
-	info        *request.Info
-	csrf        string
-	formTargets []string
+	info *request.Info
+	csrf string
 }
 
 // Context is the request's.
@@ -76,20 +74,6 @@ func withNext(path, next string) string {
 	return path + "?next=" + url.QueryEscape(next)
 }
 
-var plainOrigin = regexp.MustCompile(`^[a-z][a-z0-9+.-]*://[\w.:\[\]-]+$`)
-
-// AllowFormsTo lets the forms of the page about to be shown end in a redirect to the
-// origins of these addresses. Browsers hold a form's redirects to form-action too.
-func (p *Page) AllowFormsTo(addresses ...string) {
-	for _, address := range addresses {
-		if target, err := url.Parse(address); err == nil && plainOrigin.MatchString(target.Scheme+"://"+target.Host) {
-			p.formTargets = append(p.formTargets, target.Scheme+"://"+target.Host)
-		}
-	}
-}
-
 // securityPolicy allows this site's own files and nothing inline.
-func (p *Page) securityPolicy() string {
-	return "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'; " +
-		strings.Join(append([]string{"form-action 'self'"}, p.formTargets...), " ")
-}
+const securityPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'; " +
+	"form-action 'self'"
