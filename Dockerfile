@@ -3,7 +3,7 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-RUN CGO_ENABLED=0 go build -trimpath -ldflags="-s -w" -o /out/usr/local/bin/ ./cmd/authd ./cmd/authctl \
+RUN CGO_ENABLED=0 go build -tags nomsgpack -trimpath -ldflags="-s -w" -o /out/usr/local/bin/ ./cmd/authd ./cmd/authctl \
  && install -D -m 0644 /etc/ssl/certs/ca-certificates.crt /out/etc/ssl/certs/ca-certificates.crt \
  && echo 'portero:x:65532:65532::/data:/sbin/nologin' > /out/etc/passwd \
  && install -d -m 1777 /out/tmp \

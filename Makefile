@@ -10,8 +10,9 @@ help: ## List the targets
 run: build ## Serve on the embedded database
 	@exec bin/authd serve
 
+# The tag leaves out an encoding of Gin's that Portero never uses, and its megabytes of code.
 build: ## Build authd and authctl into bin/
-	CGO_ENABLED=0 go build -o bin/ ./cmd/...
+	CGO_ENABLED=0 go build -tags nomsgpack -o bin/ ./cmd/...
 
 test: ## Test on SQLite and PostgreSQL (RACE=1, PKG=./internal/x, RUN=TestName)
 	@scripts/test $(if $(filter 1,$(RACE)),-race) $(if $(RUN),-run '$(value RUN)') $(PKG)

@@ -34,7 +34,7 @@ func (t *target) cpu() (used time.Duration) {
 	return used
 }
 
-// memory is a line of the service's /proc status in MiB: VmRSS now, or VmHWM at its highest.
+// memory is a line of the service's /proc status in MiB: VmRSS or RssAnon now, or VmHWM at its highest.
 func (t *target) memory(name string) float64 {
 	content, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", t.pid))
 	_, after, _ := strings.Cut(string(content), name+":")

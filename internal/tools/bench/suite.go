@@ -31,7 +31,7 @@ type suite struct {
 
 func (s *suite) run(ctx context.Context) error {
 	fmt.Printf("\n%s\n  %-28s %9s %10s %10s %10s\n", s.name, "work", "per s", "p50", "p99", "CPU each")
-	idle := s.memory("VmRSS")
+	idle, own := s.memory("VmRSS"), s.memory("RssAnon")
 	if err := s.signIn(ctx); err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func (s *suite) run(ctx context.Context) error {
 			}
 		}
 	}
-	fmt.Printf("  memory: %.0f MiB idle, %.0f MiB at its highest\n", idle, s.memory("VmHWM"))
+	fmt.Printf("  memory: %.0f MiB idle (%.0f MiB without the program's file), %.0f MiB at its highest\n", idle, own, s.memory("VmHWM"))
 	return nil
 }
 
