@@ -2,6 +2,7 @@ package database
 
 import (
 	"context"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,11 +10,11 @@ import (
 	"time"
 )
 
-const (
-	maxGathered = 32
-	// gatherTimeout bounds a batch, which cannot follow any one caller's context.
-	gatherTimeout = 8 * time.Second
-)
+// maxGathered follows the cores: a batch that took every waiting call would leave them idle until it returned.
+var maxGathered = min(32, 4*runtime.GOMAXPROCS(0))
+
+// gatherTimeout bounds a batch, which cannot follow any one caller's context.
+const gatherTimeout = 8 * time.Second
 
 // gatherer serves concurrent calls with one trip to the database. Nobody waits for a batch
 // to fill: a lone call goes at once, and those that arrive meanwhile go together next. A batch
