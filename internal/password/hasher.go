@@ -126,6 +126,17 @@ func (h *Hasher) NeedsUpgrade(hash string) bool {
 // Waiting is how many hashes and verifications wait for a worker.
 func (h *Hasher) Waiting() int { return int(h.lanes.waiting.Load() + h.library.waiting.Load()) }
 
+// Busy returns the refusal that Verify would give now for want of room, or nil. It lets
+// a caller turn an overload away before spending anything else on it.
+func (h *Hasher) Busy() error {
+	for _, q := range h.queuesFor(h.read(None)) {
+		if q.admitted.Load() >= q.limit {
+			return overloaded()
+		}
+	}
+	return nil
+}
+
 // Close refuses new work as UNAVAILABLE. Work already admitted finishes.
 func (h *Hasher) Close() { h.closed.Store(true) }
 

@@ -170,6 +170,9 @@ func TestAFullQueueRefusesAndDropsThoseWhoLeave(t *testing.T) {
 	for h.lanes.admitted.Load() < h.lanes.limit || h.Waiting() != 3 {
 		runtime.Gosched()
 	}
+	if err := h.Busy(); !fault.Is(err, fault.Unavailable) {
+		t.Errorf("Busy with a full queue: %v", err)
+	}
 	hash := mustHash(t, h, "Secret-1") // new hashes have their own queue
 	for _, refused := range []string{hash, "", "pbkdf2_sha256$1" + saltAndDigest} {
 		_, err := h.Verify(t.Context(), refused, "Secret-1")

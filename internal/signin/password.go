@@ -38,6 +38,10 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, in Credentials) (se
 	if err := in.check(); err != nil {
 		return session.Tokens{}, err
 	}
+	// Before the database is touched: refusals must not take the cores that hashing needs.
+	if err := s.Hasher.Busy(); err != nil {
+		return session.Tokens{}, err
+	}
 	if err := s.Throttle(ctx, by); err != nil {
 		return session.Tokens{}, err
 	}
