@@ -2,7 +2,7 @@ GOLANGCI_LINT_VERSION := 2.15.0
 PKG ?= ./...
 
 .DEFAULT_GOAL := help
-.PHONY: help run build test vet lint generate generate-check migration migration-hash
+.PHONY: help run build test vet lint generate generate-check migration migration-hash faults bench bench-import bench-scale
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -36,4 +36,16 @@ migration: ## Plan a migration from schema/ (NAME=add_x; BLANK=1 to write it by 
 migration-hash: ## Recompute atlas.sum after a hand edit or a merge
 	@go run ./internal/tools/migration -hash
 
-include $(wildcard make/*.mk)
+faults: ## Break instances, PostgreSQL, Redis, SMTP and the subscriber under traffic, and check that nothing is lost (SEED=n)
+	@scripts/install-packages postgresql pgbouncer redis-server || echo "Some packages could not be installed." >&2
+	CI=true go test -count=1 -timeout=30m -v ./internal/test/chaos -long -seed=$(or $(SEED),1)
+
+bench: build ## Measure the built authd on both databases (ARGS=-help lists the options)
+	go run ./internal/tools/bench $(ARGS)
+	go test ./guard -run '^$$' -bench .
+
+bench-import: ## Time an import of 100,000 rows on PostgreSQL
+	go test ./internal/usecase/importer -run '^$$' -bench Import -benchtime 1x -timeout 30m
+
+bench-scale: ## Time the superadmin API on PostgreSQL with 100,000 accounts and with ten times that (ACCOUNTS=10000)
+	PORTERO_SCALE_ACCOUNTS=$(or $(ACCOUNTS),100000) go test ./internal/usecase/report -run '^$$' -bench Scale -benchtime 21x -timeout 2h

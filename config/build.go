@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/portero-auth/portero/internal/text"
+	"github.com/portero-auth/portero/internal/base/text"
 )
 
 // entry is a value as it was given.

@@ -10,9 +10,9 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/portero-auth/portero/internal/fault"
-	"github.com/portero-auth/portero/internal/i18n"
-	"github.com/portero-auth/portero/internal/text"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/text"
 )
 
 // A parser checks a value and stores it. Its error never quotes the value,

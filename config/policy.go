@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/portero-auth/portero/internal/fault"
-	"github.com/portero-auth/portero/internal/i18n"
-	"github.com/portero-auth/portero/internal/text"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/text"
 )
 
 // Policy is the lockout, session and lifetime parameters. A tenant may

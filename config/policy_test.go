@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/portero-auth/portero/internal/fault"
+	"github.com/portero-auth/portero/internal/base/fault"
 )
 
 func TestOverridesChangeOnlyWhatTheyName(t *testing.T) {

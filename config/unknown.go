@@ -6,7 +6,7 @@ import (
 
 	"github.com/agext/levenshtein"
 
-	"github.com/portero-auth/portero/internal/text"
+	"github.com/portero-auth/portero/internal/base/text"
 )
 
 const maxNameShown = 64

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/guard"
-	"github.com/portero-auth/portero/internal/database/dbtest"
-	"github.com/portero-auth/portero/internal/token"
-	"github.com/portero-auth/portero/internal/token/tokentest"
+	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/test/dbtest"
+	"github.com/portero-auth/portero/internal/test/tokentest"
 )
 
 // BenchmarkVerify sets a guard that follows the feed beside its floor, one RSA-2048 verification.

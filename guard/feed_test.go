@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/guard"
-	"github.com/portero-auth/portero/internal/database/dbtest"
-	"github.com/portero-auth/portero/internal/revocation/revocationtest"
-	"github.com/portero-auth/portero/internal/token"
-	"github.com/portero-auth/portero/internal/token/tokentest"
+	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/test/dbtest"
+	"github.com/portero-auth/portero/internal/test/revocationtest"
+	"github.com/portero-auth/portero/internal/test/tokentest"
 )
 
 func TestEndedSessionsAreRefused(t *testing.T) {

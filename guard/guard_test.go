@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/guard"
-	"github.com/portero-auth/portero/internal/token"
-	"github.com/portero-auth/portero/internal/token/tokentest"
+	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/test/tokentest"
 )
 
 func TestVerifyReturnsTheUserOfflineUntilTheTokenExpires(t *testing.T) {

@@ -11,9 +11,9 @@ import (
 
 	"github.com/portero-auth/portero/guard"
 	"github.com/portero-auth/portero/guard/ginguard"
-	"github.com/portero-auth/portero/internal/fault"
-	"github.com/portero-auth/portero/internal/i18n"
-	"github.com/portero-auth/portero/internal/token/tokentest"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/test/tokentest"
 )
 
 // routers returns the same routes on net/http and on Gin. They answer with the user's type.

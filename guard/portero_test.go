@@ -16,14 +16,14 @@ import (
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/guard"
-	"github.com/portero-auth/portero/internal/clock"
+	"github.com/portero-auth/portero/internal/base/clock"
+	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/dbtest"
-	"github.com/portero-auth/portero/internal/fault"
-	"github.com/portero-auth/portero/internal/revocation"
-	"github.com/portero-auth/portero/internal/revocation/revocationtest"
-	"github.com/portero-auth/portero/internal/token"
-	"github.com/portero-auth/portero/internal/token/tokentest"
+	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/test/dbtest"
+	"github.com/portero-auth/portero/internal/test/revocationtest"
+	"github.com/portero-auth/portero/internal/test/tokentest"
+	"github.com/portero-auth/portero/internal/usecase/revocation"
 )
 
 const feedKey = "a key to follow the feed"

@@ -1,10 +1,9 @@
-// Package app is the only place that wires Portero's parts together.
+// Package app is the only place that wires Portero's parts together, a file for each layer.
 package app
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"log/slog"
 	"slices"
@@ -12,24 +11,25 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/portero-auth/portero/config"
-	"github.com/portero-auth/portero/internal/clock"
+	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/geo"
-	"github.com/portero-auth/portero/internal/link"
-	"github.com/portero-auth/portero/internal/lockout"
-	"github.com/portero-auth/portero/internal/notice"
-	"github.com/portero-auth/portero/internal/outbox"
-	"github.com/portero-auth/portero/internal/password"
-	"github.com/portero-auth/portero/internal/policy"
-	"github.com/portero-auth/portero/internal/ratelimit"
-	"github.com/portero-auth/portero/internal/secret"
-	"github.com/portero-auth/portero/internal/service"
-	"github.com/portero-auth/portero/internal/webhook"
+	"github.com/portero-auth/portero/internal/platform/geo"
+	"github.com/portero-auth/portero/internal/platform/mail"
+	"github.com/portero-auth/portero/internal/platform/outbox"
+	"github.com/portero-auth/portero/internal/platform/password"
+	"github.com/portero-auth/portero/internal/platform/ratelimit"
+	"github.com/portero-auth/portero/internal/platform/secret"
+	"github.com/portero-auth/portero/internal/platform/webhook"
+	"github.com/portero-auth/portero/internal/rule/link"
+	"github.com/portero-auth/portero/internal/rule/lockout"
+	"github.com/portero-auth/portero/internal/rule/notice"
+	"github.com/portero-auth/portero/internal/rule/policy"
+	"github.com/portero-auth/portero/internal/usecase"
 )
 
 // App is one process's view of an installation.
 type App struct {
-	service.Set
+	usecase.Set
 
 	Config *config.Config
 	Log    *slog.Logger
@@ -42,10 +42,12 @@ type App struct {
 	limiter *ratelimit.Limiter
 	geo     *geo.Locator
 	events  *webhook.Publisher
-	mailer  *notice.Mailer
-	rules   policy.Rules
-	links   *link.Sender
-	judge   *lockout.Judge
+	postman *mail.Sender
+
+	mailer *notice.Mailer
+	rules  policy.Rules
+	links  *link.Sender
+	judge  *lockout.Judge
 
 	// loops run beside the listener until their context ends.
 	loops []func(context.Context) error
@@ -63,41 +65,13 @@ func Open(ctx context.Context, cfg *config.Config, log *slog.Logger, clk clock.C
 	}
 	a := &App{Config: cfg, Log: log, Clock: clk, DB: db, closers: []func() error{db.Close}}
 	for _, step := range []func(context.Context) error{
-		a.prepareSchema, a.wireMechanisms, a.wireAccounts,
-		a.wireMFA, a.wireSSO, a.wireReports, a.wireImport, a.wireSync, a.wireDemo, a.wireOperations,
+		a.prepareSchema, a.wirePlatform, a.wireRules, a.wireUseCases, a.wireMetrics,
 	} {
 		if err := step(ctx); err != nil {
 			return nil, errors.Join(err, a.Close())
 		}
 	}
 	return a, nil
-}
-
-// OpenDatabase connects without looking at the schema.
-func OpenDatabase(ctx context.Context, cfg *config.Config) (*database.DB, error) {
-	if err := cfg.EnsureDataDir(); err != nil {
-		return nil, err
-	}
-	db, err := database.Open(cfg.Database)
-	if err != nil {
-		return nil, err
-	}
-	if err := db.Ping(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("reach the database: %w", err), db.Close())
-	}
-	return db, nil
-}
-
-func (a *App) prepareSchema(ctx context.Context) error {
-	err := a.DB.CheckSchema(ctx)
-	if a.Config.Production || !errors.Is(err, database.ErrPendingMigrations) {
-		return err
-	}
-	applied, err := a.DB.Migrate(ctx)
-	if len(applied) > 0 {
-		a.Log.Info("migrated the database", "migrations", len(applied))
-	}
-	return err
 }
 
 // Close releases what Open took.

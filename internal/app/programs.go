@@ -11,10 +11,10 @@ import (
 	"runtime/debug"
 
 	"github.com/portero-auth/portero/config"
-	"github.com/portero-auth/portero/internal/cli"
-	"github.com/portero-auth/portero/internal/clock"
-	"github.com/portero-auth/portero/internal/service"
-	"github.com/portero-auth/portero/internal/version"
+	"github.com/portero-auth/portero/internal/base/clock"
+	"github.com/portero-auth/portero/internal/base/version"
+	"github.com/portero-auth/portero/internal/transport/cli"
+	"github.com/portero-auth/portero/internal/usecase"
 )
 
 // Authd runs the service's program and returns its exit code.
@@ -25,7 +25,7 @@ func Authctl() int { return cli.Run(cli.Authctl(backend)) }
 
 var backend = cli.Backend{Database: OpenDatabase, Services: openForCommand, Serve: serve}
 
-func openForCommand(ctx context.Context, cfg *config.Config) (*service.Set, io.Closer, error) {
+func openForCommand(ctx context.Context, cfg *config.Config) (*usecase.Set, io.Closer, error) {
 	// A command's own output says what it did; the log adds only what went wrong.
 	quiet := config.Log{Level: max(cfg.Log.Level, slog.LevelWarn)}
 	a, err := Open(ctx, cfg, NewLog(quiet, os.Stderr), clock.System)

@@ -17,9 +17,9 @@ import (
 	"github.com/oauth2-proxy/mockoidc"
 
 	"github.com/portero-auth/portero/ent/logautenticacion"
-	"github.com/portero-auth/portero/internal/apptest"
-	"github.com/portero-auth/portero/internal/role"
-	"github.com/portero-auth/portero/internal/sso"
+	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/usecase/role"
+	"github.com/portero-auth/portero/internal/usecase/sso"
 )
 
 // Nobody but a superadmin and the first tenant's own staff may touch or learn of this employee.

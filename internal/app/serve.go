@@ -5,25 +5,14 @@ import (
 	"net"
 	"time"
 
-	"github.com/gin-gonic/gin"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/portero-auth/portero/internal/httpapi"
-	"github.com/portero-auth/portero/internal/server"
+	"github.com/portero-auth/portero/internal/transport/api"
+	"github.com/portero-auth/portero/internal/transport/server"
 )
 
 // jobDrainTimeout is how long mail and webhooks under way may delay a shutdown. They are retried anyway.
 const jobDrainTimeout = 5 * time.Second
-
-// Router returns every route: the API, the pages and the console.
-func (a *App) Router() (*gin.Engine, error) {
-	engine := server.Engine(a.Config, a.Log, a.observers...)
-	document, err := httpapi.Mount(engine, a.Config, &a.Set)
-	if err != nil {
-		return nil, err
-	}
-	return engine, a.mountPages(engine, document)
-}
 
 // Serve answers on listener and works the queued jobs until ctx ends. Then it finishes
 // the requests under way, and after them the jobs that they may have queued.
@@ -40,7 +29,7 @@ func (a *App) Serve(ctx context.Context, listener net.Listener) error {
 		running.Go(func() error { return loop(ctx) })
 	}
 	running.Go(func() error {
-		return server.Serve(ctx, listener, httpapi.WithAliases(router), server.Options{
+		return server.Serve(ctx, listener, api.WithAliases(router), server.Options{
 			CertFile: a.Config.HTTP.TLSCertFile, KeyFile: a.Config.HTTP.TLSKeyFile, OnShutdown: a.Feed.Close, Log: a.Log,
 		})
 	})

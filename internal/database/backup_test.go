@@ -9,6 +9,7 @@ import (
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/database/migrate"
 )
 
 func TestBackupDuringAWrite(t *testing.T) {
@@ -35,7 +36,7 @@ func TestBackupDuringAWrite(t *testing.T) {
 		}
 
 		restored := open(f.T, config.Database{File: path})
-		f.must(restored.db.CheckSchema(f.Context()))
+		f.must(migrate.Check(f.Context(), restored.db))
 		restored.expect("PRAGMA integrity_check", "ok")
 		restored.expect("SELECT email_intento FROM log_autenticacion", ana.Email)
 		restored.refuses(insertOnly, "DELETE FROM log_autenticacion")

@@ -1,5 +1,5 @@
-// Package database opens SQLite or PostgreSQL, runs transactions and applies
-// migrations. Every difference between the two dialects lives here.
+// Package database opens SQLite or PostgreSQL and runs transactions. Below it, migrate
+// brings the schema up to date, and query holds the hand-written SQL.
 package database
 
 import (
@@ -22,9 +22,6 @@ type DB struct {
 	file    string // SQLite only
 	// On PostgreSQL these are one pool.
 	reader, writer *sql.DB
-
-	sessionsByID, sessionsByHash *gatherer[string, *ent.SesionUsuario]
-	rotations                    *gatherer[Rotation, bool]
 }
 
 // Open prepares the connection pools. It does not wait for the server: see Ping.
@@ -38,14 +35,14 @@ func Open(cfg config.Database) (*DB, error) {
 		return nil, err
 	}
 	db.Client = ent.NewClient(ent.Driver(entsql.OpenDB(db.dialect, db.reader)))
-	db.sessionsByID = db.sessionsBy("s.id", func(s *ent.SesionUsuario) string { return s.ID.String() })
-	db.sessionsByHash = db.sessionsBy("s.refresh_token_hash", func(s *ent.SesionUsuario) string { return s.RefreshTokenHash })
-	db.rotations = newGatherer(db.rotateAll)
 	return db, nil
 }
 
 // Postgres reports whether the database is PostgreSQL rather than SQLite.
 func (db *DB) Postgres() bool { return db.dialect == dialect.Postgres }
+
+// Reader is the pool for hand-written reads.
+func (db *DB) Reader() *sql.DB { return db.reader }
 
 // Writer is the pool that may write, for libraries that run their own SQL.
 func (db *DB) Writer() *sql.DB { return db.writer }

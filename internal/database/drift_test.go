@@ -10,9 +10,10 @@ import (
 	entschema "entgo.io/ent/dialect/sql/schema"
 	"entgo.io/ent/schema/field"
 
-	"github.com/portero-auth/portero/ent/migrate"
-	"github.com/portero-auth/portero/internal/database/dbtest"
-	"github.com/portero-auth/portero/internal/database/planner"
+	entmigrate "github.com/portero-auth/portero/ent/migrate"
+	"github.com/portero-auth/portero/internal/database/migrate"
+	"github.com/portero-auth/portero/internal/test/dbtest"
+	"github.com/portero-auth/portero/internal/tools/migration/planner"
 	"github.com/portero-auth/portero/schema/migrations"
 )
 
@@ -30,7 +31,7 @@ func (f fixture) plan(folders fs.FS, tables []*entschema.Table) string {
 
 func TestMigrationsMatchEntSchemas(t *testing.T) {
 	each(t, func(f fixture) {
-		if script := f.plan(migrations.Files, migrate.Tables); script != "" {
+		if script := f.plan(migrations.Files, entmigrate.Tables); script != "" {
 			f.Errorf("run `make migration NAME=…`; the migrations lack:\n%s", script)
 		}
 	})
@@ -62,7 +63,7 @@ func TestRiverMigrationsAreExported(t *testing.T) {
 
 // changedTables is the Ent schemas after a developer's edits to cuenta_usuario.
 func (f fixture) changedTables() []*entschema.Table {
-	tables, err := entschema.CopyTables(migrate.Tables)
+	tables, err := entschema.CopyTables(entmigrate.Tables)
 	f.must(err)
 	accounts := tables[slices.IndexFunc(tables, func(t *entschema.Table) bool { return t.Name == "cuenta_usuario" })]
 	for _, column := range accounts.Columns {
@@ -105,7 +106,7 @@ func TestPlannedMigrationKeepsRowsAndTriggers(t *testing.T) {
 func TestPlannerRefusesToDropANativeEnumValue(t *testing.T) {
 	f := open(t, dbtest.Postgres(t))
 	folders := f.withMigration("ALTER TYPE estado_sesion ADD VALUE 'PAUSADA';")
-	_, err := planner.Plan(f.Context(), folders, migrate.Tables, f.db, dbtest.Open(t, dbtest.EmptyPostgres(t)))
+	_, err := planner.Plan(f.Context(), folders, entmigrate.Tables, f.db, dbtest.Open(t, dbtest.EmptyPostgres(t)))
 	if err == nil || !strings.Contains(err.Error(), "estado_sesion loses the value PAUSADA") {
 		t.Errorf("got %v", err)
 	}
@@ -130,7 +131,7 @@ var triggers = map[string][]string{
 
 func (f fixture) lostTriggers() []string {
 	found := strings.Split(f.text(f.pick("SELECT name FROM sqlite_schema WHERE type = 'trigger'", "SELECT tgname FROM pg_trigger")), ", ")
-	return slices.DeleteFunc(slices.Clone(triggers[f.db.MigrationFolder()]), func(name string) bool { return slices.Contains(found, name) })
+	return slices.DeleteFunc(slices.Clone(triggers[migrate.Folder(f.db)]), func(name string) bool { return slices.Contains(found, name) })
 }
 
 func TestNoTriggerIsLost(t *testing.T) {

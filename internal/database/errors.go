@@ -23,14 +23,14 @@ func IsDuplicate(err error) bool {
 	return sqlgraph.IsUniqueConstraintError(err)
 }
 
-// isRetryable is true of a serialization failure and of a deadlock.
-func isRetryable(err error) bool {
+// IsRetryable is true of a serialization failure and of a deadlock.
+func IsRetryable(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && (pgErr.Code == "40001" || pgErr.Code == "40P01")
 }
 
-// isBusy is true when the wait for a lock timed out.
-func isBusy(err error) bool {
+// IsBusy is true when the wait for a lock timed out.
+func IsBusy(err error) bool {
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return pgErr.Code == "55P03"
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/dbtest"
+	"github.com/portero-auth/portero/internal/test/dbtest"
 )
 
 var march = time.Date(2030, time.March, 15, 12, 0, 0, 0, time.UTC)

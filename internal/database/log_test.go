@@ -11,7 +11,8 @@ import (
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/dbtest"
+	"github.com/portero-auth/portero/internal/database/query"
+	"github.com/portero-auth/portero/internal/test/dbtest"
 )
 
 const insertOnly = "log_autenticacion is insert-only"
@@ -23,7 +24,7 @@ func allow(reason string) string {
 func TestLogRefusesChanges(t *testing.T) {
 	each(t, func(f fixture) {
 		ana, other := f.customer("ana@example.com"), f.customer("luz@example.com")
-		f.must(f.db.EnsureLogPartitions(f.Context(), march, 0))
+		f.must(query.EnsureLogPartitions(f.Context(), f.db, march, 0))
 		f.event(ana, march)
 		f.event(ana, march.AddDate(1, 0, 0))
 		before := dbtest.Dump(f, f.cfg)
@@ -88,10 +89,10 @@ func TestBlankLog(t *testing.T) {
 		ana, luz := f.customer("ana@example.com"), f.customer("luz@example.com")
 		erased, kept := f.event(ana, march), f.event(luz, march)
 		blanked := create(f, func(tx *database.Tx) (int, error) {
-			if _, err := tx.BlankLog(f.Context()); err == nil {
+			if _, err := query.BlankLog(f.Context(), tx); err == nil {
 				f.Error("BlankLog took no predicate for every row")
 			}
-			return tx.BlankLog(f.Context(), logautenticacion.CuentaUsuarioID(ana.ID))
+			return query.BlankLog(f.Context(), tx, logautenticacion.CuentaUsuarioID(ana.ID))
 		})
 		if blanked != 1 {
 			f.Errorf("blanked %d rows, want 1", blanked)
@@ -121,7 +122,7 @@ func TestErasedTextLeavesSQLiteFiles(t *testing.T) {
 		t.Fatal("the email never reached the file")
 	}
 	create(f, func(tx *database.Tx) (int, error) {
-		return tx.BlankLog(f.Context(), logautenticacion.CuentaUsuarioID(ana.ID))
+		return query.BlankLog(f.Context(), tx, logautenticacion.CuentaUsuarioID(ana.ID))
 	})
 	f.exec("DELETE FROM cliente")
 	f.must(f.db.Scrub(f.Context()))
@@ -135,7 +136,7 @@ func TestRemoveLogMonth(t *testing.T) {
 		ana := f.customer("ana@example.com")
 		first := time.Date(2030, time.March, 1, 0, 0, 0, 0, time.UTC)
 		april, may := first.AddDate(0, 1, 0), first.AddDate(0, 2, 0)
-		f.must(f.db.EnsureLogPartitions(f.Context(), march, 0))
+		f.must(query.EnsureLogPartitions(f.Context(), f.db, march, 0))
 		for _, at := range []time.Time{first.Add(-time.Microsecond), first, april.Add(-time.Microsecond), may} {
 			f.event(ana, at)
 		}
@@ -150,10 +151,10 @@ func TestRemoveLogMonth(t *testing.T) {
 
 		lima := time.FixedZone("Lima", -5*60*60) // where March in UTC begins in February
 		for range 2 {
-			f.must(f.db.RemoveLogMonth(f.Context(), first.In(lima)))
+			f.must(query.RemoveLogMonth(f.Context(), f.db, first.In(lima)))
 			f.expect("SELECT count(*) FROM log_autenticacion", "602")
 		}
-		f.must(f.db.RemoveLogMonth(f.Context(), april))
+		f.must(query.RemoveLogMonth(f.Context(), f.db, april))
 		f.expect("SELECT fecha_evento FROM log_autenticacion ORDER BY 1", "2030-02-28T23:59:59.999999Z, 2030-05-01T00:00:00Z")
 		f.expect("SELECT count(*) FROM excepcion_log", "0")
 		if f.db.Postgres() {

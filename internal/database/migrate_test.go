@@ -11,15 +11,15 @@ import (
 	"testing/fstest"
 
 	"github.com/portero-auth/portero/config"
-	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/dbtest"
+	"github.com/portero-auth/portero/internal/database/migrate"
+	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/schema/migrations"
 )
 
 // withMigration is the embedded migrations and one more after them.
 func (f fixture) withMigration(script string) fs.FS {
 	f.Helper()
-	folders := fstest.MapFS{f.db.MigrationFolder() + "/99990101000000_next.sql": {Data: []byte(script)}}
+	folders := fstest.MapFS{migrate.Folder(f.db) + "/99990101000000_next.sql": {Data: []byte(script)}}
 	names, err := fs.Glob(migrations.Files, "*/*.sql")
 	f.must(err)
 	for _, name := range names {
@@ -32,7 +32,7 @@ func (f fixture) withMigration(script string) fs.FS {
 
 func (f fixture) migrationNames(applied bool) (names []string) {
 	f.Helper()
-	status, err := f.db.MigrationStatus(f.Context())
+	status, err := migrate.Status(f.Context(), f.db)
 	f.must(err)
 	for _, migration := range status {
 		if migration.Applied == migration.AppliedAt.IsZero() {
@@ -48,17 +48,17 @@ func (f fixture) migrationNames(applied bool) (names []string) {
 func TestMigrateAnEmptyDatabase(t *testing.T) {
 	dbtest.Empty(t, func(t *testing.T, cfg config.Database) {
 		f := open(t, cfg)
-		if err := f.db.CheckSchema(f.Context()); !errors.Is(err, database.ErrPendingMigrations) {
+		if err := migrate.Check(f.Context(), f.db); !errors.Is(err, migrate.ErrPendingMigrations) {
 			t.Errorf("CheckSchema = %v", err)
 		}
 		pending := f.migrationNames(false)
-		applied, err := f.db.Migrate(f.Context())
+		applied, err := migrate.Apply(f.Context(), f.db)
 		f.must(err)
 		if !slices.Equal(applied, pending) || !slices.Equal(applied, f.migrationNames(true)) {
 			t.Errorf("applied %v of %v", applied, pending)
 		}
-		f.must(f.db.CheckSchema(f.Context()))
-		if again, err := f.db.Migrate(f.Context()); err != nil || len(again) > 0 {
+		f.must(migrate.Check(f.Context(), f.db))
+		if again, err := migrate.Apply(f.Context(), f.db); err != nil || len(again) > 0 {
 			t.Errorf("a second Migrate = %v, %v", again, err)
 		}
 		if !f.db.Postgres() {
@@ -88,8 +88,8 @@ func migrateAtOnce(t *testing.T, cfg config.Database) {
 		db := dbtest.Open(t, cfg)
 		instances.Go(func() {
 			var err error
-			applied[i], err = db.Migrate(t.Context())
-			if err := errors.Join(err, db.CheckSchema(t.Context())); err != nil {
+			applied[i], err = migrate.Apply(t.Context(), db)
+			if err := errors.Join(err, migrate.Check(t.Context(), db)); err != nil {
 				t.Error(err)
 			}
 		})
@@ -104,19 +104,19 @@ func migrateAtOnce(t *testing.T, cfg config.Database) {
 
 func TestNewerDatabaseIsRefused(t *testing.T) {
 	each(t, func(f fixture) {
-		_, err := f.db.MigrateFrom(f.Context(), f.withMigration("CREATE TABLE later (id integer);"))
+		_, err := migrate.ApplyFrom(f.Context(), f.db, f.withMigration("CREATE TABLE later (id integer);"))
 		f.must(err)
-		_, migrateErr := f.db.Migrate(f.Context())
-		for _, err := range []error{migrateErr, f.db.CheckSchema(f.Context())} {
-			if !errors.Is(err, database.ErrNewerSchema) || !strings.Contains(err.Error(), "99990101000000") {
+		_, migrateErr := migrate.Apply(f.Context(), f.db)
+		for _, err := range []error{migrateErr, migrate.Check(f.Context(), f.db)} {
+			if !errors.Is(err, migrate.ErrNewerSchema) || !strings.Contains(err.Error(), "99990101000000") {
 				f.Errorf("got %v", err)
 			}
 		}
 
 		f.exec("UPDATE atlas_schema_revisions SET version = '.atlas_cloud_identifier' WHERE description = 'next'")
-		f.must(f.db.CheckSchema(f.Context()))
+		f.must(migrate.Check(f.Context(), f.db))
 		f.exec("UPDATE atlas_schema_revisions SET applied = 1 WHERE description = 'tables'")
-		if err := f.db.CheckSchema(f.Context()); err == nil || !strings.Contains(err.Error(), "half applied") {
+		if err := migrate.Check(f.Context(), f.db); err == nil || !strings.Contains(err.Error(), "half applied") {
 			f.Errorf("got %v", err)
 		}
 	})
@@ -127,7 +127,7 @@ func TestFailedMigrationLeavesNothing(t *testing.T) {
 		f.customer("ana@example.com")
 		before := dbtest.Dump(f, f.cfg)
 		for _, failure := range []string{"SELECT * FROM missing;", "UPDATE cliente SET organizacion_id = 99;"} {
-			_, err := f.db.MigrateFrom(f.Context(), f.withMigration("UPDATE cliente SET nombre = 'changed';\n"+failure))
+			_, err := migrate.ApplyFrom(f.Context(), f.db, f.withMigration("UPDATE cliente SET nombre = 'changed';\n"+failure))
 			if err == nil || !strings.Contains(err.Error(), "99990101000000_next.sql") {
 				f.Errorf("%s: got %v, want an error that names the file", failure, err)
 			}

@@ -7,7 +7,8 @@ import (
 	"testing"
 
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/dbtest"
+	"github.com/portero-auth/portero/internal/database/query"
+	"github.com/portero-auth/portero/internal/test/dbtest"
 )
 
 const partitions = "SELECT inhrelid::regclass::text FROM pg_inherits WHERE inhparent = 'log_autenticacion'::regclass ORDER BY 1"
@@ -22,7 +23,7 @@ func TestPartitionsTakeTheirRowsFromTheDefault(t *testing.T) {
 	before := f.text(rows)
 	for range 2 {
 		// From the 31st, adding a month would skip April.
-		f.must(f.db.EnsureLogPartitions(f.Context(), march.AddDate(0, 0, 16), 2))
+		f.must(query.EnsureLogPartitions(f.Context(), f.db, march.AddDate(0, 0, 16), 2))
 	}
 	f.expect(partitions, "log_autenticacion_2030_03, log_autenticacion_2030_04, log_autenticacion_2030_05, log_autenticacion_default")
 	f.expect("SELECT tableoid::regclass::text, count(*) FROM log_autenticacion GROUP BY 1 ORDER BY 1",
@@ -61,7 +62,7 @@ func TestNoInsertFailsWhilePartitionsAreMade(t *testing.T) {
 		var instances sync.WaitGroup
 		for range 2 {
 			instances.Go(func() {
-				if err := f.db.EnsureLogPartitions(f.Context(), march, i); err != nil {
+				if err := query.EnsureLogPartitions(f.Context(), f.db, march, i); err != nil {
 					t.Error(err)
 				}
 			})
@@ -79,11 +80,11 @@ func TestPartitioningGivesWayToALongTransaction(t *testing.T) {
 	ana := f.customer("ana@example.com")
 	f.must(f.db.Tx(f.Context(), func(tx *database.Tx) error {
 		f.must(newEvent(tx, ana, march).Exec(f.Context()))
-		if err := f.db.EnsureLogPartitions(f.Context(), march, 0); !database.IsUnavailable(err) {
+		if err := query.EnsureLogPartitions(f.Context(), f.db, march, 0); !database.IsUnavailable(err) {
 			t.Errorf("got %v, want a lock time-out", err)
 		}
 		return nil
 	}))
-	f.must(f.db.EnsureLogPartitions(f.Context(), march, 0))
+	f.must(query.EnsureLogPartitions(f.Context(), f.db, march, 0))
 	f.expect("SELECT count(*) FROM log_autenticacion_2030_03", "1")
 }

@@ -14,9 +14,10 @@ import (
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/dbtest"
-	"github.com/portero-auth/portero/internal/database/pgcluster"
-	"github.com/portero-auth/portero/internal/need"
+	"github.com/portero-auth/portero/internal/database/query"
+	"github.com/portero-auth/portero/internal/test/dbtest"
+	"github.com/portero-auth/portero/internal/test/need"
+	"github.com/portero-auth/portero/internal/test/pgcluster"
 )
 
 func TestThroughPgBouncer(t *testing.T) {
@@ -33,9 +34,9 @@ func TestThroughPgBouncer(t *testing.T) {
 	f := open(t, cfg)
 	checkTimes(f)
 	checkValues(f)
-	f.must(f.db.EnsureLogPartitions(f.Context(), march, 1))
+	f.must(query.EnsureLogPartitions(f.Context(), f.db, march, 1))
 	f.expect("SELECT count(*) FROM log_autenticacion_2030_03", "5")
-	f.must(f.db.RemoveLogMonth(f.Context(), march))
+	f.must(query.RemoveLogMonth(f.Context(), f.db, march))
 	f.expect("SELECT count(*) FROM log_autenticacion", "1")
 }
 

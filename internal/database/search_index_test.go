@@ -6,7 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/portero-auth/portero/internal/database/dbtest"
+	"github.com/portero-auth/portero/internal/database/migrate"
+	"github.com/portero-auth/portero/internal/test/dbtest"
 )
 
 const searchIndexes = "SELECT count(*) FROM pg_indexes WHERE indexname = 'idx_informe_busqueda'"
@@ -28,7 +29,7 @@ func TestMigrationsDoWithoutTheSearchExtension(t *testing.T) {
 	settings.Set("role", role)
 	address.RawQuery = settings.Encode()
 	cfg.URL = address.String()
-	_, err = dbtest.Open(t, cfg).Migrate(t.Context())
+	_, err = migrate.Apply(t.Context(), dbtest.Open(t, cfg))
 	owner.must(err)
 	owner.expect(searchIndexes, "0")
 	owner.expect("SELECT count(*) FROM resumen_estado", "1")

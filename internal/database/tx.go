@@ -31,7 +31,7 @@ const maxTxAttempts = 4
 func (db *DB) Tx(ctx context.Context, work func(tx *Tx) error) error {
 	for attempt := 1; ; attempt++ {
 		err := db.runTx(ctx, work)
-		if attempt == maxTxAttempts || !isRetryable(err) {
+		if attempt == maxTxAttempts || !IsRetryable(err) {
 			return err
 		}
 	}
@@ -56,8 +56,14 @@ func (db *DB) runTx(ctx context.Context, work func(tx *Tx) error) error {
 	return kept.error
 }
 
-// pause gives whoever holds or wants a lock time to use it.
-func pause(ctx context.Context) error {
+// Dialect names the database to Ent's SQL builder.
+func (tx *Tx) Dialect() string { return tx.dialect }
+
+// Postgres reports whether the database is PostgreSQL rather than SQLite.
+func (tx *Tx) Postgres() bool { return tx.dialect == dialect.Postgres }
+
+// Pause gives whoever holds or wants a lock time to use it.
+func Pause(ctx context.Context) error {
 	select {
 	case <-ctx.Done():
 		return ctx.Err()
@@ -95,3 +101,21 @@ type txDriver struct {
 func (d txDriver) Dialect() string                        { return d.dialect }
 func (d txDriver) Close() error                           { return nil }
 func (d txDriver) Tx(context.Context) (dialect.Tx, error) { return dialect.NopTx(d), nil }
+
+// Attempt runs work, and undoes it alone if it fails: the transaction can then go on.
+// An outage or a deadlock is not work's own failure, and comes back as err.
+func (tx *Tx) Attempt(ctx context.Context, work func() error) (failure, err error) {
+	if err := tx.ExecAll(ctx, "SAVEPOINT attempt"); err != nil {
+		return nil, err
+	}
+	switch failure = work(); {
+	case failure == nil:
+		return nil, tx.ExecAll(ctx, "RELEASE SAVEPOINT attempt")
+	case IsUnavailable(failure):
+		return nil, failure
+	}
+	if err := tx.ExecAll(ctx, "ROLLBACK TO SAVEPOINT attempt", "RELEASE SAVEPOINT attempt"); err != nil {
+		return nil, errors.Join(failure, err)
+	}
+	return failure, nil
+}

@@ -16,8 +16,9 @@ import (
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/pgcluster"
-	"github.com/portero-auth/portero/internal/person"
+	"github.com/portero-auth/portero/internal/database/migrate"
+	"github.com/portero-auth/portero/internal/rule/person"
+	"github.com/portero-auth/portero/internal/test/pgcluster"
 )
 
 // porteroAccounts is how many accounts the logins go round.
@@ -55,7 +56,7 @@ func startPortero(ctx context.Context, program, dialect string, hash []byte) (_ 
 	if p.db, err = database.Open(cfg); err != nil {
 		return nil, err
 	}
-	if _, err := p.db.Migrate(ctx); err != nil {
+	if _, err := migrate.Apply(ctx, p.db); err != nil {
 		return nil, err
 	}
 	if err := p.seed(ctx); err != nil {

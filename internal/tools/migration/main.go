@@ -15,8 +15,8 @@ import (
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/ent/migrate"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/pgcluster"
-	"github.com/portero-auth/portero/internal/database/planner"
+	"github.com/portero-auth/portero/internal/test/pgcluster"
+	"github.com/portero-auth/portero/internal/tools/migration/planner"
 )
 
 const folders planner.Folders = "schema/migrations"

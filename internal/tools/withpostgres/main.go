@@ -8,8 +8,8 @@ import (
 	"os"
 	"os/exec"
 
-	"github.com/portero-auth/portero/internal/database/dbtest"
-	"github.com/portero-auth/portero/internal/database/pgcluster"
+	"github.com/portero-auth/portero/internal/test/dbtest"
+	"github.com/portero-auth/portero/internal/test/pgcluster"
 )
 
 func main() {

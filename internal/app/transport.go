@@ -1,0 +1,58 @@
+package app
+
+import (
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/portero-auth/portero/internal/platform/metrics"
+	"github.com/portero-auth/portero/internal/transport/api"
+	"github.com/portero-auth/portero/internal/transport/console"
+	"github.com/portero-auth/portero/internal/transport/pages"
+	"github.com/portero-auth/portero/internal/transport/server"
+	"github.com/portero-auth/portero/internal/transport/server/request"
+)
+
+// Router returns every route: the API, the pages and the console.
+func (a *App) Router() (*gin.Engine, error) {
+	engine := server.Engine(a.Config, a.Log, a.observers...)
+	document, err := api.Mount(engine, a.Config, &a.Set)
+	if err != nil {
+		return nil, err
+	}
+	site, err := pages.NewSite(engine, a.Config, &a.Set, a.box, a.Clock)
+	if err != nil {
+		return nil, err
+	}
+	site.Mount(document)
+	return engine, console.Mount(site)
+}
+
+func (a *App) wireMetrics(context.Context) error {
+	if a.Config.MetricsAddr == "" {
+		return nil
+	}
+	meters := metrics.New(metrics.Sources{
+		Pool: a.DB.Writer(), HashesQueued: a.hasher.Waiting, Jobs: a.Outbox.Counts, SyncFailures: a.Sync.Failures,
+	})
+	a.loops = append(a.loops, func(ctx context.Context) error { return meters.Serve(ctx, a.Config.MetricsAddr, a.Log) })
+	a.observers = append(a.observers, func(c *gin.Context) {
+		started := time.Now()
+		c.Next()
+		method, route := c.Request.Method, c.FullPath()
+		meters.Request(method, route, c.Writer.Status(), time.Since(started))
+		if method == http.MethodPost && (route == "/auth/login" || route == "/login") {
+			meters.Login(loginOutcome(c.Request.Context()))
+		}
+	})
+	return nil
+}
+
+func loginOutcome(ctx context.Context) string {
+	if err := request.From(ctx).Err; err != nil {
+		return request.Explain(ctx, err).Code
+	}
+	return "OK"
+}

@@ -1,0 +1,128 @@
+package app
+
+import (
+	"context"
+	"path/filepath"
+	"time"
+
+	"github.com/portero-auth/portero/internal/database/query"
+	"github.com/portero-auth/portero/internal/usecase/account"
+	"github.com/portero-auth/portero/internal/usecase/demo"
+	"github.com/portero-auth/portero/internal/usecase/importer"
+	"github.com/portero-auth/portero/internal/usecase/mfa"
+	"github.com/portero-auth/portero/internal/usecase/operations"
+	"github.com/portero-auth/portero/internal/usecase/privacy"
+	"github.com/portero-auth/portero/internal/usecase/report"
+	"github.com/portero-auth/portero/internal/usecase/revocation"
+	"github.com/portero-auth/portero/internal/usecase/role"
+	"github.com/portero-auth/portero/internal/usecase/session"
+	"github.com/portero-auth/portero/internal/usecase/signin"
+	"github.com/portero-auth/portero/internal/usecase/sso"
+	"github.com/portero-auth/portero/internal/usecase/tenant"
+	"github.com/portero-auth/portero/internal/usecase/usersync"
+)
+
+// wireUseCases builds each use case after those that it calls.
+func (a *App) wireUseCases(context.Context) error {
+	a.wireSigningIn()
+	a.wireAdministration()
+	a.wireOperations()
+	return nil
+}
+
+func (a *App) wireSigningIn() {
+	cfg := a.Config
+	a.Feed = revocation.NewFeed(a.DB, a.Keyring, a.Clock, cfg.Tokens.FeedKeys)
+	a.Roles = &role.Service{DB: a.DB, Clock: a.Clock, Audit: a.Audit}
+	a.Sessions = &session.Service{
+		DB: a.DB, Rows: query.NewSessions(a.DB), Clock: a.Clock, Rules: a.rules, Keys: a.Keyring, Geo: a.geo,
+		Audit: a.Audit, Events: a.events, Mailer: a.mailer, RefreshesPerHour: cfg.Limits.RefreshPerHour,
+	}
+	a.SignIn = &signin.Service{
+		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Limiter: a.limiter, Limits: cfg.Limits,
+		Judge: a.judge, Sessions: a.Sessions, Audit: a.Audit, Events: a.events,
+	}
+	a.Accounts = &account.Service{
+		DB: a.DB, Clock: a.Clock, Hasher: a.hasher, Limiter: a.limiter, Limits: cfg.Limits,
+		Judge: a.judge, Sessions: a.Sessions, Links: a.links, Roles: a.Roles,
+		Audit: a.Audit, Events: a.events, Mailer: a.mailer, ChangeEndsSessions: cfg.Passwords.ChangeEndsSessions,
+	}
+	a.MFA = &mfa.Service{
+		DB: a.DB, Clock: a.Clock, Box: a.box, Judge: a.judge, SignIn: a.SignIn, Sessions: a.Sessions,
+		Audit: a.Audit, Mailer: a.mailer, Issuer: cfg.Name,
+	}
+	a.SSO = &sso.Service{
+		DB: a.DB, Clock: a.Clock, Log: a.Log, Config: cfg, Box: a.box, Limiter: a.limiter, Judge: a.judge,
+		SignIn: a.SignIn, Sessions: a.Sessions, Accounts: a.Accounts, Audit: a.Audit, Mailer: a.mailer,
+	}
+}
+
+func (a *App) wireAdministration() {
+	cfg := a.Config
+	a.Tenants = &tenant.Service{DB: a.DB, Clock: a.Clock, Audit: a.Audit, Rules: a.rules}
+	a.Reports = &report.Service{
+		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Limiter: a.limiter, RequestsPerMinute: cfg.Limits.SuperadminPerMinute,
+	}
+	a.Import = &importer.Service{DB: a.DB, Clock: a.Clock, Audit: a.Audit, Events: a.events, Links: a.links, Roles: a.Roles}
+	a.Privacy = &privacy.Service{
+		DB: a.DB, Clock: a.Clock, Log: a.Log, Judge: a.judge, Limiter: a.limiter, Audit: a.Audit, Events: a.events, Jobs: a.Outbox,
+	}
+	a.Sync = &usersync.Service{
+		DB: a.DB, Clock: a.Clock, Log: a.Log, Accounts: a.Accounts, Audit: a.Audit,
+		Settings: cfg.Sync, HTTP: usersync.NewClient(), Retained: cfg.AuditRetained,
+		Erase: a.Privacy.EraseIn, Scrub: a.Privacy.Scrub,
+	}
+	a.Privacy.BeforeErase = append(a.Privacy.BeforeErase, a.Sync.Forget)
+	a.Demo = &demo.Service{
+		DB: a.DB, Clock: a.Clock, Hasher: a.hasher, Audit: a.Audit, Production: cfg.Production, Shop: cfg.Sync.URL != "",
+	}
+}
+
+// wireOperations also sets up the work that the use cases do in the background.
+func (a *App) wireOperations() {
+	cfg := a.Config
+	a.Ready, a.DeliverMail = a.DB.Ping, a.Outbox.Drain
+	a.Operations = &operations.Service{
+		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Jobs: a.Outbox, Keyring: a.Keyring, Sessions: a.Sessions, Limiter: a.limiter, Feed: a.Feed,
+		ArchiveDir: filepath.Join(cfg.DataDir, "archive"), LogRetained: cfg.AuditRetained,
+		Sealed: []operations.Sealed{
+			{Name: "jobs", Reseal: a.Outbox.Reseal},
+			{Name: "sso-secrets", Reseal: a.SSO.Reseal},
+			{Name: "second-factors", Reseal: a.MFA.Reseal},
+			// Last: these decide whether a process starts, so it cannot start without the previous secret too soon.
+			{Name: "signing-keys", Reseal: a.Keyring.Reseal},
+		},
+	}
+	a.Outbox.Every("summarise-log", report.SummariseEvery, a.Reports.Summarise)
+	a.Outbox.Every("recount-log", 24*time.Hour, a.Reports.Recount)
+	a.Outbox.Every("capture-sync-changes", 5*time.Minute, a.Sync.Capture)
+	a.Outbox.Every("purge-sync-log", 24*time.Hour, a.Sync.PurgeLog)
+	if cfg.Sync.URL != "" {
+		a.loops = append(a.loops, a.Sync.Watch)
+	}
+	if len(cfg.Secret.Previous) > 0 {
+		a.loops = append(a.loops, a.resealSecondFactors)
+	}
+}
+
+// scheduleHousekeeping is for authd alone. Tests move the clock, and so run each job when they mean to.
+func (a *App) scheduleHousekeeping(ctx context.Context) {
+	// The default partition takes the rows meanwhile, so this is no reason not to start.
+	if err := a.Operations.CreateLogPartitions(ctx); err != nil {
+		a.Log.Warn("cannot create the log's partitions now", "error", err)
+	}
+	for _, task := range a.Operations.Housekeeping() {
+		a.Outbox.Every(task.Name, task.Interval, task.Run)
+	}
+}
+
+// resealSecondFactors never stops the service: the previous key goes on opening what is left.
+func (a *App) resealSecondFactors(ctx context.Context) error {
+	count, err := a.MFA.Reseal(ctx)
+	if err == nil {
+		a.Log.Info("second factors are encrypted with the current AUTH_SECRET_KEY", "resealed", count)
+	} else if ctx.Err() == nil {
+		a.Log.Error("could not encrypt every second factor with the current AUTH_SECRET_KEY", "resealed", count, "error", err)
+	}
+	return nil
+}

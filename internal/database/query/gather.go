@@ -1,0 +1,116 @@
+package query
+
+import (
+	"context"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+)
+
+// maxGathered follows the cores: a batch that took every waiting call would leave them idle until it returned.
+var maxGathered = min(32, 4*runtime.GOMAXPROCS(0))
+
+// gatherTimeout bounds a batch, which cannot follow any one caller's context.
+const gatherTimeout = 8 * time.Second
+
+// gatherer serves concurrent calls with one trip to the database. Nobody waits for a batch
+// to fill: a lone call goes at once, and those that arrive meanwhile go together next. A batch
+// always starts after its calls did, so each sees everything that was committed before it.
+type gatherer[In, Out any] struct {
+	// serve returns one output for each input, in order.
+	serve func(context.Context, []In) ([]Out, error)
+	turn  chan struct{} // held by the caller who is running a batch
+
+	mu      sync.Mutex
+	waiting []*gathered[In, Out]
+}
+
+type gathered[In, Out any] struct {
+	in   In
+	gone <-chan struct{}
+
+	done chan struct{}
+	out  Out
+	err  error
+}
+
+func newGatherer[In, Out any](serve func(context.Context, []In) ([]Out, error)) *gatherer[In, Out] {
+	return &gatherer[In, Out]{serve: serve, turn: make(chan struct{}, 1)}
+}
+
+func (g *gatherer[In, Out]) do(ctx context.Context, in In) (out Out, err error) {
+	call := &gathered[In, Out]{in: in, gone: ctx.Done(), done: make(chan struct{})}
+	g.mu.Lock()
+	g.waiting = append(g.waiting, call)
+	g.mu.Unlock()
+	for !isClosed(call.done) {
+		select {
+		case <-call.done:
+		case <-ctx.Done():
+			return out, ctx.Err()
+		case g.turn <- struct{}{}:
+			g.takeTurn(ctx, call)
+		}
+	}
+	return call.out, call.err
+}
+
+func (g *gatherer[In, Out]) takeTurn(ctx context.Context, own *gathered[In, Out]) {
+	defer func() { <-g.turn }()
+	if isClosed(own.done) {
+		return
+	}
+	g.mu.Lock()
+	g.waiting = slices.DeleteFunc(g.waiting, func(call *gathered[In, Out]) bool { return isClosed(call.gone) })
+	batch := slices.Clone(g.waiting[:min(len(g.waiting), maxGathered)])
+	g.waiting = slices.Delete(g.waiting, 0, len(batch))
+	g.mu.Unlock()
+	if len(batch) == 0 {
+		return
+	}
+
+	inputs := make([]In, len(batch))
+	for i, call := range batch {
+		inputs[i] = call.in
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), gatherTimeout)
+	defer cancel()
+	outputs, err := g.serve(ctx, inputs)
+	for i, call := range batch {
+		if call.err = err; err == nil {
+			call.out = outputs[i]
+		}
+		close(call.done)
+	}
+}
+
+func isClosed(signal <-chan struct{}) bool {
+	select {
+	case <-signal:
+		return true
+	default:
+		return false
+	}
+}
+
+// placeholders writes n groups of parameters, numbered from $1. Each $ of group becomes the next number.
+func placeholders(group string, n int) string {
+	var list strings.Builder
+	next := 1
+	for i := range n {
+		if i > 0 {
+			list.WriteString(", ")
+		}
+		for _, character := range []byte(group) {
+			list.WriteByte(character)
+			if character == '$' {
+				list.WriteString(strconv.Itoa(next))
+				next++
+			}
+		}
+	}
+	return list.String()
+}

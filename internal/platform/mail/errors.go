@@ -1,0 +1,88 @@
+package mail
+
+import (
+	"context"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	gomail "github.com/wneessen/go-mail"
+
+	"github.com/portero-auth/portero/internal/base/text"
+)
+
+// permanent is a failure that no retry can mend.
+type permanent string
+
+func (p permanent) Error() string { return string(p) }
+
+// IsPermanent reports whether trying again is pointless: the server refuses the
+// recipient, or the message cannot be sent as it is. A refused login, sender or
+// relay is not permanent, since the operator can mend it and the mail should then go out.
+func IsPermanent(err error) bool {
+	_, is := errors.AsType[permanent](err)
+	return is
+}
+
+func refusesRecipient(err error) bool {
+	const authenticationRequired = 530
+	refusal, ok := errors.AsType[*gomail.SendError](err)
+	if !ok || refusal.Reason != gomail.ErrSMTPRcptTo {
+		return false
+	}
+	return refusal.ErrorCode() >= 500 && refusal.ErrorCode() != authenticationRequired && !aboutSender.MatchString(refusal.Error())
+}
+
+var (
+	// Many servers keep their objections to the sender (X.1.7, X.1.8) or to relaying (X.7) until RCPT.
+	aboutSender = regexp.MustCompile(`\b5\d\d "?5\.(?:7\.\d+|1\.[78])\b`)
+	anyAddress  = regexp.MustCompile(`[^\s<>"]+"?@[^\s<>,"]+`)
+)
+
+const maxErrorLength = 500
+
+// discreet rewrites an error without what a server may have quoted back, and
+// drops the original, which holds the whole message.
+func (s *Sender) discreet(ctx context.Context, err error, m Message) error {
+	if err == nil {
+		return nil
+	}
+	if ctx.Err() != nil {
+		return fmt.Errorf("send mail: %w", ctx.Err())
+	}
+	said := err.Error()
+	for _, secret := range s.secrets(m) {
+		if secret != "" {
+			said = strings.ReplaceAll(said, secret, "[secret]")
+		}
+	}
+	said = anyAddress.ReplaceAllString(said, "[address]")
+	if local, _, _ := strings.Cut(m.To, "@"); local != "" {
+		if alone, err := regexp.Compile(`(?i)(^|[^\pL\pN\[])` + regexp.QuoteMeta(local) + `($|[^\pL\pN])`); err == nil {
+			said = alone.ReplaceAllString(said, "${1}[address]${2}")
+		}
+	}
+	said = "send mail: " + text.Clean(said, maxErrorLength)
+	if IsPermanent(err) || refusesRecipient(err) {
+		return permanent(said)
+	}
+	return errors.New(said)
+}
+
+// secrets are the token and the password, in each form in which they travel or an error quotes them.
+func (s *Sender) secrets(m Message) []string {
+	if s.relay == nil || s.relay.Password == "" {
+		return []string{m.Token}
+	}
+	user, password := s.relay.User, s.relay.Password
+	encode := func(value string) string { return base64.StdEncoding.EncodeToString([]byte(value)) }
+	quoted := fmt.Sprintf("%q", password)
+	return []string{
+		m.Token,
+		encode("\x00" + user + "\x00" + password),
+		encode("user=" + user + "\x01auth=Bearer " + password + "\x01\x01"),
+		encode(password), quoted[1 : len(quoted)-1], password,
+	}
+}

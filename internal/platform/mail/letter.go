@@ -1,0 +1,116 @@
+package mail
+
+import (
+	_ "embed"
+	"fmt"
+	"html/template"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/text"
+)
+
+//go:embed letter.html
+var letterHTML string
+
+var page = template.Must(template.New("letter").Parse(letterHTML))
+
+// letter is a message put into words, ready to lay out as text or HTML.
+type letter struct {
+	Lang, Service, Subject string
+	Greeting, Body, Detail string
+	Action, CopyHint       string
+	Link                   template.URL
+	Advice                 string
+}
+
+const maxDetailLength = 120
+
+func (s *Sender) word(m Message) (letter, error) {
+	words, known := wordings[m.Kind]
+	if !known {
+		// Not permanent: during an upgrade, a newer process may know it.
+		return letter{}, fmt.Errorf("unknown kind of message %q", m.Kind)
+	}
+	l := letter{
+		Lang: m.Lang.Code(), Service: s.service, Subject: words.subject.In(m.Lang),
+		Greeting: greeting(m).In(m.Lang), Body: words.body.With(s.service).In(m.Lang),
+		Action: words.action.In(m.Lang), Advice: words.advice.In(m.Lang),
+		CopyHint: i18n.T("Si el botón no funciona, copie esta dirección en su navegador:",
+			"If the button does not work, copy this address into your browser:").In(m.Lang),
+	}
+	if detail := text.Clean(m.Detail, maxDetailLength); detail != "" && words.detail != (i18n.Text{}) {
+		l.Detail = words.detail.In(m.Lang) + ": " + detail
+	}
+	if m.Kind == Locked {
+		l.Body += " " + lockEnd(m.Until).In(m.Lang)
+	}
+	link := s.links.LoginURL
+	if target, carriesToken := s.tokenPage(m.Kind); carriesToken {
+		var err error
+		if link, err = withToken(target, m.Token); err != nil {
+			return letter{}, err
+		}
+		l.Advice = linkLife(m.ValidFor).In(m.Lang) + " " + l.Advice
+	}
+	if l.Action != "" {
+		l.Link = template.URL(link) //nolint:gosec // the operator's own URL, which may have an app's scheme
+	}
+	return l, nil
+}
+
+func (s *Sender) tokenPage(kind Kind) (string, bool) {
+	switch kind {
+	case Verify:
+		return s.links.VerifyURL, true
+	case Reset, Invite:
+		return s.links.ResetURL, true
+	default:
+		return "", false
+	}
+}
+
+func withToken(target, token string) (string, error) {
+	if token == "" {
+		return "", permanent("the message has no token for its link")
+	}
+	link, err := url.Parse(target)
+	if err != nil {
+		return "", fmt.Errorf("the page of the link: %w", err)
+	}
+	query := link.Query()
+	query.Set("token", token)
+	link.RawQuery = query.Encode()
+	return link.String(), nil
+}
+
+// plainName has no room for a link, a phone number or a sentence.
+var plainName = regexp.MustCompile(`^[\pL\pM'’-]{1,20}(?: [\pL\pM'’-]{1,20}){0,3}$`)
+
+// greeting keeps a stranger's words out of someone else's inbox: anyone can
+// register any address under any name, and then cause mail to it.
+func greeting(m Message) i18n.Text {
+	if m.Kind == Verify || !plainName.MatchString(m.Name) {
+		return i18n.T("Hola:", "Hello,")
+	}
+	return i18n.T("Hola, %s:", "Hello %s,").With(m.Name)
+}
+
+// text puts the link on a line of its own, where mail programs and Parse find it whole.
+func (l letter) text() string {
+	link := ""
+	if l.Link != "" {
+		link = l.Action + ":\r\n" + string(l.Link)
+	}
+	paragraphs := []string{l.Greeting, l.Body, l.Detail, link, l.Advice, l.Service}
+	return strings.Join(slices.DeleteFunc(paragraphs, func(p string) bool { return p == "" }), "\r\n\r\n") + "\r\n"
+}
+
+func (l letter) html() (string, error) {
+	var out strings.Builder
+	err := page.Execute(&out, l)
+	return strings.NewReplacer("\r\n", "\r\n", "\n", "\r\n").Replace(out.String()), err
+}

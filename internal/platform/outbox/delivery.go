@@ -1,0 +1,128 @@
+package outbox
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/rivertype"
+
+	"github.com/portero-auth/portero/internal/base/text"
+)
+
+// Delivery is one attempt at a job.
+type Delivery struct {
+	// ID is the same in every attempt, and no other job anywhere has it.
+	ID      string
+	Payload []byte
+	// Attempt counts from 1.
+	Attempt int
+}
+
+// Permanent marks an error that trying again cannot mend. The job fails at once.
+func Permanent(err error) error {
+	if err == nil {
+		return nil
+	}
+	return permanentError{err}
+}
+
+// IsPermanent reports whether err was marked by Permanent.
+func IsPermanent(err error) bool { return errors.As(err, &permanentError{}) }
+
+type permanentError struct{ error }
+
+func (e permanentError) Unwrap() error { return e.error }
+
+// jobArgs is a Job as it is stored. Jobs outlive upgrades, so the names stay.
+type jobArgs struct {
+	ID      uuid.UUID `json:"id"`
+	Handler string    `json:"kind"`
+	Subject uuid.UUID `json:"subject,omitzero"`
+	Label   string    `json:"label"`
+	Sealed  []byte    `json:"sealed"`
+}
+
+func (jobArgs) Kind() string { return "delivery" }
+
+// purpose binds a payload to its job.
+func (a jobArgs) purpose() string { return "job " + a.ID.String() }
+
+func (o *Outbox) deliver(ctx context.Context, job *river.Job[jobArgs]) error {
+	err := o.attempt(ctx, job)
+	if err == nil {
+		return nil
+	}
+	return o.failure(ctx, job.JobRow, job.Args.Label, err)
+}
+
+// attempt leaves a missing handler or key to be retried: during a rolling
+// upgrade another instance may have it.
+func (o *Outbox) attempt(ctx context.Context, job *river.Job[jobArgs]) error {
+	work, ok := o.handlers[route{job.Args.Handler, job.Queue}]
+	if !ok {
+		return fmt.Errorf("nothing handles jobs of kind %q", job.Args.Handler)
+	}
+	payload, err := o.box.Open(job.Args.purpose(), job.Args.Sealed)
+	if err != nil {
+		return err
+	}
+	return work(ctx, Delivery{ID: job.Args.ID.String(), Payload: payload, Attempt: job.Attempt})
+}
+
+const maxErrorLength = 500
+
+// failure logs an attempt's error and returns what River should record.
+func (o *Outbox) failure(ctx context.Context, job *rivertype.JobRow, label string, err error) error {
+	// The text may come from another server. It goes to a terminal, and into JSON that refuses NUL.
+	recorded := errors.New(text.Clean(err.Error(), maxErrorLength))
+	log := o.log.With("job", job.ID, "queue", job.Queue, "label", label, "attempt", job.Attempt, "error", recorded)
+	if IsPermanent(err) || job.Attempt >= job.MaxAttempts {
+		log.ErrorContext(ctx, "job failed and will not be retried")
+	} else {
+		log.WarnContext(ctx, "job failed and will be retried")
+	}
+	if IsPermanent(err) {
+		return river.JobCancel(recorded)
+	}
+	return recorded
+}
+
+// panicLogger reports a job's panic, which River only records. The job is retried.
+type panicLogger struct{ log *slog.Logger }
+
+func (panicLogger) HandleError(context.Context, *rivertype.JobRow, error) *river.ErrorHandlerResult {
+	return nil
+}
+
+func (p panicLogger) HandlePanic(ctx context.Context, job *rivertype.JobRow, value any, trace string) *river.ErrorHandlerResult {
+	p.log.ErrorContext(ctx, "job panicked", "job", job.ID, "queue", job.Queue, "panic", value, "stack", trace)
+	return nil
+}
+
+// Each wait is a quarter longer than the last, so a job goes out within about a
+// quarter of an outage's length after its end. The attempts span some 30 hours.
+const (
+	maxAttempts = 62
+	firstWait   = 2 * time.Second
+	waitGrowth  = 1.25
+	longestWait = time.Hour
+)
+
+func waitAfter(attempt int) time.Duration {
+	return time.Duration(min(float64(firstWait)*math.Pow(waitGrowth, float64(attempt-1)), float64(longestWait)))
+}
+
+type backOff struct{}
+
+// NextRetry spreads out the jobs that failed together.
+func (backOff) NextRetry(job *rivertype.JobRow) time.Time {
+	wait := waitAfter(job.Attempt)
+	return time.Now().Add(wait - rand.N(wait/10)) //nolint:gosec // jitter is no secret
+}

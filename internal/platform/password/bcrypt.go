@@ -1,0 +1,71 @@
+package password
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"strings"
+
+	"golang.org/x/crypto/bcrypt"
+
+	"github.com/portero-auth/portero/internal/platform/password/bcryptlanes"
+)
+
+type bcryptHash struct {
+	encoded string
+	parsed  bcryptlanes.Hash
+	// prehashed is Django's bcrypt_sha256: bcrypt of the password's SHA-256 in hexadecimal.
+	prehashed bool
+}
+
+func parseBcrypt(encoded string) (bcryptHash, error) {
+	parsed, err := bcryptlanes.Parse(encoded)
+	return bcryptHash{encoded: encoded, parsed: parsed}, err
+}
+
+// decoyOfCost is a well-formed hash whose digest is all zeros. Finding a
+// password for it is a preimage attack on bcrypt, and making it takes no time.
+func decoyOfCost(cost int) string {
+	return fmt.Sprintf("$2a$%02d$%s", cost, strings.Repeat(".", 53))
+}
+
+// key is what bcrypt reads for a password. It is not whole when bcrypt would
+// confuse the password with another: it ignores bytes past the 72nd, and it
+// repeats its key with a NUL between, so that "ab\x00ab" would pass for "ab".
+func (b bcryptHash) key(plain string) (key []byte, whole bool) {
+	if b.prehashed {
+		key = []byte(plain)
+		sum := sha256.Sum256(key)
+		clear(key)
+		defer clear(sum[:])
+		return hex.AppendEncode(nil, sum[:]), true
+	}
+	if len(plain) > maxBytes || strings.Contains(plain, "\x00") {
+		return nil, false
+	}
+	return []byte(plain), true
+}
+
+func (h *Hasher) compareBcrypt(ctx context.Context, hash bcryptHash, plain string) (bool, error) {
+	key, whole := hash.key(plain)
+	defer clear(key)
+	var match bool
+	var err error
+	if h.interleaved() {
+		err = h.lanes.run(ctx, func() (err error) {
+			match, err = h.pool.Compare(ctx, hash.parsed, key, h.cost)
+			return err
+		})
+	} else {
+		err = h.inLibrary(ctx, func() error {
+			match = bcrypt.CompareHashAndPassword([]byte(hash.encoded), key) == nil
+			// Each cost doubles the one before, so these add up to the rounds that are missing.
+			for cost := hash.parsed.Cost(); cost < h.cost && ctx.Err() == nil; cost++ {
+				_ = bcrypt.CompareHashAndPassword([]byte(decoyOfCost(cost)), nil)
+			}
+			return nil
+		})
+	}
+	return match && whole, err
+}

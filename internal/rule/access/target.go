@@ -1,0 +1,85 @@
+package access
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/predicate"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/rule/actor"
+)
+
+var aboveOwnLevel = i18n.T("No puede actuar sobre un nivel superior al suyo", "You cannot act on a level above your own")
+
+// Target returns the account on which the caller wants to use a permission.
+// Another tenant's account does not exist for them, and a higher level is out of reach.
+func Target(
+	ctx context.Context, db *ent.Client, by actor.Actor, permission Permission, id uuid.UUID, now time.Time,
+	also ...predicate.CuentaUsuario,
+) (*ent.CuentaUsuario, error) {
+	authority, err := Require(ctx, db, by, permission, now)
+	if err != nil {
+		return nil, err
+	}
+	account, err := db.CuentaUsuario.Query().Where(cuentausuario.ID(id)).Where(also...).WithOrganizacion().Only(ctx)
+	if ent.IsNotFound(err) || err == nil && !authority.Reaches(account.OrganizacionID) {
+		return nil, fault.New(fault.AccountNotFound)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("read the account: %w", err)
+	}
+	theirs, err := OfAccount(ctx, db, account, now)
+	if err != nil {
+		return nil, err
+	}
+	if theirs.Level > authority.Level {
+		return nil, fault.Say(fault.Forbidden, aboveOwnLevel)
+	}
+	return account, nil
+}
+
+// OwnerOr lets through an account's owner, and staff for whom it is a Target.
+func OwnerOr(ctx context.Context, db *ent.Client, by actor.Actor, permission Permission, id uuid.UUID, now time.Time) error {
+	if by.SignedIn() && by.Account == id {
+		return nil
+	}
+	_, err := Target(ctx, db, by, permission, id, now)
+	return err
+}
+
+// MayGrant checks that a role gives nothing that the granter lacks: neither a
+// higher level nor one of Portero's own permissions.
+func (a Authority) MayGrant(level int, permissions []string) error {
+	if level > a.Level {
+		return fault.Say(fault.Forbidden, aboveOwnLevel)
+	}
+	for _, own := range Permissions() {
+		if slices.Contains(permissions, string(own)) && !a.Can(own) {
+			message := i18n.T("No puede conceder %s, que usted no tiene", "You cannot grant %s, which you do not have")
+			return fault.Say(fault.Forbidden, message.With(string(own)))
+		}
+	}
+	return nil
+}
+
+// MayTakeOver guards the acts that would let the caller sign in as an account, such as changing
+// its email: they must already have everything that the account would give them.
+func MayTakeOver(ctx context.Context, db *ent.Client, by actor.Actor, account *ent.CuentaUsuario, now time.Time) error {
+	mine, err := Of(ctx, db, by, now)
+	if err != nil {
+		return err
+	}
+	theirs, err := OfAccount(ctx, db, account, now)
+	lacking := func(own Permission) bool { return theirs.Can(own) && !mine.Can(own) }
+	if err == nil && slices.ContainsFunc(Permissions(), lacking) {
+		err = fault.Say(fault.Forbidden, i18n.T("La cuenta tiene permisos que usted no tiene", "The account has permissions that you lack"))
+	}
+	return err
+}

@@ -1,0 +1,112 @@
+// Package challenge remembers a sign-in that needs one more step. Its token is
+// opaque, short-lived and good for that step alone, so it can never pass for an access token.
+package challenge
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/desafio"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/rule/device"
+)
+
+// Kind is the step that is awaited.
+type Kind = desafio.Tipo
+
+// The steps.
+const (
+	PasswordChange = desafio.TipoCAMBIO_PASSWORD
+	SecondFactor   = desafio.TipoMFA
+	Enrolment      = desafio.TipoALTA_MFA
+	SSOCode        = desafio.TipoCODIGO_SSO
+)
+
+var lifetimes = map[Kind]time.Duration{
+	PasswordChange: 10 * time.Minute,
+	SecondFactor:   5 * time.Minute,
+	Enrolment:      10 * time.Minute,
+	SSOCode:        time.Minute,
+}
+
+// Progress is what a sign-in has established so far.
+type Progress struct {
+	// Methods are the proofs given, by their names in the amr claim.
+	Methods []string      `json:"amr"`
+	Device  device.Device `json:"device"`
+	// Provider is the identity provider that vouched, if one did.
+	Provider string `json:"provider,omitempty"`
+	// Binding ties an SSO code to the app that asked for it.
+	Binding string `json:"binding,omitempty"`
+}
+
+// Challenge is a pending step.
+type Challenge struct {
+	Kind    Kind
+	Account uuid.UUID
+	Progress
+
+	hash string
+}
+
+// Issue stores a challenge and returns its token.
+func Issue(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, kind Kind, progress Progress, now time.Time) (string, error) {
+	encoded, err := json.Marshal(progress)
+	if err != nil {
+		return "", err
+	}
+	plain, hash := token.NewOpaque()
+	err = tx.Desafio.Create().SetID(hash).SetCuentaUsuarioID(account.ID).SetTipo(kind).SetDatos(encoded).
+		SetVersionCredencial(account.VersionCredencial).SetFechaExpiracion(now.Add(lifetimes[kind])).Exec(ctx)
+	if err != nil {
+		return "", fmt.Errorf("store the challenge: %w", err)
+	}
+	return plain, nil
+}
+
+// Find returns the live challenge of one of these kinds that a token names, or Unauthenticated.
+func Find(ctx context.Context, db *ent.Client, plain string, now time.Time, kinds ...Kind) (Challenge, error) {
+	row, err := db.Desafio.Query().
+		Where(desafio.ID(token.Hash(plain)), desafio.TipoIn(kinds...), desafio.FechaExpiracionGT(now)).
+		WithCuenta().Only(ctx)
+	if ent.IsNotFound(err) {
+		return Challenge{}, gone()
+	}
+	if err != nil {
+		return Challenge{}, fmt.Errorf("read the challenge: %w", err)
+	}
+	if account := row.Edges.Cuenta; account == nil || account.VersionCredencial != row.VersionCredencial {
+		return Challenge{}, gone()
+	}
+	found := Challenge{Kind: row.Tipo, Account: row.CuentaUsuarioID, hash: row.ID}
+	return found, json.Unmarshal(row.Datos, &found.Progress)
+}
+
+// Spend uses the challenge up. Of several parallel calls, one succeeds.
+func (c Challenge) Spend(ctx context.Context, tx *database.Tx) error {
+	deleted, err := tx.Desafio.Delete().Where(desafio.ID(c.hash)).Exec(ctx)
+	if err == nil && deleted == 0 {
+		return gone()
+	}
+	return err
+}
+
+// Void drops the pending challenges of these accounts.
+func Void(ctx context.Context, tx *database.Tx, accounts ...uuid.UUID) error {
+	_, err := tx.Desafio.Delete().Where(desafio.CuentaUsuarioIDIn(accounts...)).Exec(ctx)
+	return err
+}
+
+func gone() error {
+	return fault.Say(fault.Unauthenticated, i18n.T(
+		"El token temporal no es válido o expiró. Inicie sesión de nuevo",
+		"The temporary token is invalid or has expired. Sign in again"))
+}

@@ -1,0 +1,34 @@
+package lockout
+
+import (
+	"time"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+)
+
+// Forever is the end of a lock that only staff can lift. It is short of the
+// year's last day so that no time zone pushes it into a five-digit year.
+var Forever = time.Date(9999, time.December, 30, 0, 0, 0, 0, time.UTC)
+
+// laterLocks are the lengths of the second, third and all further locks in a row.
+var laterLocks = []time.Duration{15 * time.Minute, time.Hour, 24 * time.Hour}
+
+// Duration is how long a progressive lock lasts after this many earlier ones in a row.
+func Duration(first time.Duration, earlier int) time.Duration {
+	if earlier == 0 {
+		return first
+	}
+	return max(first, laterLocks[min(earlier, len(laterLocks))-1])
+}
+
+// Refusal is the answer to any attempt on a locked account.
+func Refusal(account *ent.CuentaUsuario) *fault.Error {
+	if account.MotivoBloqueo != cuentausuario.MotivoBloqueoINTENTOS {
+		return fault.New(fault.AccountLocked)
+	}
+	until := account.BloqueadoHasta.UTC().Format(time.RFC3339)
+	return fault.Say(fault.AccountLocked, i18n.T("Cuenta bloqueada hasta %s", "Account locked until %s").With(until))
+}

@@ -1,0 +1,106 @@
+// Package e2e drives the built authd and authctl, as an operator and their apps would.
+package e2e
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/mailtest"
+)
+
+var binaries string
+
+// Main builds the programs, runs a package's tests and returns their exit code.
+func Main(m *testing.M) int {
+	dir, err := os.MkdirTemp("", "portero-bin")
+	if err == nil {
+		defer func() { _ = os.RemoveAll(dir) }()
+		err = Build(dir)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		return 1
+	}
+	binaries = dir
+	return m.Run()
+}
+
+// Build puts authd and authctl in dir.
+func Build(dir string) error {
+	build := exec.CommandContext(context.Background(), "go", "build", "-o", dir+"/", "github.com/portero-auth/portero/cmd/...") //nolint:gosec // our own folder
+	if output, err := build.CombinedOutput(); err != nil {
+		return fmt.Errorf("build the programs: %w\n%s", err, output)
+	}
+	return nil
+}
+
+// Installation is a database, a mail server and the settings that the programs run with.
+type Installation struct {
+	Settings map[string]string
+	Mail     *mailtest.Server
+
+	t   testing.TB
+	dir string
+}
+
+// Install prepares an installation with the test defaults. Settings are written NAME=VALUE.
+func Install(tb testing.TB, database config.Database, settings ...string) *Installation {
+	server := mailtest.Start(tb)
+	return &Installation{
+		Settings: apptest.Override(apptest.Defaults(tb, database, server.URL()), settings...), Mail: server, t: tb, dir: tb.TempDir(),
+	}
+}
+
+// Bare is an installation with no settings at all, in an empty folder.
+func Bare(tb testing.TB) *Installation {
+	return &Installation{Settings: map[string]string{}, t: tb, dir: tb.TempDir()}
+}
+
+// Command prepares "authd" or "authctl" with the installation's settings and nothing else in its environment.
+func (i *Installation) Command(program string, args ...string) *exec.Cmd {
+	command := exec.CommandContext(context.Background(), filepath.Join(binaries, program), args...) //nolint:gosec // the test's own program
+	command.Dir, command.Env = i.dir, []string{"TZ=America/Lima"}
+	for name, value := range i.Settings {
+		command.Env = append(command.Env, name+"="+value)
+	}
+	return command
+}
+
+// Result is how a program ended.
+type Result struct {
+	Stdout, Stderr string
+	Exit           int
+}
+
+// Field reads the output of --json. See apptest.Field.
+func (r Result) Field(path string) string { return apptest.Field([]byte(r.Stdout), path) }
+
+// Run runs a program to its end.
+func (i *Installation) Run(stdin, program string, args ...string) Result {
+	i.t.Helper()
+	var stdout, stderr bytes.Buffer
+	command := i.Command(program, args...)
+	command.Stdin, command.Stdout, command.Stderr = strings.NewReader(stdin), &stdout, &stderr
+	if err := command.Run(); command.ProcessState == nil {
+		i.t.Fatal(err)
+	}
+	return Result{Stdout: stdout.String(), Stderr: stderr.String(), Exit: command.ProcessState.ExitCode()}
+}
+
+// Ctl runs authctl, and fails the test unless it succeeds.
+func (i *Installation) Ctl(args ...string) Result {
+	i.t.Helper()
+	result := i.Run("", "authctl", args...)
+	if result.Exit != 0 {
+		i.t.Fatalf("authctl %s: exit %d: %s", strings.Join(args, " "), result.Exit, result.Stderr)
+	}
+	return result
+}

@@ -1,0 +1,41 @@
+package api
+
+import (
+	"context"
+	"time"
+
+	"github.com/portero-auth/portero/internal/usecase/privacy"
+)
+
+// privacyTimeout allows for reading a long audit log.
+const privacyTimeout = time.Minute
+
+// ErasureRequest confirms an erasure.
+type ErasureRequest struct {
+	Password string `json:"password" doc:"A wrong one counts towards a lock."`
+}
+
+type exportResponse struct {
+	Disposition string `header:"Content-Disposition"`
+	Body        privacy.PersonalData
+}
+
+func (a *API) mountPrivacy() {
+	handle(a, route{
+		id: "exportOwnData", pattern: "GET /auth/me/export", tag: tagOwnAccount, timeout: privacyTimeout,
+		summary: "Download all my data", details: "It holds no password, token or other secret.",
+	}, a.exportOwnData)
+	handle(a, route{
+		id: "eraseOwnAccount", pattern: "DELETE /auth/me", tag: tagOwnAccount, timeout: privacyTimeout,
+		summary: "Erase my account and my data", details: "It cannot be undone. The last superadmin gets 409.",
+	}, a.eraseOwnAccount)
+}
+
+func (a *API) exportOwnData(ctx context.Context, c *call, _ *none) (*exportResponse, error) {
+	data, err := a.Privacy.Export(ctx, c.actor(), c.identity.Account)
+	return &exportResponse{Disposition: `attachment; filename="personal-data.json"`, Body: data}, err
+}
+
+func (a *API) eraseOwnAccount(ctx context.Context, c *call, in *body[ErasureRequest]) (*none, error) {
+	return &none{}, a.Privacy.EraseOwn(ctx, c.actor(), in.Body.Password)
+}

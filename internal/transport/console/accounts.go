@@ -1,0 +1,85 @@
+package console
+
+import (
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/rule/access"
+	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/usecase/report"
+	"github.com/portero-auth/portero/internal/usecase/role"
+)
+
+const latestEvents = 10
+
+var (
+	usersView = newView[listing[report.UserPage]]("list", "users")
+	userView  = newView[userPage]("user")
+)
+
+func showUsers(p *page) error {
+	var problems fault.Fields
+	tenant, filter := p.number(&problems, "cliente_id"), report.UserFilter{
+		Page: p.number(&problems, "page"), Limit: p.number(&problems, "limit"), Search: p.Query("search"),
+		Active: p.Query("es_activo"), State: p.Query("estado"), Kind: p.Query("tipo_usuario"), Provider: p.Query("proveedor_autenticacion"),
+		Deleted: p.Query("incluir_eliminados") == "true", SortBy: p.Query("ordenar_por"), Order: p.Query("orden"),
+	}
+	return list(p, usersView, problems, func() (report.UserPage, error) {
+		return p.Site.Reports.Users(p.Context(), p.Actor(), tenant, filter)
+	})
+}
+
+// onUser makes a handler for the account that the path names.
+func onUser(handle func(*page, report.User) error) handler {
+	return func(p *page) error {
+		id, err := uuid.Parse(p.Gin.Param("id"))
+		if err != nil {
+			return fault.New(fault.AccountNotFound)
+		}
+		const evenDeleted = true
+		user, err := p.Site.Reports.User(p.Context(), p.Actor(), id, evenDeleted)
+		if err != nil {
+			return err
+		}
+		return handle(p, user)
+	}
+}
+
+func userPath(user report.User) string { return "/admin/users/" + user.ID.String() }
+
+type userPage struct {
+	report.User
+	Acts      []act
+	Sessions  []report.UserSession
+	Grants    []role.Assignment
+	Grantable []option
+	Activity  []audit.Item
+}
+
+func showUser(p *page, user report.User) error {
+	const onlyActive, onlyInForce = true, false
+	sessions, err := p.Site.Reports.UserSessions(p.Context(), p.Actor(), user.ID, onlyActive)
+	if err != nil {
+		return err
+	}
+	history, err := p.Site.Roles.History(p.Context(), p.Actor(), user.ID, onlyInForce)
+	if err != nil {
+		return err
+	}
+	shown := userPage{User: user, Sessions: sessions.Sessions, Grants: history.Grants}
+	if shown.Activity, err = p.Site.Audit.Activity(p.Context(), p.Actor(), user.ID, audit.Window{Limit: latestEvents, SkipRoutine: true}); err != nil {
+		return err
+	}
+	if user.Kind == employee && p.viewer.Can(access.ManageRoles) {
+		if shown.Grantable, err = grantable(p, user.Tenant.Code); err != nil {
+			return err
+		}
+	}
+	state := standing{User: user, own: user.ID == p.Identity.Account, signedIn: sessions.Active > 0}
+	for _, act := range acts {
+		if p.viewer.Can(act.permission) && act.suits(state) {
+			shown.Acts = append(shown.Acts, act)
+		}
+	}
+	return userView.show(p, shown)
+}

@@ -1,0 +1,94 @@
+package console
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/internal/usecase/tenant"
+)
+
+var (
+	tenantsView = newView[[]tenant.Tenant]("tenants")
+	tenantView  = newView[tenantForm]("tenant")
+)
+
+// tenantForm is a new tenant's while its ID is 0.
+type tenantForm struct {
+	tenant.Tenant
+	// Settings are those that a tenant may override, with the installation's values.
+	Settings []config.Setting
+}
+
+func showTenants(p *page) error {
+	filter := tenant.Filter{Search: p.Query("search"), State: p.Query("estado_suscripcion"), Installation: p.Query("tipo_instalacion")}
+	tenants, err := p.Site.Tenants.List(p.Context(), p.Actor(), filter)
+	if err != nil {
+		return err
+	}
+	return tenantsView.show(p, tenants)
+}
+
+func onTenant(handle func(*page, tenant.Tenant) error) handler {
+	return withID(func(p *page, id int) error {
+		found, err := p.Site.Tenants.Get(p.Context(), p.Actor(), id)
+		if err != nil {
+			return err
+		}
+		return handle(p, found)
+	})
+}
+
+func tenantPath(of tenant.Tenant) string { return "/admin/tenants/" + strconv.Itoa(of.ID) }
+
+func tenantPage(p *page, refusal error, shown tenant.Tenant) error {
+	overridable := config.PolicySettings()
+	settings := slices.DeleteFunc(p.Site.Config.Settings(), func(inForce config.Setting) bool {
+		return !slices.ContainsFunc(overridable, func(setting config.Setting) bool { return setting.Name == inForce.Name })
+	})
+	return tenantView.form(p, refusal, tenantForm{Tenant: shown, Settings: settings})
+}
+
+func showTenant(p *page, shown tenant.Tenant) error { return tenantPage(p, nil, shown) }
+
+var blankTenant = tenant.Tenant{TenantInfo: tenant.TenantInfo{State: "activo"}, Plan: "basico"}
+
+func showNewTenant(p *page) error { return showTenant(p, blankTenant) }
+
+func postedTenant(p *page) tenant.TenantEdit {
+	edit := tenant.TenantEdit{
+		Subdomain: new(p.Form("subdominio")), Name: new(p.Form("razon_social")), TradeName: new(p.Form("nombre_comercial")),
+		Installation: new(p.Form("tipo_instalacion")), State: new(p.Form("estado_suscripcion")), Plan: new(p.Form("plan_suscripcion")),
+		RequireMFA: new(p.Form("mfa_requerido")), SyncEnabled: new(p.checked("sincronizacion_habilitada")), Policy: config.Overrides{},
+	}
+	for _, setting := range config.PolicySettings() {
+		edit.Policy[setting.Name] = p.Form("politica." + setting.Name)
+	}
+	return edit
+}
+
+func createTenant(p *page) error {
+	created, err := p.Site.Tenants.Create(p.Context(), p.Actor(), tenant.NewTenant{Code: p.Form("codigo_cliente"), TenantEdit: postedTenant(p)})
+	if err != nil {
+		return tenantPage(p, err, blankTenant)
+	}
+	return p.done(tenantPath(created), p.T("Organización creada.", "Tenant created."))
+}
+
+func shutsOut(state string) bool { return state == "suspendido" || state == "cancelado" }
+
+func updateTenant(p *page, stored tenant.Tenant) error {
+	edit := postedTenant(p)
+	if shutsOut(*edit.State) && !shutsOut(stored.State) && !p.checked(confirmedField) {
+		return p.askFirst(question{
+			Verb: p.T("Cerrar el acceso", "Shut the tenant out"), Subject: stored.Name,
+			Consequence: p.T(
+				"Ninguno de sus clientes ni empleados podrá iniciar o renovar una sesión hasta que vuelva a estar activa.",
+				"None of its customers or employees can sign in or refresh a session until it is active again."),
+		})
+	}
+	if _, err := p.Site.Tenants.Update(p.Context(), p.Actor(), stored.ID, edit); err != nil {
+		return tenantPage(p, err, stored)
+	}
+	return p.saved(tenantPath(stored))
+}

@@ -1,0 +1,105 @@
+package pages
+
+import (
+	"crypto/subtle"
+	"encoding/base64"
+	"errors"
+	"net/http"
+	"time"
+
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/platform/token"
+)
+
+const (
+	sessionCookie = "portero_session"
+	stepCookie    = "portero_step"
+	csrfCookie    = "portero_csrf"
+	noticeCookie  = "portero_notice"
+
+	csrfField = "csrf_token"
+)
+
+// cookieName adds the prefix with which browsers keep a sibling host from setting the cookie.
+func (p *Page) cookieName(name string) string {
+	if p.info.Secure {
+		return "__Host-" + name
+	}
+	return name
+}
+
+// Cookie is the value that SetCookie stored, or empty.
+func (p *Page) Cookie(name string) string {
+	cookie, err := p.Gin.Request.Cookie(p.cookieName(name))
+	if err != nil {
+		return ""
+	}
+	return cookie.Value
+}
+
+// SetCookie stores a value out of scripts' reach. With no lifetime it lasts until the browser closes.
+func (p *Page) SetCookie(name, value string, lifetime time.Duration) {
+	http.SetCookie(p.Gin.Writer, &http.Cookie{ //nolint:gosec // plain HTTP is for development, where a Secure cookie would be dropped
+		Name: p.cookieName(name), Value: value, MaxAge: int(lifetime.Seconds()), Path: "/",
+		HttpOnly: true, Secure: p.info.Secure, SameSite: http.SameSiteLaxMode,
+	})
+}
+
+// ClearCookie removes a cookie, if the browser has it.
+func (p *Page) ClearCookie(name string) {
+	if p.Cookie(name) != "" {
+		p.SetCookie(name, "", -time.Second)
+	}
+}
+
+// csrfToken is the value that this browser's forms must bring back.
+func (p *Page) csrfToken() string {
+	if p.csrf == "" {
+		if p.csrf = p.Cookie(csrfCookie); !token.WellFormed(p.csrf) {
+			p.csrf, _ = token.NewOpaque()
+			p.SetCookie(csrfCookie, p.csrf, 0)
+		}
+	}
+	return p.csrf
+}
+
+// readForm parses a posted form and refuses a forged one. The browser's own word on the
+// origin stops other sites; the token stops them in browsers that give no such word.
+func (p *Page) readForm() error {
+	r := p.Gin.Request
+	if r.Method == http.MethodGet || r.Method == http.MethodHead {
+		return nil
+	}
+	if err := p.Site.origins.Check(r); err != nil {
+		return err
+	}
+	if err := r.ParseForm(); err != nil {
+		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+			return fault.New(fault.PayloadTooLarge)
+		}
+		return fault.Say(fault.ValidationFailed, i18n.T("No se pudo leer el formulario", "The form could not be read"))
+	}
+	expected := p.Cookie(csrfCookie)
+	if !token.WellFormed(expected) || subtle.ConstantTimeCompare([]byte(expected), []byte(p.Form(csrfField))) != 1 {
+		return fault.Say(fault.Forbidden, i18n.T(
+			"El formulario caducó. Vuelva atrás, recargue la página e inténtelo de nuevo",
+			"The form has expired. Go back, reload the page and try again"))
+	}
+	return nil
+}
+
+// seal hides a text that the browser is to bring back, and keeps it from being changed.
+func (s *Site) seal(purpose, plain string) string {
+	return base64.RawURLEncoding.EncodeToString(s.box.Seal(purpose, []byte(plain)))
+}
+
+// unseal returns what seal was given for the same purpose, or nothing.
+func (s *Site) unseal(purpose, encoded string) string {
+	sealed, err := base64.RawURLEncoding.DecodeString(encoded)
+	if err != nil {
+		return ""
+	}
+	plain, _ := s.box.Open(purpose, sealed)
+	return string(plain)
+}

@@ -1,0 +1,122 @@
+package pages
+
+import (
+	"cmp"
+
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/usecase/account"
+	"github.com/portero-auth/portero/internal/usecase/signin"
+)
+
+// tenantParameter names a tenant where the subdomain does not.
+const tenantParameter = "organizacion"
+
+var (
+	loginView        = NewView[[]Link](files, "templates/login.html")
+	forcedChangeView = NewView[string](files, "templates/forced_change.html")
+)
+
+func (s *Site) home(p *Page) error {
+	signedIn, err := p.signedIn()
+	switch {
+	case err != nil:
+		return err
+	case signedIn:
+		return p.Redirect("/account")
+	}
+	return p.Redirect("/login")
+}
+
+func (s *Site) showLogin(p *Page) error {
+	signedIn, err := p.signedIn()
+	if err != nil {
+		return err
+	}
+	if signedIn {
+		return p.Redirect(cmp.Or(p.Next(), "/account"))
+	}
+	buttons, err := s.loginButtons(p)
+	if err != nil {
+		return err
+	}
+	return loginView.Show(p, buttons)
+}
+
+func (s *Site) loginButtons(p *Page) ([]Link, error) {
+	if s.LoginButtons == nil {
+		return nil, nil
+	}
+	return s.LoginButtons(p, p.Next())
+}
+
+func (s *Site) login(p *Page) error {
+	tokens, err := s.SignIn.Login(p.Context(), p.Actor(), signin.Credentials{
+		Login: p.Form("email"), Password: p.Form("password"), Tenant: p.Query(tenantParameter),
+	})
+	if err = p.Continue(tokens, err, p.Next()); err == nil {
+		return nil
+	}
+	// Why the sign-in failed matters more than why the buttons are missing.
+	buttons, _ := s.loginButtons(p)
+	return loginView.Refuse(p, err, buttons)
+}
+
+func (s *Site) showForcedChange(p *Page) error {
+	email, err := s.Accounts.CheckTempToken(p.Context(), p.Cookie(stepCookie))
+	if err != nil {
+		return p.startOver(err)
+	}
+	return forcedChangeView.Show(p, email)
+}
+
+func (s *Site) forcedChange(p *Page) error {
+	ctx, tempToken := p.Context(), p.Cookie(stepCookie)
+	email, err := s.Accounts.CheckTempToken(ctx, tempToken)
+	if err != nil {
+		return p.startOver(err)
+	}
+	changed := false
+	tokens, err := s.SignIn.Renew(ctx, p.Actor(), tempToken, func() error {
+		err := s.Accounts.ChangeRequiredPassword(ctx, p.Actor(), tempToken, account.PasswordChange{New: p.Form("new_password")})
+		changed = err == nil
+		return err
+	})
+	if !changed {
+		return forcedChangeView.Refuse(p, err, email)
+	}
+	p.Notify(p.T("Contraseña cambiada.", "Password changed."))
+	if p.Continue(tokens, err, p.Next()) != nil {
+		// The new password stands, and the sign-in page will say what else is in the way.
+		p.ClearCookie(stepCookie)
+		return p.Redirect(withNext("/login", p.Next()))
+	}
+	return nil
+}
+
+// startOver sends someone whose half-finished sign-in was refused back to its first page.
+func (p *Page) startOver(err error) error {
+	refusal, refused := fault.As(err)
+	if !refused || refusal.Code == fault.Unavailable {
+		return err
+	}
+	p.info.Err = err
+	p.ClearCookie(stepCookie)
+	if refusal.Code == fault.Unauthenticated {
+		p.Warn(p.T("El inicio de sesión caducó. Empiece de nuevo.", "The sign-in has expired. Start again."))
+	} else {
+		p.Warn(refusal.Message.In(p.Actor().Lang))
+	}
+	return p.Redirect(withNext("/login", p.Next()))
+}
+
+func (s *Site) logout(p *Page) error {
+	if refreshToken := p.refreshToken(); refreshToken != "" {
+		// In an outage the cookie stays: the session is still live, and they must be able to try again.
+		if err := s.Sessions.Logout(p.Context(), p.Actor(), refreshToken); err != nil && !fault.Is(err, fault.SessionInvalid) {
+			return err
+		}
+	}
+	p.ClearSession()
+	p.Notify(p.T("Sesión cerrada.", "You have signed out."))
+	return p.Redirect("/login")
+}

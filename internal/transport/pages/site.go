@@ -1,0 +1,117 @@
+// Package pages is Portero's own pages, rendered on the server and usable without JavaScript.
+//
+// It is also what other pages are built on. A Site routes a request to a Handler with
+// the security headers set and the form checked against forgery. The Handler calls a
+// use case and shows a View, redirects, or returns an error for the error page.
+package pages
+
+import (
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/internal/base/clock"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/platform/secret"
+	"github.com/portero-auth/portero/internal/transport/server/request"
+	"github.com/portero-auth/portero/internal/usecase"
+)
+
+// Site is a set of pages. Its slots are filled before it serves.
+type Site struct {
+	*usecase.Set
+	Config *config.Config
+	Clock  clock.Clock
+
+	// LoginButtons lists other ways to sign in, for /login. Each must lead back to next.
+	LoginButtons func(p *Page, next string) ([]Link, error)
+	// AccountSections each add a panel to /account, made with View.Section.
+	AccountSections []func(p *Page) (Section, error)
+	// AccountLinks lists other places that the person may go, for the top of /account.
+	AccountLinks func(p *Page) ([]Link, error)
+
+	engine  *gin.Engine
+	box     *secret.Box
+	origins request.Origins
+	assets  map[string]string // from a file's name to its address
+}
+
+// Link is a labelled address.
+type Link struct{ Label, URL string }
+
+// Handler answers a request for a page. Its error is shown on the error page.
+type Handler func(p *Page) error
+
+// NewSite returns a site that serves the shared stylesheet and no page yet.
+func NewSite(engine *gin.Engine, cfg *config.Config, services *usecase.Set, box *secret.Box, clk clock.Clock) (*Site, error) {
+	origins, err := request.TrustOrigins(cfg.PublicURL)
+	if err != nil {
+		return nil, err
+	}
+	site := &Site{Set: services, Config: cfg, Clock: clk, engine: engine, box: box, origins: origins, assets: map[string]string{}}
+	return site, site.AddAssets(files)
+}
+
+// Public adds a page for anyone, at a pattern such as "GET /login" or "POST /things/:id".
+// Its actor is anonymous even in a browser that is signed in: registering or resetting
+// a password there is not that person's act.
+func (s *Site) Public(pattern string, handler Handler) {
+	s.route(pattern, func(p *Page) error {
+		if err := p.readForm(); err != nil {
+			return err
+		}
+		return handler(p)
+	})
+}
+
+// Private adds a page for someone who is signed in, and sends anyone else to /login and back.
+func (s *Site) Private(pattern string, handler Handler) {
+	s.Public(pattern, func(p *Page) error {
+		err := p.RequireSession()
+		if errors.Is(err, ErrSignedOut) {
+			return p.toLogin()
+		}
+		if err != nil {
+			return err
+		}
+		return handler(p)
+	})
+}
+
+func (s *Site) route(pattern string, handler Handler) {
+	method, path, _ := strings.Cut(pattern, " ")
+	methods := []string{method}
+	if method == http.MethodGet {
+		methods = append(methods, http.MethodHead)
+	}
+	s.engine.Match(methods, path, func(c *gin.Context) {
+		p := &Page{Site: s, Gin: c, info: request.From(c.Request.Context())}
+		// Only the origin is ever sent, so the token in a link's address stays here.
+		// With no-referrer, browsers would also hide the Origin of the pages' own forms.
+		c.Header("Referrer-Policy", "strict-origin")
+		if err := handler(p); err != nil {
+			p.showError(err)
+		}
+	})
+}
+
+var errorView = NewView[struct{}](files, "templates/error.html")
+
+func (p *Page) showError(err error) {
+	if p.Gin.Writer.Written() {
+		p.info.Err = err
+		return
+	}
+	if failure := errorView.Refuse(p, err, struct{}{}); failure != nil {
+		request.Fail(p.Gin, errors.Join(failure, err))
+	}
+}
+
+// NotFound is the error for an address that names nothing.
+func NotFound() error {
+	return fault.Say(fault.NotFound, i18n.T("Esta página no existe", "This page does not exist"))
+}

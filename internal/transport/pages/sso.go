@@ -1,0 +1,115 @@
+package pages
+
+import (
+	"html/template"
+	"net/url"
+
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/usecase/sso"
+)
+
+var (
+	ssoFailedView  = NewView[ssoFailure](files, "templates/sso_failed.html")
+	ssoLinkView    = NewView[ssoLinking](files, "templates/sso_link.html")
+	ssoLeaveView   = NewView[string](files, "templates/sso_leave.html")
+	ssoSectionView = NewView[ssoSection](files, "templates/sso_section.html")
+)
+
+// mountSSO adds the way to a provider and back, its buttons on /login and its panel on /account.
+func (s *Site) mountSSO() {
+	s.Public("GET /sso/:tenant/:provider/start", startSSO)
+	s.Public("GET /sso/:tenant/:provider/callback", returnFromSSO)
+	s.Private("GET /account/sso/:provider", showSSOLink)
+	s.Private("POST /account/sso/:provider", linkSSO)
+	s.Private("POST /account/sso/:provider/unlink", unlinkSSO)
+	s.LoginButtons = ssoButtons
+	s.AccountSections = append(s.AccountSections, ssoPanel)
+}
+
+func ssoButtons(p *Page, next string) ([]Link, error) {
+	choices, err := p.Site.SSO.Choices(p.Context(), p.Actor(), p.Query("organizacion"))
+	if fault.Is(err, fault.ValidationFailed) {
+		return nil, nil // an unknown tenant has no buttons, and a password still works
+	}
+	links := make([]Link, len(choices))
+	for i, choice := range choices {
+		links[i] = Link{Label: p.T("Continuar con ", "Continue with ") + choice.Name, URL: withNext(choice.StartURL, next)}
+	}
+	return links, err
+}
+
+// maxSSONext keeps a ticket within a cookie's size, whatever JSON must escape.
+const maxSSONext = 400
+
+func startSSO(p *Page) error {
+	start := sso.Start{Tenant: p.Gin.Param("tenant"), Provider: p.Gin.Param("provider"), App: sso.App{
+		RedirectURI: p.Query("redirect_uri"), State: p.Query("state"),
+		Challenge: p.Query("code_challenge"), ChallengeMethod: p.Query("code_challenge_method"),
+	}}
+	if next := p.Next(); start.App == (sso.App{}) && len(next) <= maxSSONext {
+		start.Next = next
+	}
+	departure, err := p.Site.SSO.Begin(p.Context(), p.Actor(), start)
+	if fault.Is(err, fault.ValidationFailed) {
+		return err // the app's address is not to be trusted, even as a link
+	}
+	if err != nil {
+		return showSSOFailure(p, err, sso.Arrival{App: start.App, Next: start.Next})
+	}
+	keepTicket(p, departure)
+	return p.Redirect(departure.URL)
+}
+
+// ticketCookie gives each visit a cookie of its own, so that two tabs do not undo each other.
+func ticketCookie(state string) string { return "portero_sso_" + token.Hash(state)[:8] }
+
+func keepTicket(p *Page, departure sso.Departure) {
+	p.SetCookie(ticketCookie(departure.State), departure.Ticket, sso.VisitTTL)
+}
+
+func returnFromSSO(p *Page) error {
+	cookie := ticketCookie(p.Query("state"))
+	arrival, err := p.Site.SSO.Return(p.Context(), p.Actor(), sso.Callback{
+		Tenant: p.Gin.Param("tenant"), Provider: p.Gin.Param("provider"),
+		State: p.Query("state"), Code: p.Query("code"), Error: p.Query("error"), Ticket: p.Cookie(cookie),
+	})
+	p.ClearCookie(cookie)
+	switch {
+	case err != nil:
+	case arrival.Linking:
+		p.Notify(p.T("El proveedor quedó vinculado a su cuenta.", "The provider is now linked to your account."))
+		return p.Redirect("/account")
+	case arrival.App.RedirectURI != "":
+		return p.Redirect(arrival.App.ReturnURL("code", arrival.Code))
+	default:
+		tokens, refusal := p.Site.SSO.Exchange(p.Context(), p.Actor(), sso.Redemption{Code: arrival.Code})
+		if err = p.Continue(tokens, refusal, arrival.Next); err == nil {
+			return nil
+		}
+	}
+	return showSSOFailure(p, err, arrival)
+}
+
+type ssoFailure struct {
+	Back  template.URL
+	Label string
+}
+
+// showSSOFailure explains a refusal, and offers the way back to where the visit began.
+func showSSOFailure(p *Page, err error, from sso.Arrival) error {
+	login := url.Values{"organizacion": {p.Gin.Param("tenant")}}
+	if from.Next != "" {
+		login.Set("next", from.Next)
+	}
+	back, label := "/login?"+login.Encode(), p.T("Volver a iniciar sesión", "Back to signing in")
+	switch {
+	case fault.Is(err, fault.NotFound):
+		return err
+	case from.Linking:
+		back, label = "/account", p.T("Volver a mi cuenta", "Back to my account")
+	case from.App.RedirectURI != "":
+		back, label = from.App.ReturnURL("error", string(fault.CodeOf(err))), p.T("Volver a la aplicación", "Back to the app")
+	}
+	return ssoFailedView.Refuse(p, err, ssoFailure{Back: template.URL(back), Label: label}) //nolint:gosec // this site's own, or one that the operator listed
+}

@@ -1,0 +1,72 @@
+package server
+
+import (
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/transport/server/request"
+)
+
+// securityHeaders suit a JSON answer. Pages replace the content security policy with their own.
+var securityHeaders = http.Header{
+	"Cache-Control":           {"no-store"},
+	"Content-Security-Policy": {"default-src 'none'; frame-ancestors 'none'"},
+	"Referrer-Policy":         {"no-referrer"},
+	"X-Content-Type-Options":  {"nosniff"},
+	"X-Frame-Options":         {"DENY"},
+}
+
+// secure sets the security headers, and in production refuses plain HTTP. It does not
+// redirect: the password has already crossed the wire, and the client should find out.
+func secure(production bool) gin.HandlerFunc {
+	return func(c *gin.Context) {
+		maps.Copy(c.Writer.Header(), securityHeaders)
+		switch {
+		case request.From(c.Request.Context()).Secure:
+			c.Header("Strict-Transport-Security", "max-age=31536000")
+		case production && !isProbe(c):
+			request.Fail(c, fault.Say(fault.Forbidden, i18n.T("Se requiere HTTPS", "HTTPS is required")))
+		}
+	}
+}
+
+// cors lets scripts from exactly these origins call the API. Pages stay closed
+// to them: reading one would give away its CSRF token.
+func cors(origins []string) gin.HandlerFunc {
+	return func(c *gin.Context) {
+		if len(origins) == 0 || !isAPI(c.Request) {
+			return
+		}
+		c.Writer.Header().Add("Vary", "Origin")
+		origin := c.GetHeader("Origin")
+		if !slices.Contains(origins, origin) {
+			return
+		}
+		c.Header("Access-Control-Allow-Origin", origin)
+		c.Header("Access-Control-Allow-Credentials", "true")
+		if c.Request.Method != http.MethodOptions {
+			c.Header("Access-Control-Expose-Headers", "Retry-After, X-Request-Id")
+			return
+		}
+		c.Header("Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE")
+		c.Header("Access-Control-Allow-Headers", "Accept-Language, Authorization, Content-Type, Idempotency-Key")
+		c.Header("Access-Control-Max-Age", "600")
+		c.AbortWithStatus(http.StatusNoContent)
+	}
+}
+
+func isAPI(r *http.Request) bool {
+	path := r.URL.Path
+	if path == "/auth/verify-email" || path == "/auth/reset-password" {
+		return r.Method == http.MethodPost || r.Method == http.MethodOptions // their GET is a mailed link's page
+	}
+	return slices.ContainsFunc([]string{"/auth/", "/api/", "/.well-known/", "/openapi.json"}, func(prefix string) bool {
+		return strings.HasPrefix(path, prefix)
+	})
+}

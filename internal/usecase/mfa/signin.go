@@ -1,0 +1,111 @@
+package mfa
+
+import (
+	"context"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/challenge"
+	"github.com/portero-auth/portero/internal/rule/person"
+	"github.com/portero-auth/portero/internal/usecase/session"
+	"github.com/portero-auth/portero/internal/usecase/signin"
+)
+
+// MethodOTP is the amr value of a one-time code, from the app or for recovery.
+const MethodOTP = "otp"
+
+func withFactor(progress challenge.Progress) challenge.Progress {
+	progress.Methods = slices.Concat(progress.Methods, []string{MethodOTP, signin.MethodSecondFactor})
+	return progress
+}
+
+// Awaits reports why a token is not that of a live sign-in at this step, or nil if it is.
+func (s *Service) Awaits(ctx context.Context, mfaToken string, step challenge.Kind) error {
+	_, err := challenge.Find(ctx, s.DB.Client, mfaToken, s.Clock.Now(), step)
+	return err
+}
+
+// Login goes on with a sign-in that was refused with MFARequired. A wrong code leaves the token good for another try.
+func (s *Service) Login(ctx context.Context, by actor.Actor, mfaToken, code string) (session.Tokens, error) {
+	if mfaToken == "" {
+		return session.Tokens{}, fault.Invalid(fault.Required("mfa_token"))
+	}
+	if err := requireCode(code); err != nil {
+		return session.Tokens{}, err
+	}
+	if err := s.SignIn.Throttle(ctx, by); err != nil {
+		return session.Tokens{}, err
+	}
+	pending, err := challenge.Find(ctx, s.DB.Client, mfaToken, s.Clock.Now(), challenge.SecondFactor)
+	if err != nil {
+		return session.Tokens{}, err
+	}
+	by.Account, by.Session = uuid.Nil, uuid.Nil
+	return s.SignIn.Finish(ctx, by, pending.Account, withFactor(pending.Progress), func(tx *database.Tx, attempt audit.Entry) error {
+		// Again, with the account held: a new password or a parallel request may have ended it.
+		if _, err := challenge.Find(ctx, tx.Client, mfaToken, s.Clock.Now(), challenge.SecondFactor); err != nil {
+			return err
+		}
+		if err := s.judge(ctx, tx, by, attempt, code); err != nil {
+			return err
+		}
+		return pending.Spend(ctx, tx)
+	})
+}
+
+// enrolling runs a step for someone whose sign-in stopped because they must enrol, with their account held.
+func (s *Service) enrolling(
+	ctx context.Context, mfaToken string, step func(*database.Tx, *ent.CuentaUsuario) error,
+) (challenge.Challenge, error) {
+	pending, err := challenge.Find(ctx, s.DB.Client, mfaToken, s.Clock.Now(), challenge.Enrolment)
+	if err != nil {
+		return pending, err
+	}
+	return pending, s.DB.Tx(ctx, func(tx *database.Tx) error {
+		account, err := person.Lock(ctx, tx, pending.Account)
+		if err != nil {
+			return err
+		}
+		if _, err := challenge.Find(ctx, tx.Client, mfaToken, s.Clock.Now(), challenge.Enrolment); err != nil {
+			return err
+		}
+		return step(tx, account)
+	})
+}
+
+// BeginAtSignIn is Begin for someone who must enrol to sign in. They have just proved who they are.
+func (s *Service) BeginAtSignIn(ctx context.Context, mfaToken string) (enrolment Enrolment, err error) {
+	_, err = s.enrolling(ctx, mfaToken, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
+		enrolment, err = s.begin(ctx, tx, account)
+		return err
+	})
+	return enrolment, err
+}
+
+// ConfirmAtSignIn is Confirm for someone who must enrol, and goes on with their sign-in.
+// If there are recovery codes the factor is on and they must be shown, whatever the
+// error: that is then the sign-in's, which may yet ask for a new password.
+func (s *Service) ConfirmAtSignIn(
+	ctx context.Context, by actor.Actor, mfaToken, code string,
+) (recovery []string, tokens session.Tokens, err error) {
+	if err := requireCode(code); err != nil {
+		return nil, tokens, err
+	}
+	var seen *ent.CuentaUsuario
+	pending, err := s.enrolling(ctx, mfaToken, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
+		seen, by.Account, by.Session = account, account.ID, uuid.Nil
+		recovery, err = s.confirm(ctx, tx, by, account, code)
+		return err
+	})
+	if err != nil {
+		return nil, tokens, err
+	}
+	tokens, err = s.SignIn.Finish(ctx, by, seen.ID, withFactor(pending.Progress), s.SignIn.Unchanged(ctx, by, seen.VersionCredencial))
+	return recovery, tokens, err
+}

@@ -1,0 +1,71 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/internal/usecase/tenant"
+)
+
+// UserInfo names an account in a log row.
+type UserInfo struct {
+	ID       uuid.UUID `json:"usuario_id"`
+	Username string    `json:"nombre_usuario" doc:"The email, for an account that has none."`
+	Email    string    `json:"correo"`
+}
+
+func username(account *ent.CuentaUsuario) string { return cmp.Or(account.NombreUsuario, account.Email) }
+
+// names are the accounts and tenants that some rows mention. Those that are gone, and
+// accounts outside the caller's sight, are missing.
+type names struct {
+	users   map[uuid.UUID]*UserInfo
+	tenants map[int]*tenant.TenantInfo
+}
+
+func (v view) names(ctx context.Context, accountIDs []uuid.UUID, tenantIDs []int) (names, error) {
+	accounts, err := v.CuentaUsuario.Query().Where(cuentausuario.IDIn(accountIDs...)).
+		Select(cuentausuario.FieldEmail, cuentausuario.FieldNombreUsuario, cuentausuario.FieldOrganizacionID).All(ctx)
+	if err != nil {
+		return names{}, fmt.Errorf("read accounts' names: %w", err)
+	}
+	tenants, err := v.Organizacion.Query().Where(organizacion.IDIn(tenantIDs...)).All(ctx)
+	if err != nil {
+		return names{}, fmt.Errorf("read tenants' names: %w", err)
+	}
+	found := names{users: map[uuid.UUID]*UserInfo{}, tenants: map[int]*tenant.TenantInfo{}}
+	for _, account := range accounts {
+		if v.authority.Reaches(account.OrganizacionID) {
+			found.users[account.ID] = &UserInfo{ID: account.ID, Username: username(account), Email: account.Email}
+		}
+	}
+	for _, row := range tenants {
+		if v.authority.Reaches(row.ID) {
+			found.tenants[row.ID] = new(tenant.InfoOf(row))
+		}
+	}
+	return found, nil
+}
+
+// appendSet appends the ids that are not null.
+func appendSet[T comparable](ids []T, more ...*T) []T {
+	for _, id := range more {
+		if id != nil {
+			ids = append(ids, *id)
+		}
+	}
+	return ids
+}
+
+func lookUp[K comparable, V UserInfo | tenant.TenantInfo](known map[K]*V, id *K) *V {
+	if id == nil {
+		return nil
+	}
+	return known[*id]
+}

@@ -1,0 +1,68 @@
+package session
+
+import (
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/text"
+	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/rule/person"
+	"github.com/portero-auth/portero/internal/rule/policy"
+)
+
+// Identity is who a live session belongs to, as the database says now.
+type Identity struct {
+	Account       uuid.UUID  `json:"account_id"`
+	Email         string     `json:"email"`
+	UserType      string     `json:"user_type" enum:"CLIENTE,EMPLEADO"`
+	User          uuid.UUID  `json:"user_id"`
+	EmailVerified bool       `json:"email_verificado"`
+	LastLogin     *time.Time `json:"ultimo_login"`
+	Tenant        int        `json:"tenant_id"`
+	Username      *string    `json:"nombre_usuario"`
+	SecondFactor  bool       `json:"mfa_activo"`
+	Session       uuid.UUID  `json:"session_id"`
+}
+
+// Authenticate checks an access token and that its session is still live.
+func (s *Service) Authenticate(ctx context.Context, accessToken string) (Identity, token.Access, error) {
+	claims, err := s.Keys.Verify(ctx, accessToken)
+	if err != nil {
+		return Identity{}, token.Access{}, err
+	}
+	row, err := s.Rows.ByID(ctx, claims.Session)
+	if err != nil {
+		return Identity{}, token.Access{}, err
+	}
+	identity, err := s.identify(row)
+	return identity, claims, err
+}
+
+// Resume is Authenticate for Portero's own pages, whose cookie holds the session's
+// refresh token. They never rotate it, so such a session is not extended by use.
+func (s *Service) Resume(ctx context.Context, refreshToken string) (Identity, error) {
+	row, err := s.Rows.ByHash(ctx, token.Hash(refreshToken))
+	if err != nil {
+		return Identity{}, err
+	}
+	return s.identify(row)
+}
+
+func (s *Service) identify(row *ent.SesionUsuario) (Identity, error) {
+	if !isLive(row, s.Clock.Now()) || person.Disabled(row.Edges.Cuenta) {
+		return Identity{}, fault.New(fault.SessionInvalid)
+	}
+	account := row.Edges.Cuenta
+	if policy.Suspended(account.Edges.Organizacion.EstadoSuscripcion) {
+		return Identity{}, policy.TenantSuspended()
+	}
+	return Identity{
+		Account: account.ID, Email: account.Email, UserType: string(account.TipoUsuario), User: person.UserID(account),
+		EmailVerified: account.EmailVerificado, LastLogin: account.UltimoLogin, Tenant: account.OrganizacionID,
+		Username: text.OrNil(account.NombreUsuario), SecondFactor: account.MfaActivo, Session: row.ID,
+	}, nil
+}

@@ -1,0 +1,130 @@
+package session
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/sesionusuario"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/platform/webhook"
+	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/person"
+)
+
+// The bounds of an Idempotency-Key. A short one could be guessed by a thief.
+const (
+	minIdempotencyKey = 16
+	maxIdempotencyKey = 255
+)
+
+// presented is a refresh token as a request brought it.
+type presented struct {
+	hash string
+	// retryHash binds the request's Idempotency-Key to this token. It is empty without a key.
+	retryHash string
+}
+
+// Refresh exchanges a refresh token for a new pair. Of any parallel uses of one
+// token, one wins; see reuse.go for what the others are told.
+func (s *Service) Refresh(ctx context.Context, by actor.Actor, refreshToken, idempotencyKey string) (Tokens, error) {
+	if refreshToken == "" {
+		return Tokens{}, fault.Invalid(fault.Required("refresh_token"))
+	}
+	if !token.WellFormed(refreshToken) {
+		return Tokens{}, fault.New(fault.SessionInvalid)
+	}
+	in := presented{hash: token.Hash(refreshToken)}
+	if length := len(idempotencyKey); length > maxIdempotencyKey {
+		return Tokens{}, fault.Invalid(fault.TooLong("Idempotency-Key", maxIdempotencyKey))
+	} else if length >= minIdempotencyKey {
+		// Hashed with the token, so that a dump gives nothing to test guesses at the key against.
+		in.retryHash = token.Hash(refreshToken + idempotencyKey)
+	}
+
+	grant, done, err := s.refreshUnlocked(ctx, by, in)
+	if err == nil && !done {
+		grant, err = s.refreshLocked(ctx, by, in)
+	}
+	if err != nil {
+		return Tokens{}, err
+	}
+	return s.Issue(grant)
+}
+
+// refreshUnlocked serves the usual case with one read and one write. The write takes effect
+// only if the token is still the session's current one, which settles a race with no lock.
+// Anything unusual is left undone, for refreshLocked to explain and record.
+func (s *Service) refreshUnlocked(ctx context.Context, by actor.Actor, in presented) (grant Grant, done bool, err error) {
+	row, err := s.Rows.ByHash(ctx, in.hash)
+	if err != nil || !isLive(row, s.Clock.Now()) {
+		return Grant{}, false, err
+	}
+	grant, rotation, err := s.plan(by, row.Edges.Cuenta, row, in.retryHash)
+	switch _, refused := fault.As(err); {
+	case refused && !fault.Is(err, fault.RateLimitExceeded):
+		return Grant{}, false, nil
+	case err != nil:
+		return Grant{}, false, err
+	case !s.Events.Wants(webhook.TokenRefreshed{}):
+		done, err = s.Rows.Rotate(ctx, rotation)
+		return grant, done, err
+	}
+	err = s.DB.Tx(ctx, func(tx *database.Tx) (err error) {
+		done, err = s.apply(ctx, tx, rotation)
+		return err
+	})
+	return grant, done, err
+}
+
+func (s *Service) refreshLocked(ctx context.Context, by actor.Actor, in presented) (grant Grant, err error) {
+	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
+		row, err := tx.SesionUsuario.Query().Where(sesionusuario.RefreshTokenHash(in.hash), tx.ForUpdate()).Only(ctx)
+		if ent.IsNotFound(err) {
+			grant, err = s.reuse(ctx, tx, by, in)
+			return err
+		}
+		if err != nil {
+			return fmt.Errorf("find the session: %w", err)
+		}
+		account, err := person.Get(ctx, tx.Client, row.CuentaUsuarioID)
+		if err != nil {
+			return err
+		}
+		if err := s.checkLive(ctx, tx, by, refreshEntry(account, row), row); err != nil {
+			return err
+		}
+		grant, _, err = s.rotate(ctx, tx, by, account, row, in.retryHash)
+		return err
+	})
+	return grant, err
+}
+
+func refreshEntry(account *ent.CuentaUsuario, row *ent.SesionUsuario) audit.Entry {
+	return audit.Entry{Type: audit.Refresh, Account: account, Meta: audit.Metadata{Session: row.ID}}
+}
+
+// checkLive returns a recorded refusal if the session has ended or run out.
+func (s *Service) checkLive(ctx context.Context, tx *database.Tx, by actor.Actor, entry audit.Entry, row *ent.SesionUsuario) error {
+	if row.Estado == sesionusuario.EstadoREVOCADA {
+		entry.Cause = "Sesión revocada"
+		return s.Audit.Refuse(ctx, tx, by, entry, fault.New(fault.SessionInvalid))
+	}
+	if row.Estado == sesionusuario.EstadoACTIVA {
+		if row.FechaExpiracion.After(s.Clock.Now()) {
+			return nil
+		}
+		row.Edges.Cuenta = entry.Account
+		if err := s.expire(ctx, tx, row); err != nil {
+			return err
+		}
+	}
+	if err := s.Audit.Record(ctx, tx, by, entry.Failed(fault.TokenExpired, "Sesión expirada")); err != nil {
+		return err
+	}
+	return database.Keep(fault.Say(fault.SessionInvalid, i18n.T("Sesión expirada", "Session expired")))
+}

@@ -1,0 +1,110 @@
+package session
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/sesionusuario"
+	"github.com/portero-auth/portero/ent/tokengastado"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/text"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/rule/access"
+	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/person"
+)
+
+// Logout ends the session of a refresh token, or with none the caller's own.
+// A token that was rotated away still names its session: whoever holds it wants out.
+func (s *Service) Logout(ctx context.Context, by actor.Actor, refreshToken string) error {
+	accountID, sessionID := by.Account, by.Session
+	if refreshToken != "" {
+		row, err := s.namedBy(ctx, token.Hash(refreshToken))
+		if ent.IsNotFound(err) {
+			return s.Audit.RefuseAlone(ctx, by, audit.Entry{Type: audit.Logout, Cause: unknownToken}, fault.New(fault.SessionInvalid))
+		}
+		if err != nil {
+			return fmt.Errorf("find the session: %w", err)
+		}
+		accountID, sessionID = row.CuentaUsuarioID, row.ID
+	} else if !by.SignedIn() {
+		return fault.New(fault.Unauthenticated)
+	}
+	by.Account = accountID
+	return s.DB.Tx(ctx, func(tx *database.Tx) error {
+		account, err := person.Lock(ctx, tx, accountID)
+		if err != nil {
+			return err
+		}
+		if ended, err := s.endOne(ctx, tx, by, account, sessionID, audit.Logout, ReasonLogout); err != nil || ended {
+			return err
+		}
+		entry := audit.Entry{Type: audit.Logout, Account: account, Meta: audit.Metadata{Session: sessionID}}
+		return s.Audit.Refuse(ctx, tx, by, entry, fault.New(fault.SessionInvalid))
+	})
+}
+
+func (s *Service) namedBy(ctx context.Context, hash string) (*ent.SesionUsuario, error) {
+	row, err := s.DB.SesionUsuario.Query().Where(sesionusuario.RefreshTokenHash(hash)).Only(ctx)
+	if ent.IsNotFound(err) {
+		return s.DB.TokenGastado.Query().Where(tokengastado.ID(hash)).QuerySesion().Only(ctx)
+	}
+	return row, err
+}
+
+// Revoke ends one of the caller's own sessions. Anyone else's does not exist for them.
+func (s *Service) Revoke(ctx context.Context, by actor.Actor, id uuid.UUID) error {
+	return s.DB.Tx(ctx, func(tx *database.Tx) error {
+		account, err := person.Lock(ctx, tx, by.Account)
+		if err != nil {
+			return err
+		}
+		ended, err := s.endOne(ctx, tx, by, account, id, audit.SessionRevocation, ReasonOwner)
+		if err == nil && !ended {
+			err = fault.Say(fault.NotFound, i18n.T("Sesión no encontrada", "Session not found"))
+		}
+		return err
+	})
+}
+
+// RevokeOwn ends all the caller's sessions, the current one too, and returns how many.
+func (s *Service) RevokeOwn(ctx context.Context, by actor.Actor) (count int, err error) {
+	err = person.Change(ctx, s.DB, by.Account, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
+		count, err = s.revokeAll(ctx, tx, by, account, ReasonOwnerAll)
+		return err
+	})
+	return count, err
+}
+
+// RevokeAccount ends all of an account's sessions on behalf of staff, and returns how many.
+func (s *Service) RevokeAccount(ctx context.Context, by actor.Actor, id uuid.UUID, reason string) (count int, err error) {
+	if reason, err = staffReason(reason); err != nil {
+		return 0, err
+	}
+	err = s.Audit.AdministerAccount(ctx, by, access.EndSessions, id, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
+		count, err = s.revokeAll(ctx, tx, by, account, reason)
+		return err
+	})
+	return count, err
+}
+
+func (s *Service) revokeAll(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, reason string) (int, error) {
+	if count, err := s.EndAll(ctx, tx, by, account, reason, uuid.Nil); err != nil || count > 0 {
+		return count, err
+	}
+	// It was asked for, so it is recorded even though it found nothing to end.
+	return 0, s.Audit.Record(ctx, tx, by, massRevocation(account, reason, 0))
+}
+
+func staffReason(reason string) (string, error) {
+	var problems fault.Fields
+	reason = text.Optional(&problems, "reason", reason, maxReason)
+	return cmp.Or(reason, ReasonStaff), problems.Err()
+}

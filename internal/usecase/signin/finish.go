@@ -1,0 +1,156 @@
+package signin
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/text"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/webhook"
+	"github.com/portero-auth/portero/internal/rule/access"
+	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/challenge"
+	"github.com/portero-auth/portero/internal/rule/person"
+	"github.com/portero-auth/portero/internal/rule/policy"
+	"github.com/portero-auth/portero/internal/usecase/session"
+)
+
+// MethodSecondFactor is the amr value of a sign-in that passed a second factor.
+const MethodSecondFactor = "mfa"
+
+// Proof checks one way of proving identity, inside Finish's transaction and with the
+// attempt's account held. It starts with the Judge's Gate, directly or through Verdict.
+type Proof func(tx *database.Tx, attempt audit.Entry) error
+
+// Finish is the last step of every sign-in. If the proof holds, it applies the rules that
+// all ways in share and opens a session, or refuses with the token for the next step.
+func (s *Service) Finish(
+	ctx context.Context, by actor.Actor, accountID uuid.UUID, progress challenge.Progress, proof Proof,
+) (session.Tokens, error) {
+	// Whoever was signed in on this browser before has no part in this sign-in.
+	by.Account, by.Session = uuid.Nil, uuid.Nil
+	var grant session.Grant
+	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
+		account, err := person.Lock(ctx, tx, accountID)
+		if fault.Is(err, fault.AccountNotFound) {
+			return fault.New(fault.InvalidCredentials)
+		}
+		if err != nil {
+			return err
+		}
+		attempt := audit.Entry{Type: audit.Login, Account: account, Meta: audit.Metadata{Provider: progress.Provider}}
+		if progress.Provider != "" {
+			attempt.Type = audit.SSOLogin
+		}
+		if err := proof(tx, attempt); err != nil {
+			return err
+		}
+		if refusal := policy.Admit(account); refusal != nil {
+			return s.Judge.Refuse(ctx, tx, by, attempt, refusal)
+		}
+		if err := s.demandNextStep(ctx, tx, by, attempt, progress); err != nil {
+			return err
+		}
+		grant, err = s.open(ctx, tx, by, attempt, progress)
+		return err
+	})
+	if err != nil {
+		return session.Tokens{}, err
+	}
+	return s.Sessions.Issue(grant)
+}
+
+// demandNextStep returns a recorded refusal with a challenge token if a step is missing.
+// The second factor comes first, so that a password alone cannot set a new password.
+func (s *Service) demandNextStep(
+	ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry, progress challenge.Progress,
+) error {
+	account, now := attempt.Account, s.Clock.Now()
+	rules, err := s.Rules.For(account)
+	if err != nil {
+		return err
+	}
+	mustHaveFactor, err := NeedsSecondFactor(ctx, tx.Client, account, now)
+	if err != nil {
+		return err
+	}
+	var step challenge.Kind
+	var refusal *fault.Error
+	switch passedFactor := slices.Contains(progress.Methods, MethodSecondFactor); {
+	case !passedFactor && account.MfaActivo:
+		step, refusal = challenge.SecondFactor, fault.New(fault.MFARequired)
+	case !passedFactor && mustHaveFactor:
+		step, refusal = challenge.Enrolment, fault.With(fault.MFARequired, enrolmentRequired)
+	case slices.Contains(progress.Methods, session.MethodPassword) && policy.PasswordExpired(rules, account, now):
+		step, refusal = challenge.PasswordChange, fault.New(fault.PasswordChangeRequired)
+	default:
+		return nil
+	}
+	if refusal.Token, err = challenge.Issue(ctx, tx, account, step, progress, now); err != nil {
+		return err
+	}
+	return s.Audit.Refuse(ctx, tx, by, attempt, refusal)
+}
+
+var enrolmentRequired = fault.Detail{
+	Field: "mfa", Code: "ENROLMENT_REQUIRED",
+	Message: i18n.T("Su organización exige un segundo factor. Configúrelo para continuar",
+		"Your organisation requires a second factor. Set one up to continue"),
+}
+
+// MustEnrol reports whether err asks for a second factor that the account has yet to set up.
+func MustEnrol(err error) bool {
+	refusal, ok := fault.As(err)
+	return ok && slices.Contains(refusal.Details, enrolmentRequired)
+}
+
+// NeedsSecondFactor reports whether an account's tenant requires it to have one.
+// An administrator is anyone whose roles give power over other people's accounts.
+func NeedsSecondFactor(ctx context.Context, db *ent.Client, account *ent.CuentaUsuario, now time.Time) (bool, error) {
+	required := account.Edges.Organizacion.MfaRequerido
+	if account.TipoUsuario != cuentausuario.TipoUsuarioEMPLEADO || required == organizacion.MfaRequeridoNadie {
+		return false, nil
+	}
+	if required == organizacion.MfaRequeridoEmpleados {
+		return true, nil
+	}
+	authority, err := access.OfAccount(ctx, db, account, now)
+	return authority.Level >= access.AdminLevel || slices.ContainsFunc(access.Permissions(), authority.Can), err
+}
+
+func (s *Service) open(
+	ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry, progress challenge.Progress,
+) (session.Grant, error) {
+	account, now := attempt.Account, s.Clock.Now()
+	progress.Device = progress.Device.Complete(by.UserAgent)
+	grant, err := s.Sessions.Open(ctx, tx, by, account, progress)
+	if refusal, refused := fault.As(err); refused {
+		return grant, s.Judge.Refuse(ctx, tx, by, attempt, refusal)
+	}
+	if err != nil {
+		return grant, err
+	}
+	// Only a whole sign-in clears the count of guesses and the ladder of locks.
+	err = tx.CuentaUsuario.Update().Where(cuentausuario.ID(account.ID)).SetIntentosFallidos(0).SetBloqueosConsecutivos(0).
+		SetUltimoLogin(now).SetNillableUltimoIP(text.OrNil(by.Address())).Exec(ctx)
+	if err != nil {
+		return grant, fmt.Errorf("note the login: %w", err)
+	}
+	attempt.Meta.Session, attempt.Meta.Device, attempt.Meta.Methods = grant.Session(), progress.Device.Name, progress.Methods
+	if err := s.Audit.Record(ctx, tx, by, attempt); err != nil {
+		return grant, err
+	}
+	return grant, s.Events.Publish(ctx, tx, account.ID, webhook.LoginSucceeded{
+		AccountID: account.ID, UserType: string(account.TipoUsuario), IP: by.Address(), Device: progress.Device.Name,
+	})
+}

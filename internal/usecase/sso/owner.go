@@ -1,0 +1,158 @@
+package sso
+
+import (
+	"context"
+	"time"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/identidadexterna"
+	"github.com/portero-auth/portero/ent/proveedoridentidad"
+	"github.com/portero-auth/portero/ent/sesionusuario"
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/openid"
+	"github.com/portero-auth/portero/internal/platform/password"
+	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/person"
+)
+
+// Connection is one of a tenant's providers, and whether an account is linked to it.
+type Connection struct {
+	Code     string     `json:"codigo"`
+	Name     string     `json:"nombre"`
+	Linked   bool       `json:"vinculado"`
+	Email    string     `json:"email,omitempty" doc:"The person's email at the provider."`
+	LinkedAt *time.Time `json:"fecha_vinculacion,omitempty"`
+}
+
+// Connections are an account's ways to sign in.
+type Connections struct {
+	HasPassword bool         `json:"tiene_password"`
+	Providers   []Connection `json:"proveedores" nullable:"false"`
+}
+
+// Connections returns the caller's.
+func (s *Service) Connections(ctx context.Context, by actor.Actor) (Connections, error) {
+	account, err := s.owner(ctx, by)
+	if err != nil {
+		return Connections{}, err
+	}
+	providers, err := s.providersOf(account.OrganizacionID).All(ctx)
+	if err != nil {
+		return Connections{}, err
+	}
+	identities, err := s.DB.IdentidadExterna.Query().Where(identidadexterna.CuentaUsuarioID(account.ID)).All(ctx)
+	found := Connections{HasPassword: account.PasswordHash != password.None, Providers: make([]Connection, len(providers))}
+	for i, provider := range providers {
+		connection := Connection{Code: provider.Codigo, Name: provider.Nombre}
+		for _, identity := range identities {
+			if identity.ProveedorID == provider.ID {
+				connection.Linked, connection.Email, connection.LinkedAt = true, identity.Email, new(identity.FechaCreacion.UTC())
+			}
+		}
+		found.Providers[i] = connection
+	}
+	return found, err
+}
+
+func (s *Service) owner(ctx context.Context, by actor.Actor) (*ent.CuentaUsuario, error) {
+	if !by.SignedIn() {
+		return nil, fault.New(fault.Unauthenticated)
+	}
+	return person.Get(ctx, s.DB.Client, by.Account)
+}
+
+// BeginLink starts to link one of their tenant's providers to the caller's account. It asks for
+// the password, or else a fresh sign-in: a borrowed session must not be able to add a way in that outlasts it.
+func (s *Service) BeginLink(ctx context.Context, by actor.Actor, code, plain string) (Departure, error) {
+	account, err := s.owner(ctx, by)
+	if err != nil {
+		return Departure{}, err
+	}
+	provider, err := findProvider(ctx, s.DB.ProveedorIdentidad.Query(), account.OrganizacionID, code)
+	if err != nil {
+		return Departure{}, err
+	}
+	switch {
+	case account.PasswordHash == password.None:
+		err = s.Sessions.RequireFresh(ctx, by)
+	case plain == "":
+		err = fault.Invalid(fault.Required("password"))
+	default:
+		_, err = s.Judge.ConfirmPassword(ctx, by, account.ID, plain, audit.SSOLink)
+	}
+	if err != nil {
+		return Departure{}, err
+	}
+	return s.depart(ctx, by, provider, ticket{Owner: by.Account, Session: by.Session})
+}
+
+// linkOwner ends what BeginLink began. The email plays no part: the owner has proved both sides.
+func (s *Service) linkOwner(ctx context.Context, tx *database.Tx, by actor.Actor, provider *ent.ProveedorIdentidad, vouched openid.Person) error {
+	e := &entrance{Service: s, tx: tx, by: by, provider: provider, vouched: vouched, attempt: entryFor(audit.SSOLink, provider, nil)}
+	if err := e.hold(ctx, by.Account); err != nil {
+		return err
+	}
+	stillIn, err := tx.SesionUsuario.Query().Where(
+		sesionusuario.ID(by.Session), sesionusuario.EstadoEQ(sesionusuario.EstadoACTIVA), sesionusuario.FechaExpiracionGT(s.Clock.Now()),
+	).Exist(ctx)
+	if err != nil {
+		return err
+	}
+	if !stillIn {
+		return e.refuse(ctx, "", fault.New(fault.SessionInvalid))
+	}
+	if err := e.checkDomain(ctx); err != nil {
+		return err
+	}
+	switch identity, err := e.knownIdentity(ctx); {
+	case err != nil:
+		return err
+	case identity != nil && identity.CuentaUsuarioID == by.Account:
+		return e.noteUse(ctx, identity)
+	case identity != nil:
+		return e.refuse(ctx, "Sujeto vinculado a otra cuenta", e.say(fault.Conflict,
+			"Ese usuario de %s ya está vinculado a otra cuenta", "That %s user is already linked to another account"))
+	}
+	if err := e.link(ctx); err != nil {
+		return err
+	}
+	return e.tellOwner(ctx)
+}
+
+// Unlink removes a provider from the caller's account, unless it is their last way to sign in.
+func (s *Service) Unlink(ctx context.Context, by actor.Actor, code string) error {
+	if !by.SignedIn() {
+		return fault.New(fault.Unauthenticated)
+	}
+	return s.DB.Tx(ctx, func(tx *database.Tx) error {
+		account, err := person.Lock(ctx, tx, by.Account)
+		if err != nil {
+			return err
+		}
+		own := tx.IdentidadExterna.Query().Where(identidadexterna.CuentaUsuarioID(account.ID))
+		identity, err := own.Clone().Where(identidadexterna.HasProveedorWith(proveedoridentidad.Codigo(normalCode(code)))).WithProveedor().Only(ctx)
+		if ent.IsNotFound(err) {
+			return fault.Say(fault.NotFound, i18n.T("Su cuenta no está vinculada a ese proveedor", "Your account is not linked to that provider"))
+		}
+		if err != nil {
+			return err
+		}
+		hasOther, err := own.Where(identidadexterna.IDNEQ(identity.ID)).Exist(ctx)
+		if err != nil {
+			return err
+		}
+		entry := entryFor(audit.SSOUnlink, identity.Edges.Proveedor, account)
+		if !hasOther && account.PasswordHash == password.None {
+			return s.Audit.Refuse(ctx, tx, by, entry, fault.Say(fault.Conflict, i18n.T(
+				"Es su única forma de entrar. Elija antes una contraseña, con la opción de contraseña olvidada",
+				"It is your only way to sign in. Choose a password first, with the forgotten password option")))
+		}
+		if _, err := dropIdentities(ctx, tx, identidadexterna.ID(identity.ID)); err != nil {
+			return err
+		}
+		return s.Audit.Record(ctx, tx, by, entry)
+	})
+}

@@ -1,0 +1,156 @@
+package usersync
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/platform/password"
+	"github.com/portero-auth/portero/internal/rule/actor"
+)
+
+// peer is the other end of a run.
+type peer struct {
+	// link is the key's id at the centre, and the state's id at a shop.
+	link uuid.UUID
+	name string
+
+	trigger, direction string
+	// operator and executor started a manual run.
+	operator string
+	executor *uuid.UUID
+	// by is the author of the changes in the audit log.
+	by actor.Actor
+}
+
+// applyAll applies and logs what the other side sent. A replica that fails leaves the rest unharmed.
+func (l *ledger) applyAll(ctx context.Context, from peer, replicas []Replica) (refused []RefusedReplica, err error) {
+	entries, err := l.load(ctx, idsOfReplicas(replicas))
+	if err != nil {
+		return nil, err
+	}
+	for _, incoming := range replicas {
+		started, e := time.Now(), entries[incoming.ID]
+		result, err := l.attempt(ctx, from, e, incoming)
+		if err == nil && !l.atCentre() {
+			err = l.keepForRetry(ctx, e, incoming, len(result.refused) > 0)
+		}
+		if err == nil {
+			err = l.logOutcome(ctx, from, incoming, result, time.Since(started))
+		}
+		if err != nil {
+			return nil, err
+		}
+		if len(result.refused) > 0 {
+			refused = append(refused, RefusedReplica{ID: incoming.ID, Fields: result.refused})
+		}
+	}
+	return refused, nil
+}
+
+// attempt applies one replica, or changes neither the database nor e.
+func (l *ledger) attempt(ctx context.Context, from peer, e *entry, incoming Replica) (outcome, error) {
+	result := outcome{before: e.replica}
+	draft := entry{replica: e.replica, row: new(*e.row), barred: e.barred}
+	if e.account != nil {
+		draft.account = new(*e.account)
+	}
+	failure, err := l.tx.Attempt(ctx, func() error { return l.apply(ctx, from, &draft, incoming, &result) })
+	if err != nil {
+		return result, err
+	}
+	if failure == nil {
+		*e = draft
+	} else if refusal, ok := fault.As(failure); ok {
+		result.refuse(refusal.Error(), allFields...)
+	} else {
+		// The database's own words may quote the person's data.
+		l.Log.ErrorContext(ctx, "could not apply a synced account", "account", incoming.ID, "error", failure)
+		result.refuse("The change could not be stored; the receiver's log says why", allFields...)
+	}
+	result.after = e.replica
+	return result, nil
+}
+
+func (l *ledger) apply(ctx context.Context, from peer, e *entry, incoming Replica, result *outcome) error {
+	switch {
+	// A shop's own administrator is still subject to the centre's deactivation. Admit refuses the rest.
+	case e.barred && (l.atCentre() || e.account == nil || incoming.Erased):
+		result.refuse(reasonBarred, allFields...)
+		if !l.atCentre() && e.account != nil {
+			// The erasure has replaced any deactivation before it, and whom the centre erased must not go on signing in.
+			return l.Accounts.SetActive(ctx, l.tx, from.by, e.account, false)
+		}
+		return nil
+	case e.replica.Erased:
+		if !incoming.Erased && l.atCentre() {
+			result.reasons = []string{"The account has been erased"}
+		}
+		return nil
+	case incoming.Erased:
+		return l.erase(ctx, from, e)
+	}
+	next := merge(e.replica, incoming, l.atCentre() && from.direction == push)
+	if reason := next.malformed(l.counterLimit(e.replica)); reason != "" {
+		result.refuse(reason, allFields...)
+		return nil
+	}
+	result.lost = next.lost
+	profile, err := l.admit(ctx, e, &next.Replica, result)
+	if err != nil {
+		return err
+	}
+	if e.account == nil && !next.known() {
+		if !slices.Contains(result.refused, fieldEmail) {
+			result.reasons = append(result.reasons, fieldEmail+": Is required")
+		}
+		result.refused = allFields
+		return nil
+	}
+	// Proof of the mailbox says nothing of who chose a password here, so it counts only while there is none.
+	next.Verified = next.Verified || incoming.Verified && incoming.value(fieldEmail) == next.value(fieldEmail) &&
+		(e.account == nil || e.account.PasswordHash == password.None)
+	if next.same(e.replica) {
+		return nil
+	}
+	if e.account == nil {
+		next.Employee, next.Lang = incoming.Employee, incoming.Lang
+	}
+	if err := l.write(ctx, from.by, e, next.Replica, profile); err != nil {
+		return err
+	}
+	return l.adopt(ctx, from, e, next.Replica)
+}
+
+func (l *ledger) erase(ctx context.Context, from peer, e *entry) error {
+	if e.account != nil {
+		if err := l.Erase(ctx, l.tx, from.by, e.account); err != nil {
+			return err
+		}
+		l.erased = true
+	}
+	e.replica, e.account = Replica{ID: e.replica.ID, Erased: true}, nil
+	l.offer(e.row)
+	e.row.PorEnviar, e.row.Rechazada, e.row.Entrante = false, false, nil
+	if err := blankLog(ctx, l.tx, l.tenant.ID, e.replica.ID); err != nil {
+		return err
+	}
+	return l.save(ctx, e)
+}
+
+// keepForRetry holds on to a replica that the shop refused, since its cursor moves past it.
+func (l *ledger) keepForRetry(ctx context.Context, e *entry, incoming Replica, refused bool) (err error) {
+	if !refused && len(e.row.Entrante) == 0 {
+		return nil
+	}
+	if e.row.Entrante = nil; refused {
+		if e.row.Entrante, err = json.Marshal(incoming); err != nil {
+			return err
+		}
+	}
+	return l.save(ctx, e)
+}

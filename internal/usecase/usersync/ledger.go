@@ -1,0 +1,228 @@
+package usersync
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/estadosincronizacion"
+	"github.com/portero-auth/portero/ent/predicate"
+	"github.com/portero-auth/portero/ent/replicacuenta"
+	"github.com/portero-auth/portero/ent/rol"
+	"github.com/portero-auth/portero/ent/usuariorol"
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/rule/access"
+)
+
+// ledger is one transaction on a tenant's replicas. It holds the tenant's state row,
+// so sequence numbers commit in order and a reader's cursor can skip none.
+type ledger struct {
+	*Service
+	tx     *database.Tx
+	tenant *ent.Organizacion
+	state  *ent.EstadoSincronizacion
+	// origin signs the local edits.
+	origin string
+	erased bool
+}
+
+func (s *Service) withLedger(ctx context.Context, tenant *ent.Organizacion, atCentre bool, work func(*ledger) error) error {
+	var l *ledger
+	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
+		state, err := tx.EstadoSincronizacion.Query().Where(estadosincronizacion.OrganizacionID(tenant.ID), tx.ForUpdate()).Only(ctx)
+		if err != nil {
+			return fmt.Errorf("lock the tenant's sync state: %w", err)
+		}
+		l = &ledger{Service: s, tx: tx, tenant: tenant, state: state, origin: centre}
+		if !atCentre {
+			l.origin = state.ID.String()
+		}
+		sequence := state.Secuencia
+		if err := work(l); err != nil || state.Secuencia == sequence {
+			return err
+		}
+		return l.updateState().SetSecuencia(state.Secuencia).Exec(ctx)
+	})
+	if err == nil && l.erased {
+		s.Scrub(ctx)
+	}
+	return err
+}
+
+func (l *ledger) atCentre() bool { return l.origin == centre }
+
+func (l *ledger) updateState() *ent.EstadoSincronizacionUpdate {
+	return l.tx.EstadoSincronizacion.Update().Where(estadosincronizacion.ID(l.state.ID))
+}
+
+func (l *ledger) replicas(where ...predicate.ReplicaCuenta) *ent.ReplicaCuentaQuery {
+	return l.tx.ReplicaCuenta.Query().Where(replicacuenta.OrganizacionID(l.tenant.ID)).Where(where...)
+}
+
+func (l *ledger) updateReplicas(where ...predicate.ReplicaCuenta) *ent.ReplicaCuentaUpdate {
+	return l.tx.ReplicaCuenta.Update().Where(replicacuenta.OrganizacionID(l.tenant.ID)).Where(where...)
+}
+
+// entry is one account and its replica, locked.
+type entry struct {
+	replica Replica
+	// row has no ID until it is first saved.
+	row *ent.ReplicaCuenta
+	// account is nil if the tenant has none with this id.
+	account *ent.CuentaUsuario
+	// barred accounts hold a global role or are another tenant's.
+	barred bool
+}
+
+// storedReplica is a replica's row, in which a trigger notes a deactivation until the row is next saved.
+type storedReplica struct {
+	Replica
+	Deactivated bool `json:"desactivada"`
+}
+
+// load locks accounts and brings their replicas up to date, so that no merge overwrites a local
+// edit unseen. Accounts are locked before replicas are read, as erasure does.
+func (l *ledger) load(ctx context.Context, ids []uuid.UUID) (map[uuid.UUID]*entry, error) {
+	entries := make(map[uuid.UUID]*entry, len(ids))
+	if len(ids) == 0 {
+		return entries, nil
+	}
+	accounts, err := l.lockAccounts(ctx, ids...)
+	if err != nil {
+		return nil, err
+	}
+	barred, err := l.barred(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := l.replicas(replicacuenta.CuentaUsuarioIDIn(ids...)).All(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("read replicas: %w", err)
+	}
+	for _, id := range ids {
+		entries[id] = &entry{replica: newReplica(id), row: &ent.ReplicaCuenta{}, barred: barred[id]}
+	}
+	for _, account := range accounts {
+		entries[account.ID].account = account
+	}
+	deactivated := map[uuid.UUID]bool{}
+	for _, row := range rows {
+		var stored storedReplica
+		if err := json.Unmarshal(row.Registro, &stored); err != nil {
+			return nil, fmt.Errorf("read a replica: %w", err)
+		}
+		e := entries[row.CuentaUsuarioID]
+		e.row, e.replica, deactivated[row.CuentaUsuarioID] = row, stored.Replica, stored.Deactivated
+	}
+	for _, id := range ids {
+		if err := l.observe(ctx, entries[id], deactivated[id]); err != nil {
+			return nil, err
+		}
+		delete(deactivated, id) // ids may repeat
+	}
+	return entries, nil
+}
+
+func (l *ledger) lockAccounts(ctx context.Context, ids ...uuid.UUID) ([]*ent.CuentaUsuario, error) {
+	accounts, err := l.tx.CuentaUsuario.Query().
+		Where(cuentausuario.IDIn(ids...), cuentausuario.OrganizacionID(l.tenant.ID), l.tx.ForUpdate()).
+		WithCliente(func(q *ent.ClienteQuery) { q.Where(l.tx.ForUpdate()) }).
+		WithEmpleado(func(q *ent.EmpleadoQuery) { q.Where(l.tx.ForUpdate()) }).All(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("lock accounts: %w", err)
+	}
+	for _, account := range accounts {
+		account.Edges.Organizacion = l.tenant
+	}
+	return accounts, nil
+}
+
+// barred finds, among ids, the accounts that are out of sync's reach.
+func (l *ledger) barred(ctx context.Context, ids []uuid.UUID) (map[uuid.UUID]bool, error) {
+	found, err := l.tx.CuentaUsuario.Query().Where(cuentausuario.IDIn(ids...), l.outOfReach(l.tenant.ID)).IDs(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("look for global roles: %w", err)
+	}
+	barred := make(map[uuid.UUID]bool, len(found))
+	for _, id := range found {
+		barred[id] = true
+	}
+	return barred, nil
+}
+
+func (s *Service) outOfReach(tenant int) predicate.CuentaUsuario {
+	return cuentausuario.Or(
+		cuentausuario.OrganizacionIDNEQ(tenant),
+		cuentausuario.HasRolesWith(access.InForce(s.Clock.Now()), usuariorol.HasRolWith(rol.OrganizacionIDIsNil())),
+	)
+}
+
+// observe turns what differs between an account and its replica into local edits.
+func (l *ledger) observe(ctx context.Context, e *entry, deactivated bool) error {
+	switch {
+	case e.account != nil && !e.replica.Erased:
+		seen := e.replica.observed(e.account, l.origin, deactivated)
+		if seen.same(e.replica) {
+			return nil
+		}
+		e.replica = seen
+	case e.account == nil && !e.barred && e.replica.known() && (!e.replica.Erased || e.row.Secuencia == 0):
+		// Another program's DELETE is an erasure too, and has not been through Forget.
+		e.replica, e.row.Entrante, l.erased = Replica{ID: e.replica.ID, Erased: true}, nil, true
+		if err := blankLog(ctx, l.tx, l.tenant.ID, e.replica.ID); err != nil {
+			return err
+		}
+	default:
+		return nil
+	}
+	l.offer(e.row)
+	return l.save(ctx, e)
+}
+
+// offer puts a replica in line for the other side.
+func (l *ledger) offer(row *ent.ReplicaCuenta) {
+	l.state.Secuencia++
+	row.Secuencia, row.PorEnviar, row.Retenida = l.state.Secuencia, !l.atCentre(), false
+}
+
+func (l *ledger) save(ctx context.Context, e *entry) (err error) {
+	row := e.row
+	if row.Registro, err = json.Marshal(e.replica); err != nil {
+		return err
+	}
+	fill := func(m *ent.ReplicaCuentaMutation) {
+		m.SetRegistro(row.Registro)
+		m.SetSecuencia(row.Secuencia)
+		m.SetRetenida(row.Retenida)
+		m.SetPorEnviar(row.PorEnviar)
+		m.SetRechazada(row.Rechazada)
+		if len(row.Entrante) > 0 {
+			m.SetEntrante(row.Entrante)
+		} else if row.ID != 0 {
+			m.ClearEntrante()
+		}
+	}
+	if row.ID != 0 {
+		update := l.updateReplicas(replicacuenta.ID(row.ID))
+		fill(update.Mutation())
+		return update.Exec(ctx)
+	}
+	create := l.tx.ReplicaCuenta.Create().SetOrganizacionID(l.tenant.ID).SetCuentaUsuarioID(e.replica.ID)
+	fill(create.Mutation())
+	created, err := create.Save(ctx)
+	if err == nil {
+		row.ID = created.ID
+	}
+	return err
+}
+
+func decodeReplica(stored json.RawMessage) (replica Replica, err error) {
+	if err = json.Unmarshal(stored, &replica); err != nil {
+		err = fmt.Errorf("read a replica: %w", err)
+	}
+	return replica, err
+}
