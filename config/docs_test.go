@@ -11,7 +11,7 @@ func TestExampleAndManualHaveEverySetting(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	manual, err := readText("../docs/settings.md")
+	manual, err := readText("../docs/running/settings.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -24,12 +24,12 @@ func TestExampleAndManualHaveEverySetting(t *testing.T) {
 			t.Errorf("portero.example.yaml lacks %q", entry)
 		}
 		if !strings.Contains(manual, row) {
-			t.Errorf("docs/settings.md lacks %q", row)
+			t.Errorf("docs/running/settings.md lacks %q", row)
 		}
 	}
 	for _, row := range regexp.MustCompile("(?m)^\\| `([A-Z_]+)` \\|").FindAllStringSubmatch(manual, -1) {
 		if _, known := define(row[1]); !known {
-			t.Errorf("docs/settings.md describes %s, which is no setting", row[1])
+			t.Errorf("docs/running/settings.md describes %s, which is no setting", row[1])
 		}
 	}
 
