@@ -2,7 +2,7 @@ GOLANGCI_LINT_VERSION := 2.15.0
 PKG ?= ./...
 
 .DEFAULT_GOAL := help
-.PHONY: help run build test vet lint generate generate-check migration migration-hash faults bench bench-import bench-scale
+.PHONY: help run build test vet lint generate generate-check migration migration-hash faults bench bench-import bench-scale record-release
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -49,3 +49,6 @@ bench-import: ## Time an import of 100,000 rows on PostgreSQL
 
 bench-scale: ## Time the superadmin API on PostgreSQL with 100,000 accounts and with ten times that (ACCOUNTS=10000)
 	PORTERO_SCALE_ACCOUNTS=$(or $(ACCOUNTS),100000) go test ./internal/usecase/report -run '^$$' -bench Scale -benchtime 21x -timeout 2h
+
+record-release: ## Record a release's data and surface for the upgrade tests (FORMAT=2 COMMIT=…)
+	@scripts/record-release $(FORMAT) $(COMMIT)

@@ -29,6 +29,7 @@ type Hasher struct {
 	decoy  bcryptHash
 	memory *semaphore.Weighted // KiB for Argon2
 	closed atomic.Bool
+	worked atomic.Int64
 
 	interleaved func() bool
 	pool        *bcryptlanes.Pool
@@ -104,6 +105,7 @@ func (h *Hasher) Hash(ctx context.Context, plain string) (string, error) {
 	}
 	defer h.library.leave()
 
+	h.worked.Add(1)
 	key := []byte(normal)
 	defer clear(key)
 	var hash []byte
@@ -122,6 +124,9 @@ func (h *Hasher) NeedsUpgrade(hash string) bool {
 	parsed, err := bcryptlanes.Parse(hash)
 	return err != nil || parsed.Cost() < h.cost
 }
+
+// Worked is how many hashes and comparisons have been started.
+func (h *Hasher) Worked() int { return int(h.worked.Load()) }
 
 // Waiting is how many hashes and verifications wait for a worker.
 func (h *Hasher) Waiting() int { return int(h.lanes.waiting.Load() + h.library.waiting.Load()) }

@@ -72,6 +72,7 @@ func spellings(plain string) []string {
 }
 
 func (h *Hasher) compare(ctx context.Context, stored storedHash, plain string) (bool, error) {
+	h.worked.Add(1)
 	if stored.derived == nil {
 		return h.compareBcrypt(ctx, stored.bcrypt, plain)
 	}

@@ -77,10 +77,23 @@ func Override(values map[string]string, settings ...string) map[string]string {
 // Start runs a service on a migrated database until the test ends. Two may share a database.
 func Start(tb testing.TB, database config.Database, settings ...string) *Service {
 	tb.Helper()
+	return start(tb, &clock.Adjustable{}, database, settings)
+}
+
+// StartAt is Start with the clock set to another time.
+func StartAt(tb testing.TB, now time.Time, database config.Database, settings ...string) *Service {
+	tb.Helper()
+	clk := &clock.Adjustable{}
+	clk.Advance(time.Until(now))
+	return start(tb, clk, database, settings)
+}
+
+func start(tb testing.TB, clk *clock.Adjustable, database config.Database, settings []string) *Service {
+	tb.Helper()
 	listener, err := new(net.ListenConfig).Listen(tb.Context(), "tcp", "127.0.0.1:0")
 	Must(tb, err)
 	address := listener.Addr().String()
-	s := &Service{Time: &clock.Adjustable{}, Mail: mailtest.Start(tb), Logs: &Buffer{}}
+	s := &Service{Time: clk, Mail: mailtest.Start(tb), Logs: &Buffer{}}
 	cfg, err := config.FromValues(Override(Defaults(tb, database, s.Mail.URL()), append([]string{"AUTH_ADDR=" + address}, settings...)...))
 	Must(tb, err)
 	seedSigningKey(tb, cfg)

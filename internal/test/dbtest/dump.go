@@ -18,18 +18,11 @@ func Dump(tb testing.TB, cfg config.Database) string {
 	check(tb, err)
 	defer db.Close()
 
-	tables := "SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY 1"
-	if db.Postgres() {
-		// A partition's rows appear under its parent.
-		tables = `SELECT relname FROM pg_class WHERE relkind IN ('r', 'p') AND NOT relispartition
-			AND relnamespace = current_schema()::regnamespace ORDER BY 1`
-	}
 	var dump strings.Builder
-	_, names := Query(tb, db, tables)
-	for _, name := range names {
-		columns, rows := Query(tb, db, `SELECT * FROM "`+name[0]+`"`)
+	for _, name := range Tables(tb, db) {
+		columns, rows := Query(tb, db, `SELECT * FROM "`+name+`"`)
 		for _, row := range rows {
-			dump.WriteString(name[0] + ":")
+			dump.WriteString(name + ":")
 			for i, value := range row {
 				fmt.Fprintf(&dump, " %s=%s", columns[i], value)
 			}
@@ -37,6 +30,22 @@ func Dump(tb testing.TB, cfg config.Database) string {
 		}
 	}
 	return dump.String()
+}
+
+// Tables names every table.
+func Tables(tb testing.TB, db *database.DB) (names []string) {
+	tb.Helper()
+	tables := "SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY 1"
+	if db.Postgres() {
+		// A partition's rows appear under its parent.
+		tables = `SELECT relname FROM pg_class WHERE relkind IN ('r', 'p') AND NOT relispartition
+			AND relnamespace = current_schema()::regnamespace ORDER BY 1`
+	}
+	_, rows := Query(tb, db, tables)
+	for _, row := range rows {
+		names = append(names, row[0])
+	}
+	return names
 }
 
 // Query runs SQL and returns its columns' names and its rows as text, with NULL as "NULL".

@@ -33,6 +33,9 @@ func Main(m *testing.M) int {
 	return m.Run()
 }
 
+// Use makes the tests run programs that were built elsewhere, in place of Main.
+func Use(dir string) { binaries = dir }
+
 // Build puts authd and authctl in dir.
 func Build(dir string) error {
 	build := exec.CommandContext(context.Background(), "go", "build", "-o", dir+"/", "github.com/portero-auth/portero/cmd/...") //nolint:gosec // our own folder

@@ -37,9 +37,12 @@ type Subscriber struct {
 }
 
 // Start runs a subscriber on a free port until the test ends.
-func Start(tb testing.TB) *Subscriber {
+func Start(tb testing.TB) *Subscriber { tb.Helper(); return StartAt(tb, "127.0.0.1:0") }
+
+// StartAt is Start on a given address.
+func StartAt(tb testing.TB, addr string) *Subscriber {
 	tb.Helper()
-	s := &Subscriber{tb: tb, addr: "127.0.0.1:0"}
+	s := &Subscriber{tb: tb, addr: addr}
 	s.Restart()
 	tb.Cleanup(s.Stop)
 	return s

@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
 )
@@ -194,5 +195,18 @@ func TestAnEmployeesPasswordExpires(t *testing.T) {
 		s.Refresh(user.RefreshToken).Refused(403, fault.PasswordChangeRequired).Has("temp_token", "")
 		s.Login(ana, apptest.Password).Refused(403, fault.PasswordChangeRequired)
 		s.Login("cliente@example.com", apptest.Password).OK()
+	})
+}
+
+// The time of a refusal is the time of its hash, so every name must cost exactly one.
+func TestEveryNameCostsOneHash(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		s.Customer(ana)
+		s.Create("", person.New{Profile: person.Profile{Email: "invited@example.com"}, PasswordHash: password.None})
+		for _, name := range []string{ana, "invited@example.com", "nobody@example.com", "nobody", "not an@email", "not a username"} {
+			before := s.SignIn.Hasher.Worked()
+			s.Login(name, wrong).Refused(401, fault.InvalidCredentials)
+			apptest.Equal(t, "hashes for "+name, s.SignIn.Hasher.Worked()-before, 1)
+		}
 	})
 }

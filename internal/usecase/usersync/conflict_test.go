@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
@@ -192,4 +193,17 @@ func TestPullOnly(t *testing.T) {
 		apptest.Equal(t, "name", shop.profile(theirs).Name, "Central")
 		centre.expectLog("pull create exitoso", "pull update exitoso")
 	}, "AUTH_SYNC_DIRECTION=pull")
+}
+
+func TestAnEmailOfTheShopsOwnCustomerIsTakenInAnyCapitals(t *testing.T) {
+	linked(t, func(t *testing.T, centre site, shop shop) {
+		id := centre.add(ana)
+		shop.run()
+		shop.Write(func(tx *database.Tx) error {
+			return tx.Cliente.Create().SetNombre("Luis").SetApellido("Vega").SetEmail("Luis@Example.com").Exec(t.Context())
+		})
+		centre.edit(id, account.ProfileEdit{Email: new(luis)})
+		apptest.Equal(t, "stuck accounts", shop.run().Stuck, 1)
+		apptest.Equal(t, "the email at the shop", shop.profile(id).Email, ana)
+	})
 }
