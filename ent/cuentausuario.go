@@ -3,6 +3,7 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"strings"
 	"time"
@@ -75,6 +76,14 @@ type CuentaUsuario struct {
 	SincronizadoDesde string `json:"sincronizado_desde,omitempty"`
 	// FechaUltimaSincronizacion holds the value of the "fecha_ultima_sincronizacion" field.
 	FechaUltimaSincronizacion *time.Time `json:"fecha_ultima_sincronizacion,omitempty"`
+	// How many of intentos_fallidos were second-factor codes.
+	CodigosFallidos int32 `json:"codigos_fallidos,omitempty"`
+	// Someone else tried to register the address while it was unverified.
+	EmailDisputado bool `json:"email_disputado,omitempty"`
+	// What was given at registration where the customer's row kept its own, until the mailbox is proved here.
+	DatosDeclarados map[string]string `json:"datos_declarados,omitempty"`
+	// When an employee was last told that the password will expire.
+	FechaAvisoCaducidad *time.Time `json:"fecha_aviso_caducidad,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the CuentaUsuarioQuery when eager-loading is set.
 	Edges        CuentaUsuarioEdges `json:"edges"`
@@ -145,13 +154,15 @@ func (*CuentaUsuario) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case cuentausuario.FieldClienteID, cuentausuario.FieldEmpleadoID:
 			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
-		case cuentausuario.FieldEmailVerificado, cuentausuario.FieldEsEliminado, cuentausuario.FieldMfaActivo:
+		case cuentausuario.FieldDatosDeclarados:
+			values[i] = new([]byte)
+		case cuentausuario.FieldEmailVerificado, cuentausuario.FieldEsEliminado, cuentausuario.FieldMfaActivo, cuentausuario.FieldEmailDisputado:
 			values[i] = new(sql.NullBool)
-		case cuentausuario.FieldIntentosFallidos, cuentausuario.FieldOrganizacionID, cuentausuario.FieldVersionCredencial, cuentausuario.FieldBloqueosConsecutivos:
+		case cuentausuario.FieldIntentosFallidos, cuentausuario.FieldOrganizacionID, cuentausuario.FieldVersionCredencial, cuentausuario.FieldBloqueosConsecutivos, cuentausuario.FieldCodigosFallidos:
 			values[i] = new(sql.NullInt64)
 		case cuentausuario.FieldEmail, cuentausuario.FieldPasswordHash, cuentausuario.FieldTipoUsuario, cuentausuario.FieldEstado, cuentausuario.FieldNombreUsuario, cuentausuario.FieldIdioma, cuentausuario.FieldBusqueda, cuentausuario.FieldUltimoIP, cuentausuario.FieldMotivoBloqueo, cuentausuario.FieldProveedorAutenticacion, cuentausuario.FieldSincronizadoDesde:
 			values[i] = new(sql.NullString)
-		case cuentausuario.FieldBloqueadoHasta, cuentausuario.FieldUltimoLogin, cuentausuario.FieldUltimoCambioPassword, cuentausuario.FieldFechaCreacion, cuentausuario.FieldFechaModificacion, cuentausuario.FieldFechaBloqueo, cuentausuario.FieldFechaUltimaSincronizacion:
+		case cuentausuario.FieldBloqueadoHasta, cuentausuario.FieldUltimoLogin, cuentausuario.FieldUltimoCambioPassword, cuentausuario.FieldFechaCreacion, cuentausuario.FieldFechaModificacion, cuentausuario.FieldFechaBloqueo, cuentausuario.FieldFechaUltimaSincronizacion, cuentausuario.FieldFechaAvisoCaducidad:
 			values[i] = new(sql.NullTime)
 		case cuentausuario.FieldID:
 			values[i] = new(uuid.UUID)
@@ -345,6 +356,33 @@ func (_m *CuentaUsuario) assignValues(columns []string, values []any) error {
 				_m.FechaUltimaSincronizacion = new(time.Time)
 				*_m.FechaUltimaSincronizacion = value.Time
 			}
+		case cuentausuario.FieldCodigosFallidos:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field codigos_fallidos", values[i])
+			} else if value.Valid {
+				_m.CodigosFallidos = int32(value.Int64)
+			}
+		case cuentausuario.FieldEmailDisputado:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field email_disputado", values[i])
+			} else if value.Valid {
+				_m.EmailDisputado = value.Bool
+			}
+		case cuentausuario.FieldDatosDeclarados:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field datos_declarados", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.DatosDeclarados); err != nil {
+					return fmt.Errorf("unmarshal field datos_declarados: %w", err)
+				}
+			}
+		case cuentausuario.FieldFechaAvisoCaducidad:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field fecha_aviso_caducidad", values[i])
+			} else if value.Valid {
+				_m.FechaAvisoCaducidad = new(time.Time)
+				*_m.FechaAvisoCaducidad = value.Time
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -492,6 +530,20 @@ func (_m *CuentaUsuario) String() string {
 	builder.WriteString(", ")
 	if v := _m.FechaUltimaSincronizacion; v != nil {
 		builder.WriteString("fecha_ultima_sincronizacion=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	builder.WriteString("codigos_fallidos=")
+	builder.WriteString(fmt.Sprintf("%v", _m.CodigosFallidos))
+	builder.WriteString(", ")
+	builder.WriteString("email_disputado=")
+	builder.WriteString(fmt.Sprintf("%v", _m.EmailDisputado))
+	builder.WriteString(", ")
+	builder.WriteString("datos_declarados=")
+	builder.WriteString(fmt.Sprintf("%v", _m.DatosDeclarados))
+	builder.WriteString(", ")
+	if v := _m.FechaAvisoCaducidad; v != nil {
+		builder.WriteString("fecha_aviso_caducidad=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
 	builder.WriteByte(')')

@@ -382,6 +382,54 @@ func (_c *CuentaUsuarioCreate) SetNillableFechaUltimaSincronizacion(v *time.Time
 	return _c
 }
 
+// SetCodigosFallidos sets the "codigos_fallidos" field.
+func (_c *CuentaUsuarioCreate) SetCodigosFallidos(v int32) *CuentaUsuarioCreate {
+	_c.mutation.SetCodigosFallidos(v)
+	return _c
+}
+
+// SetNillableCodigosFallidos sets the "codigos_fallidos" field if the given value is not nil.
+func (_c *CuentaUsuarioCreate) SetNillableCodigosFallidos(v *int32) *CuentaUsuarioCreate {
+	if v != nil {
+		_c.SetCodigosFallidos(*v)
+	}
+	return _c
+}
+
+// SetEmailDisputado sets the "email_disputado" field.
+func (_c *CuentaUsuarioCreate) SetEmailDisputado(v bool) *CuentaUsuarioCreate {
+	_c.mutation.SetEmailDisputado(v)
+	return _c
+}
+
+// SetNillableEmailDisputado sets the "email_disputado" field if the given value is not nil.
+func (_c *CuentaUsuarioCreate) SetNillableEmailDisputado(v *bool) *CuentaUsuarioCreate {
+	if v != nil {
+		_c.SetEmailDisputado(*v)
+	}
+	return _c
+}
+
+// SetDatosDeclarados sets the "datos_declarados" field.
+func (_c *CuentaUsuarioCreate) SetDatosDeclarados(v map[string]string) *CuentaUsuarioCreate {
+	_c.mutation.SetDatosDeclarados(v)
+	return _c
+}
+
+// SetFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field.
+func (_c *CuentaUsuarioCreate) SetFechaAvisoCaducidad(v time.Time) *CuentaUsuarioCreate {
+	_c.mutation.SetFechaAvisoCaducidad(v)
+	return _c
+}
+
+// SetNillableFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field if the given value is not nil.
+func (_c *CuentaUsuarioCreate) SetNillableFechaAvisoCaducidad(v *time.Time) *CuentaUsuarioCreate {
+	if v != nil {
+		_c.SetFechaAvisoCaducidad(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *CuentaUsuarioCreate) SetID(v uuid.UUID) *CuentaUsuarioCreate {
 	_c.mutation.SetID(v)
@@ -513,6 +561,14 @@ func (_c *CuentaUsuarioCreate) defaults() {
 		v := cuentausuario.DefaultProveedorAutenticacion
 		_c.mutation.SetProveedorAutenticacion(v)
 	}
+	if _, ok := _c.mutation.CodigosFallidos(); !ok {
+		v := cuentausuario.DefaultCodigosFallidos
+		_c.mutation.SetCodigosFallidos(v)
+	}
+	if _, ok := _c.mutation.EmailDisputado(); !ok {
+		v := cuentausuario.DefaultEmailDisputado
+		_c.mutation.SetEmailDisputado(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := cuentausuario.DefaultID()
 		_c.mutation.SetID(v)
@@ -599,6 +655,12 @@ func (_c *CuentaUsuarioCreate) check() error {
 		if err := cuentausuario.ProveedorAutenticacionValidator(v); err != nil {
 			return &ValidationError{Name: "proveedor_autenticacion", err: fmt.Errorf(`ent: validator failed for field "CuentaUsuario.proveedor_autenticacion": %w`, err)}
 		}
+	}
+	if _, ok := _c.mutation.CodigosFallidos(); !ok {
+		return &ValidationError{Name: "codigos_fallidos", err: errors.New(`ent: missing required field "CuentaUsuario.codigos_fallidos"`)}
+	}
+	if _, ok := _c.mutation.EmailDisputado(); !ok {
+		return &ValidationError{Name: "email_disputado", err: errors.New(`ent: missing required field "CuentaUsuario.email_disputado"`)}
 	}
 	if len(_c.mutation.OrganizacionIDs()) == 0 {
 		return &ValidationError{Name: "organizacion", err: errors.New(`ent: missing required edge "CuentaUsuario.organizacion"`)}
@@ -734,6 +796,22 @@ func (_c *CuentaUsuarioCreate) createSpec() (*CuentaUsuario, *sqlgraph.CreateSpe
 	if value, ok := _c.mutation.FechaUltimaSincronizacion(); ok {
 		_spec.SetField(cuentausuario.FieldFechaUltimaSincronizacion, field.TypeTime, value)
 		_node.FechaUltimaSincronizacion = &value
+	}
+	if value, ok := _c.mutation.CodigosFallidos(); ok {
+		_spec.SetField(cuentausuario.FieldCodigosFallidos, field.TypeInt32, value)
+		_node.CodigosFallidos = value
+	}
+	if value, ok := _c.mutation.EmailDisputado(); ok {
+		_spec.SetField(cuentausuario.FieldEmailDisputado, field.TypeBool, value)
+		_node.EmailDisputado = value
+	}
+	if value, ok := _c.mutation.DatosDeclarados(); ok {
+		_spec.SetField(cuentausuario.FieldDatosDeclarados, field.TypeJSON, value)
+		_node.DatosDeclarados = value
+	}
+	if value, ok := _c.mutation.FechaAvisoCaducidad(); ok {
+		_spec.SetField(cuentausuario.FieldFechaAvisoCaducidad, field.TypeTime, value)
+		_node.FechaAvisoCaducidad = &value
 	}
 	if nodes := _c.mutation.ClienteIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -1262,6 +1340,72 @@ func (u *CuentaUsuarioUpsert) ClearFechaUltimaSincronizacion() *CuentaUsuarioUps
 	return u
 }
 
+// SetCodigosFallidos sets the "codigos_fallidos" field.
+func (u *CuentaUsuarioUpsert) SetCodigosFallidos(v int32) *CuentaUsuarioUpsert {
+	u.Set(cuentausuario.FieldCodigosFallidos, v)
+	return u
+}
+
+// UpdateCodigosFallidos sets the "codigos_fallidos" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsert) UpdateCodigosFallidos() *CuentaUsuarioUpsert {
+	u.SetExcluded(cuentausuario.FieldCodigosFallidos)
+	return u
+}
+
+// AddCodigosFallidos adds v to the "codigos_fallidos" field.
+func (u *CuentaUsuarioUpsert) AddCodigosFallidos(v int32) *CuentaUsuarioUpsert {
+	u.Add(cuentausuario.FieldCodigosFallidos, v)
+	return u
+}
+
+// SetEmailDisputado sets the "email_disputado" field.
+func (u *CuentaUsuarioUpsert) SetEmailDisputado(v bool) *CuentaUsuarioUpsert {
+	u.Set(cuentausuario.FieldEmailDisputado, v)
+	return u
+}
+
+// UpdateEmailDisputado sets the "email_disputado" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsert) UpdateEmailDisputado() *CuentaUsuarioUpsert {
+	u.SetExcluded(cuentausuario.FieldEmailDisputado)
+	return u
+}
+
+// SetDatosDeclarados sets the "datos_declarados" field.
+func (u *CuentaUsuarioUpsert) SetDatosDeclarados(v map[string]string) *CuentaUsuarioUpsert {
+	u.Set(cuentausuario.FieldDatosDeclarados, v)
+	return u
+}
+
+// UpdateDatosDeclarados sets the "datos_declarados" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsert) UpdateDatosDeclarados() *CuentaUsuarioUpsert {
+	u.SetExcluded(cuentausuario.FieldDatosDeclarados)
+	return u
+}
+
+// ClearDatosDeclarados clears the value of the "datos_declarados" field.
+func (u *CuentaUsuarioUpsert) ClearDatosDeclarados() *CuentaUsuarioUpsert {
+	u.SetNull(cuentausuario.FieldDatosDeclarados)
+	return u
+}
+
+// SetFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field.
+func (u *CuentaUsuarioUpsert) SetFechaAvisoCaducidad(v time.Time) *CuentaUsuarioUpsert {
+	u.Set(cuentausuario.FieldFechaAvisoCaducidad, v)
+	return u
+}
+
+// UpdateFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsert) UpdateFechaAvisoCaducidad() *CuentaUsuarioUpsert {
+	u.SetExcluded(cuentausuario.FieldFechaAvisoCaducidad)
+	return u
+}
+
+// ClearFechaAvisoCaducidad clears the value of the "fecha_aviso_caducidad" field.
+func (u *CuentaUsuarioUpsert) ClearFechaAvisoCaducidad() *CuentaUsuarioUpsert {
+	u.SetNull(cuentausuario.FieldFechaAvisoCaducidad)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -1783,6 +1927,83 @@ func (u *CuentaUsuarioUpsertOne) UpdateFechaUltimaSincronizacion() *CuentaUsuari
 func (u *CuentaUsuarioUpsertOne) ClearFechaUltimaSincronizacion() *CuentaUsuarioUpsertOne {
 	return u.Update(func(s *CuentaUsuarioUpsert) {
 		s.ClearFechaUltimaSincronizacion()
+	})
+}
+
+// SetCodigosFallidos sets the "codigos_fallidos" field.
+func (u *CuentaUsuarioUpsertOne) SetCodigosFallidos(v int32) *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetCodigosFallidos(v)
+	})
+}
+
+// AddCodigosFallidos adds v to the "codigos_fallidos" field.
+func (u *CuentaUsuarioUpsertOne) AddCodigosFallidos(v int32) *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.AddCodigosFallidos(v)
+	})
+}
+
+// UpdateCodigosFallidos sets the "codigos_fallidos" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertOne) UpdateCodigosFallidos() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateCodigosFallidos()
+	})
+}
+
+// SetEmailDisputado sets the "email_disputado" field.
+func (u *CuentaUsuarioUpsertOne) SetEmailDisputado(v bool) *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetEmailDisputado(v)
+	})
+}
+
+// UpdateEmailDisputado sets the "email_disputado" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertOne) UpdateEmailDisputado() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateEmailDisputado()
+	})
+}
+
+// SetDatosDeclarados sets the "datos_declarados" field.
+func (u *CuentaUsuarioUpsertOne) SetDatosDeclarados(v map[string]string) *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetDatosDeclarados(v)
+	})
+}
+
+// UpdateDatosDeclarados sets the "datos_declarados" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertOne) UpdateDatosDeclarados() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateDatosDeclarados()
+	})
+}
+
+// ClearDatosDeclarados clears the value of the "datos_declarados" field.
+func (u *CuentaUsuarioUpsertOne) ClearDatosDeclarados() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.ClearDatosDeclarados()
+	})
+}
+
+// SetFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field.
+func (u *CuentaUsuarioUpsertOne) SetFechaAvisoCaducidad(v time.Time) *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetFechaAvisoCaducidad(v)
+	})
+}
+
+// UpdateFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertOne) UpdateFechaAvisoCaducidad() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateFechaAvisoCaducidad()
+	})
+}
+
+// ClearFechaAvisoCaducidad clears the value of the "fecha_aviso_caducidad" field.
+func (u *CuentaUsuarioUpsertOne) ClearFechaAvisoCaducidad() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.ClearFechaAvisoCaducidad()
 	})
 }
 
@@ -2474,6 +2695,83 @@ func (u *CuentaUsuarioUpsertBulk) UpdateFechaUltimaSincronizacion() *CuentaUsuar
 func (u *CuentaUsuarioUpsertBulk) ClearFechaUltimaSincronizacion() *CuentaUsuarioUpsertBulk {
 	return u.Update(func(s *CuentaUsuarioUpsert) {
 		s.ClearFechaUltimaSincronizacion()
+	})
+}
+
+// SetCodigosFallidos sets the "codigos_fallidos" field.
+func (u *CuentaUsuarioUpsertBulk) SetCodigosFallidos(v int32) *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetCodigosFallidos(v)
+	})
+}
+
+// AddCodigosFallidos adds v to the "codigos_fallidos" field.
+func (u *CuentaUsuarioUpsertBulk) AddCodigosFallidos(v int32) *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.AddCodigosFallidos(v)
+	})
+}
+
+// UpdateCodigosFallidos sets the "codigos_fallidos" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertBulk) UpdateCodigosFallidos() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateCodigosFallidos()
+	})
+}
+
+// SetEmailDisputado sets the "email_disputado" field.
+func (u *CuentaUsuarioUpsertBulk) SetEmailDisputado(v bool) *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetEmailDisputado(v)
+	})
+}
+
+// UpdateEmailDisputado sets the "email_disputado" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertBulk) UpdateEmailDisputado() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateEmailDisputado()
+	})
+}
+
+// SetDatosDeclarados sets the "datos_declarados" field.
+func (u *CuentaUsuarioUpsertBulk) SetDatosDeclarados(v map[string]string) *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetDatosDeclarados(v)
+	})
+}
+
+// UpdateDatosDeclarados sets the "datos_declarados" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertBulk) UpdateDatosDeclarados() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateDatosDeclarados()
+	})
+}
+
+// ClearDatosDeclarados clears the value of the "datos_declarados" field.
+func (u *CuentaUsuarioUpsertBulk) ClearDatosDeclarados() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.ClearDatosDeclarados()
+	})
+}
+
+// SetFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field.
+func (u *CuentaUsuarioUpsertBulk) SetFechaAvisoCaducidad(v time.Time) *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetFechaAvisoCaducidad(v)
+	})
+}
+
+// UpdateFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertBulk) UpdateFechaAvisoCaducidad() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateFechaAvisoCaducidad()
+	})
+}
+
+// ClearFechaAvisoCaducidad clears the value of the "fecha_aviso_caducidad" field.
+func (u *CuentaUsuarioUpsertBulk) ClearFechaAvisoCaducidad() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.ClearFechaAvisoCaducidad()
 	})
 }
 

@@ -499,6 +499,73 @@ func (_u *CuentaUsuarioUpdate) ClearFechaUltimaSincronizacion() *CuentaUsuarioUp
 	return _u
 }
 
+// SetCodigosFallidos sets the "codigos_fallidos" field.
+func (_u *CuentaUsuarioUpdate) SetCodigosFallidos(v int32) *CuentaUsuarioUpdate {
+	_u.mutation.ResetCodigosFallidos()
+	_u.mutation.SetCodigosFallidos(v)
+	return _u
+}
+
+// SetNillableCodigosFallidos sets the "codigos_fallidos" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdate) SetNillableCodigosFallidos(v *int32) *CuentaUsuarioUpdate {
+	if v != nil {
+		_u.SetCodigosFallidos(*v)
+	}
+	return _u
+}
+
+// AddCodigosFallidos adds value to the "codigos_fallidos" field.
+func (_u *CuentaUsuarioUpdate) AddCodigosFallidos(v int32) *CuentaUsuarioUpdate {
+	_u.mutation.AddCodigosFallidos(v)
+	return _u
+}
+
+// SetEmailDisputado sets the "email_disputado" field.
+func (_u *CuentaUsuarioUpdate) SetEmailDisputado(v bool) *CuentaUsuarioUpdate {
+	_u.mutation.SetEmailDisputado(v)
+	return _u
+}
+
+// SetNillableEmailDisputado sets the "email_disputado" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdate) SetNillableEmailDisputado(v *bool) *CuentaUsuarioUpdate {
+	if v != nil {
+		_u.SetEmailDisputado(*v)
+	}
+	return _u
+}
+
+// SetDatosDeclarados sets the "datos_declarados" field.
+func (_u *CuentaUsuarioUpdate) SetDatosDeclarados(v map[string]string) *CuentaUsuarioUpdate {
+	_u.mutation.SetDatosDeclarados(v)
+	return _u
+}
+
+// ClearDatosDeclarados clears the value of the "datos_declarados" field.
+func (_u *CuentaUsuarioUpdate) ClearDatosDeclarados() *CuentaUsuarioUpdate {
+	_u.mutation.ClearDatosDeclarados()
+	return _u
+}
+
+// SetFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field.
+func (_u *CuentaUsuarioUpdate) SetFechaAvisoCaducidad(v time.Time) *CuentaUsuarioUpdate {
+	_u.mutation.SetFechaAvisoCaducidad(v)
+	return _u
+}
+
+// SetNillableFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdate) SetNillableFechaAvisoCaducidad(v *time.Time) *CuentaUsuarioUpdate {
+	if v != nil {
+		_u.SetFechaAvisoCaducidad(*v)
+	}
+	return _u
+}
+
+// ClearFechaAvisoCaducidad clears the value of the "fecha_aviso_caducidad" field.
+func (_u *CuentaUsuarioUpdate) ClearFechaAvisoCaducidad() *CuentaUsuarioUpdate {
+	_u.mutation.ClearFechaAvisoCaducidad()
+	return _u
+}
+
 // SetCliente sets the "cliente" edge to the Cliente entity.
 func (_u *CuentaUsuarioUpdate) SetCliente(v *Cliente) *CuentaUsuarioUpdate {
 	return _u.SetClienteID(v.ID)
@@ -758,6 +825,27 @@ func (_u *CuentaUsuarioUpdate) sqlSave(ctx context.Context) (_node int, err erro
 	}
 	if _u.mutation.FechaUltimaSincronizacionCleared() {
 		_spec.ClearField(cuentausuario.FieldFechaUltimaSincronizacion, field.TypeTime)
+	}
+	if value, ok := _u.mutation.CodigosFallidos(); ok {
+		_spec.SetField(cuentausuario.FieldCodigosFallidos, field.TypeInt32, value)
+	}
+	if value, ok := _u.mutation.AddedCodigosFallidos(); ok {
+		_spec.AddField(cuentausuario.FieldCodigosFallidos, field.TypeInt32, value)
+	}
+	if value, ok := _u.mutation.EmailDisputado(); ok {
+		_spec.SetField(cuentausuario.FieldEmailDisputado, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.DatosDeclarados(); ok {
+		_spec.SetField(cuentausuario.FieldDatosDeclarados, field.TypeJSON, value)
+	}
+	if _u.mutation.DatosDeclaradosCleared() {
+		_spec.ClearField(cuentausuario.FieldDatosDeclarados, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.FechaAvisoCaducidad(); ok {
+		_spec.SetField(cuentausuario.FieldFechaAvisoCaducidad, field.TypeTime, value)
+	}
+	if _u.mutation.FechaAvisoCaducidadCleared() {
+		_spec.ClearField(cuentausuario.FieldFechaAvisoCaducidad, field.TypeTime)
 	}
 	if _u.mutation.ClienteCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -1378,6 +1466,73 @@ func (_u *CuentaUsuarioUpdateOne) ClearFechaUltimaSincronizacion() *CuentaUsuari
 	return _u
 }
 
+// SetCodigosFallidos sets the "codigos_fallidos" field.
+func (_u *CuentaUsuarioUpdateOne) SetCodigosFallidos(v int32) *CuentaUsuarioUpdateOne {
+	_u.mutation.ResetCodigosFallidos()
+	_u.mutation.SetCodigosFallidos(v)
+	return _u
+}
+
+// SetNillableCodigosFallidos sets the "codigos_fallidos" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdateOne) SetNillableCodigosFallidos(v *int32) *CuentaUsuarioUpdateOne {
+	if v != nil {
+		_u.SetCodigosFallidos(*v)
+	}
+	return _u
+}
+
+// AddCodigosFallidos adds value to the "codigos_fallidos" field.
+func (_u *CuentaUsuarioUpdateOne) AddCodigosFallidos(v int32) *CuentaUsuarioUpdateOne {
+	_u.mutation.AddCodigosFallidos(v)
+	return _u
+}
+
+// SetEmailDisputado sets the "email_disputado" field.
+func (_u *CuentaUsuarioUpdateOne) SetEmailDisputado(v bool) *CuentaUsuarioUpdateOne {
+	_u.mutation.SetEmailDisputado(v)
+	return _u
+}
+
+// SetNillableEmailDisputado sets the "email_disputado" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdateOne) SetNillableEmailDisputado(v *bool) *CuentaUsuarioUpdateOne {
+	if v != nil {
+		_u.SetEmailDisputado(*v)
+	}
+	return _u
+}
+
+// SetDatosDeclarados sets the "datos_declarados" field.
+func (_u *CuentaUsuarioUpdateOne) SetDatosDeclarados(v map[string]string) *CuentaUsuarioUpdateOne {
+	_u.mutation.SetDatosDeclarados(v)
+	return _u
+}
+
+// ClearDatosDeclarados clears the value of the "datos_declarados" field.
+func (_u *CuentaUsuarioUpdateOne) ClearDatosDeclarados() *CuentaUsuarioUpdateOne {
+	_u.mutation.ClearDatosDeclarados()
+	return _u
+}
+
+// SetFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field.
+func (_u *CuentaUsuarioUpdateOne) SetFechaAvisoCaducidad(v time.Time) *CuentaUsuarioUpdateOne {
+	_u.mutation.SetFechaAvisoCaducidad(v)
+	return _u
+}
+
+// SetNillableFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdateOne) SetNillableFechaAvisoCaducidad(v *time.Time) *CuentaUsuarioUpdateOne {
+	if v != nil {
+		_u.SetFechaAvisoCaducidad(*v)
+	}
+	return _u
+}
+
+// ClearFechaAvisoCaducidad clears the value of the "fecha_aviso_caducidad" field.
+func (_u *CuentaUsuarioUpdateOne) ClearFechaAvisoCaducidad() *CuentaUsuarioUpdateOne {
+	_u.mutation.ClearFechaAvisoCaducidad()
+	return _u
+}
+
 // SetCliente sets the "cliente" edge to the Cliente entity.
 func (_u *CuentaUsuarioUpdateOne) SetCliente(v *Cliente) *CuentaUsuarioUpdateOne {
 	return _u.SetClienteID(v.ID)
@@ -1667,6 +1822,27 @@ func (_u *CuentaUsuarioUpdateOne) sqlSave(ctx context.Context) (_node *CuentaUsu
 	}
 	if _u.mutation.FechaUltimaSincronizacionCleared() {
 		_spec.ClearField(cuentausuario.FieldFechaUltimaSincronizacion, field.TypeTime)
+	}
+	if value, ok := _u.mutation.CodigosFallidos(); ok {
+		_spec.SetField(cuentausuario.FieldCodigosFallidos, field.TypeInt32, value)
+	}
+	if value, ok := _u.mutation.AddedCodigosFallidos(); ok {
+		_spec.AddField(cuentausuario.FieldCodigosFallidos, field.TypeInt32, value)
+	}
+	if value, ok := _u.mutation.EmailDisputado(); ok {
+		_spec.SetField(cuentausuario.FieldEmailDisputado, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.DatosDeclarados(); ok {
+		_spec.SetField(cuentausuario.FieldDatosDeclarados, field.TypeJSON, value)
+	}
+	if _u.mutation.DatosDeclaradosCleared() {
+		_spec.ClearField(cuentausuario.FieldDatosDeclarados, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.FechaAvisoCaducidad(); ok {
+		_spec.SetField(cuentausuario.FieldFechaAvisoCaducidad, field.TypeTime, value)
+	}
+	if _u.mutation.FechaAvisoCaducidadCleared() {
+		_spec.ClearField(cuentausuario.FieldFechaAvisoCaducidad, field.TypeTime)
 	}
 	if _u.mutation.ClienteCleared() {
 		edge := &sqlgraph.EdgeSpec{

@@ -2963,6 +2963,11 @@ type CuentaUsuarioMutation struct {
 	proveedor_autenticacion     *cuentausuario.ProveedorAutenticacion
 	sincronizado_desde          *string
 	fecha_ultima_sincronizacion *time.Time
+	codigos_fallidos            *int32
+	addcodigos_fallidos         *int32
+	email_disputado             *bool
+	datos_declarados            *map[string]string
+	fecha_aviso_caducidad       *time.Time
 	clearedFields               map[string]struct{}
 	cliente                     *uuid.UUID
 	clearedcliente              bool
@@ -4257,6 +4262,196 @@ func (m *CuentaUsuarioMutation) ResetFechaUltimaSincronizacion() {
 	delete(m.clearedFields, cuentausuario.FieldFechaUltimaSincronizacion)
 }
 
+// SetCodigosFallidos sets the "codigos_fallidos" field.
+func (m *CuentaUsuarioMutation) SetCodigosFallidos(i int32) {
+	m.codigos_fallidos = &i
+	m.addcodigos_fallidos = nil
+}
+
+// CodigosFallidos returns the value of the "codigos_fallidos" field in the mutation.
+func (m *CuentaUsuarioMutation) CodigosFallidos() (r int32, exists bool) {
+	v := m.codigos_fallidos
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCodigosFallidos returns the old "codigos_fallidos" field's value of the CuentaUsuario entity.
+// If the CuentaUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CuentaUsuarioMutation) OldCodigosFallidos(ctx context.Context) (v int32, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCodigosFallidos is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCodigosFallidos requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCodigosFallidos: %w", err)
+	}
+	return oldValue.CodigosFallidos, nil
+}
+
+// AddCodigosFallidos adds i to the "codigos_fallidos" field.
+func (m *CuentaUsuarioMutation) AddCodigosFallidos(i int32) {
+	if m.addcodigos_fallidos != nil {
+		*m.addcodigos_fallidos += i
+	} else {
+		m.addcodigos_fallidos = &i
+	}
+}
+
+// AddedCodigosFallidos returns the value that was added to the "codigos_fallidos" field in this mutation.
+func (m *CuentaUsuarioMutation) AddedCodigosFallidos() (r int32, exists bool) {
+	v := m.addcodigos_fallidos
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetCodigosFallidos resets all changes to the "codigos_fallidos" field.
+func (m *CuentaUsuarioMutation) ResetCodigosFallidos() {
+	m.codigos_fallidos = nil
+	m.addcodigos_fallidos = nil
+}
+
+// SetEmailDisputado sets the "email_disputado" field.
+func (m *CuentaUsuarioMutation) SetEmailDisputado(b bool) {
+	m.email_disputado = &b
+}
+
+// EmailDisputado returns the value of the "email_disputado" field in the mutation.
+func (m *CuentaUsuarioMutation) EmailDisputado() (r bool, exists bool) {
+	v := m.email_disputado
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEmailDisputado returns the old "email_disputado" field's value of the CuentaUsuario entity.
+// If the CuentaUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CuentaUsuarioMutation) OldEmailDisputado(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEmailDisputado is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEmailDisputado requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEmailDisputado: %w", err)
+	}
+	return oldValue.EmailDisputado, nil
+}
+
+// ResetEmailDisputado resets all changes to the "email_disputado" field.
+func (m *CuentaUsuarioMutation) ResetEmailDisputado() {
+	m.email_disputado = nil
+}
+
+// SetDatosDeclarados sets the "datos_declarados" field.
+func (m *CuentaUsuarioMutation) SetDatosDeclarados(value map[string]string) {
+	m.datos_declarados = &value
+}
+
+// DatosDeclarados returns the value of the "datos_declarados" field in the mutation.
+func (m *CuentaUsuarioMutation) DatosDeclarados() (r map[string]string, exists bool) {
+	v := m.datos_declarados
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDatosDeclarados returns the old "datos_declarados" field's value of the CuentaUsuario entity.
+// If the CuentaUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CuentaUsuarioMutation) OldDatosDeclarados(ctx context.Context) (v map[string]string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDatosDeclarados is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDatosDeclarados requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDatosDeclarados: %w", err)
+	}
+	return oldValue.DatosDeclarados, nil
+}
+
+// ClearDatosDeclarados clears the value of the "datos_declarados" field.
+func (m *CuentaUsuarioMutation) ClearDatosDeclarados() {
+	m.datos_declarados = nil
+	m.clearedFields[cuentausuario.FieldDatosDeclarados] = struct{}{}
+}
+
+// DatosDeclaradosCleared returns if the "datos_declarados" field was cleared in this mutation.
+func (m *CuentaUsuarioMutation) DatosDeclaradosCleared() bool {
+	_, ok := m.clearedFields[cuentausuario.FieldDatosDeclarados]
+	return ok
+}
+
+// ResetDatosDeclarados resets all changes to the "datos_declarados" field.
+func (m *CuentaUsuarioMutation) ResetDatosDeclarados() {
+	m.datos_declarados = nil
+	delete(m.clearedFields, cuentausuario.FieldDatosDeclarados)
+}
+
+// SetFechaAvisoCaducidad sets the "fecha_aviso_caducidad" field.
+func (m *CuentaUsuarioMutation) SetFechaAvisoCaducidad(t time.Time) {
+	m.fecha_aviso_caducidad = &t
+}
+
+// FechaAvisoCaducidad returns the value of the "fecha_aviso_caducidad" field in the mutation.
+func (m *CuentaUsuarioMutation) FechaAvisoCaducidad() (r time.Time, exists bool) {
+	v := m.fecha_aviso_caducidad
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaAvisoCaducidad returns the old "fecha_aviso_caducidad" field's value of the CuentaUsuario entity.
+// If the CuentaUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CuentaUsuarioMutation) OldFechaAvisoCaducidad(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaAvisoCaducidad is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaAvisoCaducidad requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaAvisoCaducidad: %w", err)
+	}
+	return oldValue.FechaAvisoCaducidad, nil
+}
+
+// ClearFechaAvisoCaducidad clears the value of the "fecha_aviso_caducidad" field.
+func (m *CuentaUsuarioMutation) ClearFechaAvisoCaducidad() {
+	m.fecha_aviso_caducidad = nil
+	m.clearedFields[cuentausuario.FieldFechaAvisoCaducidad] = struct{}{}
+}
+
+// FechaAvisoCaducidadCleared returns if the "fecha_aviso_caducidad" field was cleared in this mutation.
+func (m *CuentaUsuarioMutation) FechaAvisoCaducidadCleared() bool {
+	_, ok := m.clearedFields[cuentausuario.FieldFechaAvisoCaducidad]
+	return ok
+}
+
+// ResetFechaAvisoCaducidad resets all changes to the "fecha_aviso_caducidad" field.
+func (m *CuentaUsuarioMutation) ResetFechaAvisoCaducidad() {
+	m.fecha_aviso_caducidad = nil
+	delete(m.clearedFields, cuentausuario.FieldFechaAvisoCaducidad)
+}
+
 // ClearCliente clears the "cliente" edge to the Cliente entity.
 func (m *CuentaUsuarioMutation) ClearCliente() {
 	m.clearedcliente = true
@@ -4426,7 +4621,7 @@ func (m *CuentaUsuarioMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *CuentaUsuarioMutation) Fields() []string {
-	fields := make([]string, 0, 27)
+	fields := make([]string, 0, 31)
 	if m.email != nil {
 		fields = append(fields, cuentausuario.FieldEmail)
 	}
@@ -4508,6 +4703,18 @@ func (m *CuentaUsuarioMutation) Fields() []string {
 	if m.fecha_ultima_sincronizacion != nil {
 		fields = append(fields, cuentausuario.FieldFechaUltimaSincronizacion)
 	}
+	if m.codigos_fallidos != nil {
+		fields = append(fields, cuentausuario.FieldCodigosFallidos)
+	}
+	if m.email_disputado != nil {
+		fields = append(fields, cuentausuario.FieldEmailDisputado)
+	}
+	if m.datos_declarados != nil {
+		fields = append(fields, cuentausuario.FieldDatosDeclarados)
+	}
+	if m.fecha_aviso_caducidad != nil {
+		fields = append(fields, cuentausuario.FieldFechaAvisoCaducidad)
+	}
 	return fields
 }
 
@@ -4570,6 +4777,14 @@ func (m *CuentaUsuarioMutation) Field(name string) (ent.Value, bool) {
 		return m.SincronizadoDesde()
 	case cuentausuario.FieldFechaUltimaSincronizacion:
 		return m.FechaUltimaSincronizacion()
+	case cuentausuario.FieldCodigosFallidos:
+		return m.CodigosFallidos()
+	case cuentausuario.FieldEmailDisputado:
+		return m.EmailDisputado()
+	case cuentausuario.FieldDatosDeclarados:
+		return m.DatosDeclarados()
+	case cuentausuario.FieldFechaAvisoCaducidad:
+		return m.FechaAvisoCaducidad()
 	}
 	return nil, false
 }
@@ -4633,6 +4848,14 @@ func (m *CuentaUsuarioMutation) OldField(ctx context.Context, name string) (ent.
 		return m.OldSincronizadoDesde(ctx)
 	case cuentausuario.FieldFechaUltimaSincronizacion:
 		return m.OldFechaUltimaSincronizacion(ctx)
+	case cuentausuario.FieldCodigosFallidos:
+		return m.OldCodigosFallidos(ctx)
+	case cuentausuario.FieldEmailDisputado:
+		return m.OldEmailDisputado(ctx)
+	case cuentausuario.FieldDatosDeclarados:
+		return m.OldDatosDeclarados(ctx)
+	case cuentausuario.FieldFechaAvisoCaducidad:
+		return m.OldFechaAvisoCaducidad(ctx)
 	}
 	return nil, fmt.Errorf("unknown CuentaUsuario field %s", name)
 }
@@ -4831,6 +5054,34 @@ func (m *CuentaUsuarioMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetFechaUltimaSincronizacion(v)
 		return nil
+	case cuentausuario.FieldCodigosFallidos:
+		v, ok := value.(int32)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCodigosFallidos(v)
+		return nil
+	case cuentausuario.FieldEmailDisputado:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEmailDisputado(v)
+		return nil
+	case cuentausuario.FieldDatosDeclarados:
+		v, ok := value.(map[string]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDatosDeclarados(v)
+		return nil
+	case cuentausuario.FieldFechaAvisoCaducidad:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaAvisoCaducidad(v)
+		return nil
 	}
 	return fmt.Errorf("unknown CuentaUsuario field %s", name)
 }
@@ -4848,6 +5099,9 @@ func (m *CuentaUsuarioMutation) AddedFields() []string {
 	if m.addbloqueos_consecutivos != nil {
 		fields = append(fields, cuentausuario.FieldBloqueosConsecutivos)
 	}
+	if m.addcodigos_fallidos != nil {
+		fields = append(fields, cuentausuario.FieldCodigosFallidos)
+	}
 	return fields
 }
 
@@ -4862,6 +5116,8 @@ func (m *CuentaUsuarioMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedVersionCredencial()
 	case cuentausuario.FieldBloqueosConsecutivos:
 		return m.AddedBloqueosConsecutivos()
+	case cuentausuario.FieldCodigosFallidos:
+		return m.AddedCodigosFallidos()
 	}
 	return nil, false
 }
@@ -4891,6 +5147,13 @@ func (m *CuentaUsuarioMutation) AddField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.AddBloqueosConsecutivos(v)
+		return nil
+	case cuentausuario.FieldCodigosFallidos:
+		v, ok := value.(int32)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddCodigosFallidos(v)
 		return nil
 	}
 	return fmt.Errorf("unknown CuentaUsuario numeric field %s", name)
@@ -4932,6 +5195,12 @@ func (m *CuentaUsuarioMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(cuentausuario.FieldFechaUltimaSincronizacion) {
 		fields = append(fields, cuentausuario.FieldFechaUltimaSincronizacion)
+	}
+	if m.FieldCleared(cuentausuario.FieldDatosDeclarados) {
+		fields = append(fields, cuentausuario.FieldDatosDeclarados)
+	}
+	if m.FieldCleared(cuentausuario.FieldFechaAvisoCaducidad) {
+		fields = append(fields, cuentausuario.FieldFechaAvisoCaducidad)
 	}
 	return fields
 }
@@ -4979,6 +5248,12 @@ func (m *CuentaUsuarioMutation) ClearField(name string) error {
 		return nil
 	case cuentausuario.FieldFechaUltimaSincronizacion:
 		m.ClearFechaUltimaSincronizacion()
+		return nil
+	case cuentausuario.FieldDatosDeclarados:
+		m.ClearDatosDeclarados()
+		return nil
+	case cuentausuario.FieldFechaAvisoCaducidad:
+		m.ClearFechaAvisoCaducidad()
 		return nil
 	}
 	return fmt.Errorf("unknown CuentaUsuario nullable field %s", name)
@@ -5068,6 +5343,18 @@ func (m *CuentaUsuarioMutation) ResetField(name string) error {
 		return nil
 	case cuentausuario.FieldFechaUltimaSincronizacion:
 		m.ResetFechaUltimaSincronizacion()
+		return nil
+	case cuentausuario.FieldCodigosFallidos:
+		m.ResetCodigosFallidos()
+		return nil
+	case cuentausuario.FieldEmailDisputado:
+		m.ResetEmailDisputado()
+		return nil
+	case cuentausuario.FieldDatosDeclarados:
+		m.ResetDatosDeclarados()
+		return nil
+	case cuentausuario.FieldFechaAvisoCaducidad:
+		m.ResetFechaAvisoCaducidad()
 		return nil
 	}
 	return fmt.Errorf("unknown CuentaUsuario field %s", name)

@@ -128,6 +128,14 @@ func init() {
 	cuentausuarioDescMfaActivo := cuentausuarioFields[24].Descriptor()
 	// cuentausuario.DefaultMfaActivo holds the default value on creation for the mfa_activo field.
 	cuentausuario.DefaultMfaActivo = cuentausuarioDescMfaActivo.Default.(bool)
+	// cuentausuarioDescCodigosFallidos is the schema descriptor for codigos_fallidos field.
+	cuentausuarioDescCodigosFallidos := cuentausuarioFields[28].Descriptor()
+	// cuentausuario.DefaultCodigosFallidos holds the default value on creation for the codigos_fallidos field.
+	cuentausuario.DefaultCodigosFallidos = cuentausuarioDescCodigosFallidos.Default.(int32)
+	// cuentausuarioDescEmailDisputado is the schema descriptor for email_disputado field.
+	cuentausuarioDescEmailDisputado := cuentausuarioFields[29].Descriptor()
+	// cuentausuario.DefaultEmailDisputado holds the default value on creation for the email_disputado field.
+	cuentausuario.DefaultEmailDisputado = cuentausuarioDescEmailDisputado.Default.(bool)
 	// cuentausuarioDescID is the schema descriptor for id field.
 	cuentausuarioDescID := cuentausuarioFields[0].Descriptor()
 	// cuentausuario.DefaultID holds the default value on creation for the id field.

@@ -60,6 +60,11 @@ func (CuentaUsuario) Fields() []ent.Field {
 		enum{column: "proveedor_autenticacion", values: list("local google azure_ad oidc"), initial: "local"}.field(),
 		optionalText("sincronizado_desde", 200),
 		optionalTime("fecha_ultima_sincronizacion"),
+		field.Int32("codigos_fallidos").Default(0).Comment("How many of intentos_fallidos were second-factor codes."),
+		field.Bool("email_disputado").Default(false).Comment("Someone else tried to register the address while it was unverified."),
+		field.JSON("datos_declarados", map[string]string{}).Optional().
+			Comment("What was given at registration where the customer's row kept its own, until the mailbox is proved here."),
+		field.Time("fecha_aviso_caducidad").Optional().Nillable().Comment("When an employee was last told that the password will expire."),
 	}
 }
 

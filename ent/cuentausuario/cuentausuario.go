@@ -70,6 +70,14 @@ const (
 	FieldSincronizadoDesde = "sincronizado_desde"
 	// FieldFechaUltimaSincronizacion holds the string denoting the fecha_ultima_sincronizacion field in the database.
 	FieldFechaUltimaSincronizacion = "fecha_ultima_sincronizacion"
+	// FieldCodigosFallidos holds the string denoting the codigos_fallidos field in the database.
+	FieldCodigosFallidos = "codigos_fallidos"
+	// FieldEmailDisputado holds the string denoting the email_disputado field in the database.
+	FieldEmailDisputado = "email_disputado"
+	// FieldDatosDeclarados holds the string denoting the datos_declarados field in the database.
+	FieldDatosDeclarados = "datos_declarados"
+	// FieldFechaAvisoCaducidad holds the string denoting the fecha_aviso_caducidad field in the database.
+	FieldFechaAvisoCaducidad = "fecha_aviso_caducidad"
 	// EdgeCliente holds the string denoting the cliente edge name in mutations.
 	EdgeCliente = "cliente"
 	// EdgeEmpleado holds the string denoting the empleado edge name in mutations.
@@ -140,6 +148,10 @@ var Columns = []string{
 	FieldProveedorAutenticacion,
 	FieldSincronizadoDesde,
 	FieldFechaUltimaSincronizacion,
+	FieldCodigosFallidos,
+	FieldEmailDisputado,
+	FieldDatosDeclarados,
+	FieldFechaAvisoCaducidad,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -173,6 +185,10 @@ var (
 	DefaultBloqueosConsecutivos int32
 	// DefaultMfaActivo holds the default value on creation for the "mfa_activo" field.
 	DefaultMfaActivo bool
+	// DefaultCodigosFallidos holds the default value on creation for the "codigos_fallidos" field.
+	DefaultCodigosFallidos int32
+	// DefaultEmailDisputado holds the default value on creation for the "email_disputado" field.
+	DefaultEmailDisputado bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -447,6 +463,21 @@ func BySincronizadoDesde(opts ...sql.OrderTermOption) OrderOption {
 // ByFechaUltimaSincronizacion orders the results by the fecha_ultima_sincronizacion field.
 func ByFechaUltimaSincronizacion(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldFechaUltimaSincronizacion, opts...).ToFunc()
+}
+
+// ByCodigosFallidos orders the results by the codigos_fallidos field.
+func ByCodigosFallidos(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldCodigosFallidos, opts...).ToFunc()
+}
+
+// ByEmailDisputado orders the results by the email_disputado field.
+func ByEmailDisputado(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldEmailDisputado, opts...).ToFunc()
+}
+
+// ByFechaAvisoCaducidad orders the results by the fecha_aviso_caducidad field.
+func ByFechaAvisoCaducidad(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldFechaAvisoCaducidad, opts...).ToFunc()
 }
 
 // ByClienteField orders the results by cliente field.

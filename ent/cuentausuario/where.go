@@ -166,6 +166,21 @@ func FechaUltimaSincronizacion(v time.Time) predicate.CuentaUsuario {
 	return predicate.CuentaUsuario(sql.FieldEQ(FieldFechaUltimaSincronizacion, v))
 }
 
+// CodigosFallidos applies equality check predicate on the "codigos_fallidos" field. It's identical to CodigosFallidosEQ.
+func CodigosFallidos(v int32) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldCodigosFallidos, v))
+}
+
+// EmailDisputado applies equality check predicate on the "email_disputado" field. It's identical to EmailDisputadoEQ.
+func EmailDisputado(v bool) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldEmailDisputado, v))
+}
+
+// FechaAvisoCaducidad applies equality check predicate on the "fecha_aviso_caducidad" field. It's identical to FechaAvisoCaducidadEQ.
+func FechaAvisoCaducidad(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldFechaAvisoCaducidad, v))
+}
+
 // EmailEQ applies the EQ predicate on the "email" field.
 func EmailEQ(v string) predicate.CuentaUsuario {
 	return predicate.CuentaUsuario(sql.FieldEQ(FieldEmail, v))
@@ -1254,6 +1269,116 @@ func FechaUltimaSincronizacionIsNil() predicate.CuentaUsuario {
 // FechaUltimaSincronizacionNotNil applies the NotNil predicate on the "fecha_ultima_sincronizacion" field.
 func FechaUltimaSincronizacionNotNil() predicate.CuentaUsuario {
 	return predicate.CuentaUsuario(sql.FieldNotNull(FieldFechaUltimaSincronizacion))
+}
+
+// CodigosFallidosEQ applies the EQ predicate on the "codigos_fallidos" field.
+func CodigosFallidosEQ(v int32) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldCodigosFallidos, v))
+}
+
+// CodigosFallidosNEQ applies the NEQ predicate on the "codigos_fallidos" field.
+func CodigosFallidosNEQ(v int32) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNEQ(FieldCodigosFallidos, v))
+}
+
+// CodigosFallidosIn applies the In predicate on the "codigos_fallidos" field.
+func CodigosFallidosIn(vs ...int32) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldIn(FieldCodigosFallidos, vs...))
+}
+
+// CodigosFallidosNotIn applies the NotIn predicate on the "codigos_fallidos" field.
+func CodigosFallidosNotIn(vs ...int32) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNotIn(FieldCodigosFallidos, vs...))
+}
+
+// CodigosFallidosGT applies the GT predicate on the "codigos_fallidos" field.
+func CodigosFallidosGT(v int32) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldGT(FieldCodigosFallidos, v))
+}
+
+// CodigosFallidosGTE applies the GTE predicate on the "codigos_fallidos" field.
+func CodigosFallidosGTE(v int32) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldGTE(FieldCodigosFallidos, v))
+}
+
+// CodigosFallidosLT applies the LT predicate on the "codigos_fallidos" field.
+func CodigosFallidosLT(v int32) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldLT(FieldCodigosFallidos, v))
+}
+
+// CodigosFallidosLTE applies the LTE predicate on the "codigos_fallidos" field.
+func CodigosFallidosLTE(v int32) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldLTE(FieldCodigosFallidos, v))
+}
+
+// EmailDisputadoEQ applies the EQ predicate on the "email_disputado" field.
+func EmailDisputadoEQ(v bool) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldEmailDisputado, v))
+}
+
+// EmailDisputadoNEQ applies the NEQ predicate on the "email_disputado" field.
+func EmailDisputadoNEQ(v bool) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNEQ(FieldEmailDisputado, v))
+}
+
+// DatosDeclaradosIsNil applies the IsNil predicate on the "datos_declarados" field.
+func DatosDeclaradosIsNil() predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldIsNull(FieldDatosDeclarados))
+}
+
+// DatosDeclaradosNotNil applies the NotNil predicate on the "datos_declarados" field.
+func DatosDeclaradosNotNil() predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNotNull(FieldDatosDeclarados))
+}
+
+// FechaAvisoCaducidadEQ applies the EQ predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadEQ(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldFechaAvisoCaducidad, v))
+}
+
+// FechaAvisoCaducidadNEQ applies the NEQ predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadNEQ(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNEQ(FieldFechaAvisoCaducidad, v))
+}
+
+// FechaAvisoCaducidadIn applies the In predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadIn(vs ...time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldIn(FieldFechaAvisoCaducidad, vs...))
+}
+
+// FechaAvisoCaducidadNotIn applies the NotIn predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadNotIn(vs ...time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNotIn(FieldFechaAvisoCaducidad, vs...))
+}
+
+// FechaAvisoCaducidadGT applies the GT predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadGT(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldGT(FieldFechaAvisoCaducidad, v))
+}
+
+// FechaAvisoCaducidadGTE applies the GTE predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadGTE(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldGTE(FieldFechaAvisoCaducidad, v))
+}
+
+// FechaAvisoCaducidadLT applies the LT predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadLT(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldLT(FieldFechaAvisoCaducidad, v))
+}
+
+// FechaAvisoCaducidadLTE applies the LTE predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadLTE(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldLTE(FieldFechaAvisoCaducidad, v))
+}
+
+// FechaAvisoCaducidadIsNil applies the IsNil predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadIsNil() predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldIsNull(FieldFechaAvisoCaducidad))
+}
+
+// FechaAvisoCaducidadNotNil applies the NotNil predicate on the "fecha_aviso_caducidad" field.
+func FechaAvisoCaducidadNotNil() predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNotNull(FieldFechaAvisoCaducidad))
 }
 
 // HasCliente applies the HasEdge predicate on the "cliente" edge.

@@ -144,6 +144,10 @@ var (
 		{Name: "proveedor_autenticacion", Type: field.TypeEnum, Enums: []string{"local", "google", "azure_ad", "oidc"}, Default: "local"},
 		{Name: "sincronizado_desde", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(200)"}},
 		{Name: "fecha_ultima_sincronizacion", Type: field.TypeTime, Nullable: true},
+		{Name: "codigos_fallidos", Type: field.TypeInt32, Default: 0},
+		{Name: "email_disputado", Type: field.TypeBool, Default: false},
+		{Name: "datos_declarados", Type: field.TypeJSON, Nullable: true},
+		{Name: "fecha_aviso_caducidad", Type: field.TypeTime, Nullable: true},
 		{Name: "cliente_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "empleado_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "organizacion_id", Type: field.TypeInt, Default: 1},
@@ -156,19 +160,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "fk_cuenta_usuario_cliente",
-				Columns:    []*schema.Column{CuentaUsuarioColumns[25]},
+				Columns:    []*schema.Column{CuentaUsuarioColumns[29]},
 				RefColumns: []*schema.Column{ClienteColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "fk_cuenta_usuario_empleado",
-				Columns:    []*schema.Column{CuentaUsuarioColumns[26]},
+				Columns:    []*schema.Column{CuentaUsuarioColumns[30]},
 				RefColumns: []*schema.Column{EmpleadoColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "fk_cuenta_usuario_organizacion",
-				Columns:    []*schema.Column{CuentaUsuarioColumns[27]},
+				Columns:    []*schema.Column{CuentaUsuarioColumns[31]},
 				RefColumns: []*schema.Column{OrganizacionColumns[0]},
 				OnDelete:   schema.Restrict,
 			},
@@ -182,12 +186,12 @@ var (
 			{
 				Name:    "uk_cuenta_usuario_cliente",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[25]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[29]},
 			},
 			{
 				Name:    "uk_cuenta_usuario_empleado",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[26]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[30]},
 			},
 			{
 				Name:    "idx_cuenta_usuario_email",
@@ -197,7 +201,7 @@ var (
 			{
 				Name:    "idx_cuenta_usuario_cliente",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[25]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[29]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "cliente_id IS NOT NULL",
 				},
@@ -205,7 +209,7 @@ var (
 			{
 				Name:    "idx_cuenta_usuario_empleado",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[26]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[30]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "empleado_id IS NOT NULL",
 				},
@@ -218,7 +222,7 @@ var (
 			{
 				Name:    "uk_cuenta_usuario_nombre",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[27], CuentaUsuarioColumns[12]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[31], CuentaUsuarioColumns[12]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "nombre_usuario IS NOT NULL",
 				},
