@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -85,6 +86,24 @@ func baseURL(value string) (string, error) {
 	return strings.TrimRight(u.String(), "/"), nil
 }
 
+// publicURL reads a base whose path a browser will send back as it is, and can hold a cookie to.
+func publicURL(value string) (string, error) {
+	base, err := baseURL(value)
+	if own := (&Config{PublicURL: base}).BasePath(); own != "" && (path.Clean(own) != own || strings.Contains(own, ";")) {
+		return "", errors.New("must have a plain path, such as https://example.com/id")
+	}
+	return base, err
+}
+
+// BasePath is the path of AUTH_PUBLIC_URL, such as "/id", or empty.
+func (c *Config) BasePath() string {
+	public, err := url.Parse(c.PublicURL)
+	if err != nil {
+		return ""
+	}
+	return public.EscapedPath()
+}
+
 // appURL reads a page of the user's own application, which on a phone may have its own scheme.
 func appURL(value string) (string, error) {
 	u, err := url.Parse(value)
@@ -127,12 +146,12 @@ func urlOfAddress(c *Config) string {
 	return u.String()
 }
 
-func ownPage(path string) func(*Config) string {
+func ownPage(page string) func(*Config) string {
 	return func(c *Config) string {
 		if c.PublicURL == "" {
 			return "" // AUTH_PUBLIC_URL has its own complaint
 		}
-		return c.PublicURL + path
+		return c.PublicURL + page
 	}
 }
 

@@ -35,7 +35,7 @@ var serviceTable = []definition{
 		parse: into(line, func(c *Config) *string { return &c.HTTP.TLSKeyFile })},
 	{name: "AUTH_PUBLIC_URL", flag: "public-url", derive: urlOfAddress,
 		help:  "base of mailed links and issuer of tokens; by default it follows the address",
-		parse: into(baseURL, func(c *Config) *string { return &c.PublicURL })},
+		parse: into(publicURL, func(c *Config) *string { return &c.PublicURL })},
 	{name: "AUTH_TRUSTED_PROXIES", list: true,
 		help:  "addresses or CIDRs whose forwarding headers count",
 		parse: into(each(network), func(c *Config) *[]netip.Prefix { return &c.HTTP.TrustedProxies })},

@@ -24,12 +24,13 @@ func (a *App) Serve(ctx context.Context, listener net.Listener) error {
 	if err := a.Outbox.Start(context.WithoutCancel(ctx)); err != nil {
 		return err
 	}
+	handler := server.Under(a.Config.BasePath(), router.Routes(), api.WithAliases(router, a.Config.HTTP.CORSOrigins))
 	running, ctx := errgroup.WithContext(ctx)
 	for _, loop := range a.loops {
 		running.Go(func() error { return loop(ctx) })
 	}
 	running.Go(func() error {
-		return server.Serve(ctx, listener, api.WithAliases(router), server.Options{
+		return server.Serve(ctx, listener, handler, server.Options{
 			CertFile: a.Config.HTTP.TLSCertFile, KeyFile: a.Config.HTTP.TLSKeyFile, OnShutdown: a.Feed.Close, Log: a.Log,
 		})
 	})

@@ -18,7 +18,7 @@ func (c *call) refreshToken(given *RefreshRequest) (value string, inCookie bool)
 
 func (c *call) setRefreshCookie(value string, seconds int) {
 	http.SetCookie(c.gin.Writer, &http.Cookie{
-		Name: refreshCookie, Value: value, MaxAge: seconds, Path: "/auth",
+		Name: refreshCookie, Value: value, MaxAge: seconds, Path: c.info.Address("/auth"),
 		HttpOnly: true, Secure: true, SameSite: http.SameSiteStrictMode,
 	})
 }

@@ -54,7 +54,7 @@ type feedInput struct {
 func (a *API) mountVerifiers() {
 	handle(a, route{
 		id: "validate", pattern: "GET /auth/validate", tag: tagVerifiers, wants: ownBearer,
-		summary: "Check an access token and its session", details: "200 or 401, as a reverse proxy's forward-auth expects.",
+		summary: "Check an access token and its session", details: "200 or 401, as a reverse proxy's forward-auth expects. Any other method is answered alike.",
 	}, a.validate)
 	handle(a, route{
 		id: "jwks", pattern: "GET /.well-known/jwks.json", tag: tagVerifiers, wants: public,

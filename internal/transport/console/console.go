@@ -30,7 +30,6 @@ func Mount(site *pages.Site) error {
 	manageRoles, manageSSO := can(access.ManageRoles), can(access.ManageSSO)
 
 	on("GET /admin", isStaff, showDashboard)
-	site.Public("GET /admin/", func(p *pages.Page) error { return p.Redirect(home) })
 	on("GET /admin/audit", readAudit, showAudit)
 	on("GET /admin/audit.csv", readAudit, exportAudit)
 	on("GET /admin/sync", readAudit, showSync)

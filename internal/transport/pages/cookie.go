@@ -1,6 +1,7 @@
 package pages
 
 import (
+	"cmp"
 	"crypto/subtle"
 	"encoding/base64"
 	"errors"
@@ -22,11 +23,15 @@ const (
 )
 
 // cookieName adds the prefix with which browsers keep a sibling host from setting the cookie.
+// They allow it only on a cookie for the whole host, which a site below a path shares with other programs.
 func (p *Page) cookieName(name string) string {
-	if p.info.Secure {
-		return "__Host-" + name
+	switch {
+	case !p.info.Secure:
+		return name
+	case p.info.BasePath != "":
+		return "__Secure-" + name
 	}
-	return name
+	return "__Host-" + name
 }
 
 // Cookie is the value that SetCookie stored, or empty.
@@ -41,7 +46,7 @@ func (p *Page) Cookie(name string) string {
 // SetCookie stores a value out of scripts' reach. With no lifetime it lasts until the browser closes.
 func (p *Page) SetCookie(name, value string, lifetime time.Duration) {
 	http.SetCookie(p.Gin.Writer, &http.Cookie{ //nolint:gosec // plain HTTP is for development, where a Secure cookie would be dropped
-		Name: p.cookieName(name), Value: value, MaxAge: int(lifetime.Seconds()), Path: "/",
+		Name: p.cookieName(name), Value: value, MaxAge: int(lifetime.Seconds()), Path: cmp.Or(p.info.BasePath, "/"),
 		HttpOnly: true, Secure: p.info.Secure, SameSite: http.SameSiteLaxMode,
 	})
 }

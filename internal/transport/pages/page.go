@@ -42,9 +42,9 @@ func (p *Page) Form(name string) string { return p.Gin.Request.PostForm.Get(name
 // Query is a parameter of the address.
 func (p *Page) Query(name string) string { return p.Gin.Request.URL.Query().Get(name) }
 
-// Redirect sends the browser to another address, with a GET.
+// Redirect sends the browser to another address, with a GET. One such as "/login" is this site's.
 func (p *Page) Redirect(to string) error {
-	p.Gin.Header("Location", to)
+	p.Gin.Header("Location", p.info.Address(to))
 	p.Gin.Status(http.StatusSeeOther)
 	return nil
 }

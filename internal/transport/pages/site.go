@@ -14,8 +14,6 @@ import (
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/base/clock"
-	"github.com/portero-auth/portero/internal/base/fault"
-	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/platform/secret"
 	"github.com/portero-auth/portero/internal/transport/server/request"
 	"github.com/portero-auth/portero/internal/usecase"
@@ -38,6 +36,7 @@ type Site struct {
 	box     *secret.Box
 	origins request.Origins
 	assets  map[string]string // from a file's name to its address
+	paths   map[string]bool   // of the pages that can be opened
 }
 
 // Link is a labelled address.
@@ -53,6 +52,8 @@ func NewSite(engine *gin.Engine, cfg *config.Config, services *usecase.Set, box 
 		return nil, err
 	}
 	site := &Site{Set: services, Config: cfg, Clock: clk, engine: engine, box: box, origins: origins, assets: map[string]string{}}
+	site.paths = map[string]bool{}
+	site.catchStrays()
 	return site, site.AddAssets(files)
 }
 
@@ -86,32 +87,19 @@ func (s *Site) route(pattern string, handler Handler) {
 	method, path, _ := strings.Cut(pattern, " ")
 	methods := []string{method}
 	if method == http.MethodGet {
-		methods = append(methods, http.MethodHead)
+		methods, s.paths[path] = append(methods, http.MethodHead), true
 	}
 	s.engine.Match(methods, path, func(c *gin.Context) {
-		p := &Page{Site: s, Gin: c, info: request.From(c.Request.Context())}
-		// Only the origin is ever sent, so the token in a link's address stays here.
-		// With no-referrer, browsers would also hide the Origin of the pages' own forms.
-		c.Header("Referrer-Policy", "strict-origin")
+		p := s.page(c)
 		if err := handler(p); err != nil {
 			p.showError(err)
 		}
 	})
 }
 
-var errorView = NewView[struct{}](files, "templates/error.html")
-
-func (p *Page) showError(err error) {
-	if p.Gin.Writer.Written() {
-		p.info.Err = err
-		return
-	}
-	if failure := errorView.Refuse(p, err, struct{}{}); failure != nil {
-		request.Fail(p.Gin, errors.Join(failure, err))
-	}
-}
-
-// NotFound is the error for an address that names nothing.
-func NotFound() error {
-	return fault.Say(fault.NotFound, i18n.T("Esta página no existe", "This page does not exist"))
+func (s *Site) page(c *gin.Context) *Page {
+	// Only the origin is ever sent, so the token in a link's address stays here.
+	// With no-referrer, browsers would also hide the Origin of the pages' own forms.
+	c.Header("Referrer-Policy", "strict-origin")
+	return &Page{Site: s, Gin: c, info: request.From(c.Request.Context())}
 }

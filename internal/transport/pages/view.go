@@ -73,7 +73,7 @@ func (v View[T]) send(p *Page, status int, frame *Frame, data T) error {
 	}
 	p.Gin.Header("Content-Security-Policy", securityPolicy)
 	p.Gin.Header("Content-Language", frame.Lang.Code())
-	p.Gin.Data(status, "text/html; charset=utf-8", rendered)
+	p.Gin.Data(status, "text/html; charset=utf-8", p.underBasePath(rendered))
 	return nil
 }
 

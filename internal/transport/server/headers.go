@@ -36,6 +36,8 @@ func secure(production bool) gin.HandlerFunc {
 	}
 }
 
+const apiHeaders = "Accept-Language, Authorization, Content-Type, Idempotency-Key"
+
 // cors lets scripts from exactly these origins call the API. Pages stay closed
 // to them: reading one would give away its CSRF token.
 func cors(origins []string) gin.HandlerFunc {
@@ -55,7 +57,9 @@ func cors(origins []string) gin.HandlerFunc {
 			return
 		}
 		c.Header("Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE")
-		c.Header("Access-Control-Allow-Headers", "Accept-Language, Authorization, Content-Type, Idempotency-Key")
+		// The origin is trusted, and its tracing libraries add headers that no list would keep up with.
+		c.Header("Access-Control-Allow-Headers", strings.Join(append([]string{apiHeaders}, c.Request.Header.Values("Access-Control-Request-Headers")...), ", "))
+		c.Writer.Header().Add("Vary", "Access-Control-Request-Headers")
 		c.Header("Access-Control-Max-Age", "600")
 		c.AbortWithStatus(http.StatusNoContent)
 	}

@@ -26,18 +26,18 @@ var (
 // identify works out where a request comes from. Forwarding headers count only
 // when the peer is a trusted proxy: anyone can write them.
 func identify(cfg *config.Config) gin.HandlerFunc {
-	proxies, ownHost := trusted(cfg.HTTP.TrustedProxies), ""
+	proxies, ownHost, basePath := trusted(cfg.HTTP.TrustedProxies), "", cfg.BasePath()
 	if public, err := url.Parse(cfg.PublicURL); err == nil {
 		ownHost = strings.ToLower(public.Hostname())
 	}
 	return func(c *gin.Context) {
 		r := c.Request
-		info := &request.Info{Secure: r.TLS != nil, Actor: actor.Actor{
+		info := &request.Info{Secure: r.TLS != nil, Host: r.Host, BasePath: basePath, Actor: actor.Actor{
 			IP: parseAddress(r.RemoteAddr), UserAgent: r.UserAgent(), Lang: i18n.Negotiate(r.Header.Get("Accept-Language")),
-			Subdomain: subdomain(r.Host, ownHost),
 		}}
 		if proxies.has(info.Actor.IP) {
 			info.Actor.IP = proxies.client(info.Actor.IP, listed(r.Header, "X-Forwarded-For"))
+			info.Host = forwardedHost(r)
 			if schemes := listed(r.Header, "X-Forwarded-Proto"); schemes[0] != "" {
 				info.Secure = !slices.ContainsFunc(schemes, func(scheme string) bool { return !strings.EqualFold(scheme, "https") })
 			}
@@ -45,6 +45,7 @@ func identify(cfg *config.Config) gin.HandlerFunc {
 				info.ID = id
 			}
 		}
+		info.Actor.Subdomain = subdomain(info.Host, ownHost)
 		if info.ID == "" {
 			info.ID = rand.Text()
 		}
@@ -52,6 +53,18 @@ func identify(cfg *config.Config) gin.HandlerFunc {
 		defer request.Begin(c, info)()
 		c.Next()
 	}
+}
+
+// forwardedHost is the host that the first proxy was asked for. Where proxies say nothing of it, as
+// nginx by default, a browser may: the Origin of a request to the same origin.
+func forwardedHost(r *http.Request) string {
+	if host := listed(r.Header, "X-Forwarded-Host")[0]; host != "" {
+		return host
+	}
+	if _, host, found := strings.Cut(r.Header.Get("Origin"), "://"); found && r.Header.Get("Sec-Fetch-Site") == "same-origin" {
+		return host
+	}
+	return r.Host
 }
 
 type trusted []netip.Prefix

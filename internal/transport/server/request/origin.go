@@ -29,7 +29,10 @@ func TrustOrigins(publicURL string, others ...string) (Origins, error) {
 
 // Check returns Forbidden for a request that another site made a browser send.
 func (o Origins) Check(r *http.Request) error {
-	if o.protection.Check(r) != nil {
+	// Without Sec-Fetch-Site, the Origin is compared with the Host, which a proxy may have replaced.
+	asAsked := *r
+	asAsked.Host = From(r.Context()).Host
+	if o.protection.Check(r) != nil && (asAsked.Host == "" || o.protection.Check(&asAsked) != nil) {
 		return fault.Say(fault.Forbidden, i18n.T("Origen no permitido", "Origin not allowed"))
 	}
 	return nil

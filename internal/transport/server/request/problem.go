@@ -114,8 +114,24 @@ func (p *Problem) GetHeaders() http.Header {
 	return nil
 }
 
-// Fail answers a request with an error's JSON, and stops its handlers.
+type showKey struct{}
+
+// FailWith has Fail answer this request through show, in place of JSON.
+func FailWith(c *gin.Context, show func(error)) { c.Set(showKey{}, show) }
+
+// Fail answers a request with an error, and stops its handlers.
 func Fail(c *gin.Context, err error) {
+	stored, _ := c.Get(showKey{})
+	if show, ok := stored.(func(error)); ok {
+		c.Abort()
+		show(err)
+		return
+	}
+	FailAsJSON(c, err)
+}
+
+// FailAsJSON is Fail with the error's JSON, whoever asks.
+func FailAsJSON(c *gin.Context, err error) {
 	problem := Explain(c.Request.Context(), err)
 	maps.Copy(c.Writer.Header(), problem.GetHeaders())
 	c.AbortWithStatusJSON(problem.status, problem)

@@ -27,6 +27,10 @@ type Info struct {
 	Actor actor.Actor
 	// Secure is true of HTTPS, Portero's own or a trusted proxy's.
 	Secure bool
+	// Host is the one that the caller asked for, which a proxy may have replaced in the request.
+	Host string
+	// BasePath is the path of AUTH_PUBLIC_URL, such as "/id", or empty.
+	BasePath string
 	// Err is why the request failed, for the log.
 	Err error
 
@@ -66,6 +70,14 @@ func From(ctx context.Context) *Info {
 // SignedIn notes whose request this is.
 func (i *Info) SignedIn(identity session.Identity) {
 	i.Actor.Account, i.Actor.Session = identity.Account, identity.Session
+}
+
+// Address puts an address such as "/login" below BasePath, and leaves any other as it is.
+func (i *Info) Address(to string) string {
+	if strings.HasPrefix(to, "/") && !strings.HasPrefix(to, "//") {
+		return i.BasePath + to
+	}
+	return to
 }
 
 // Bearer returns the token of an Authorization header, or empty.
