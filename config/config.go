@@ -72,6 +72,8 @@ type Limits struct {
 	VerificationPerDay  int            // RATE_LIMIT_VERIFICACION_POR_DIA
 	RefreshPerHour      int            // RATE_LIMIT_REFRESH_POR_HORA
 	SuperadminPerMinute int            // RATE_LIMIT_SUPERADMIN_POR_MINUTO
+	RequestsPerMinute   int            // RATE_LIMIT_SOLICITUDES_POR_MINUTO
+	StaffPerMinute      int            // RATE_LIMIT_ADMINISTRACION_POR_MINUTO
 	Exempt              []netip.Prefix // AUTH_RATE_LIMIT_EXEMPT
 	RedisURL            string         // AUTH_REDIS_URL
 }

@@ -88,7 +88,10 @@ func TestDefaults(t *testing.T) {
 			EmployeePasswordAge: 90 * day, ResetTokenTTL: time.Hour, VerifyTokenTTL: day,
 			Customer: Lifetimes{15 * time.Minute, 7 * day}, Employee: Lifetimes{30 * time.Minute, 8 * time.Hour},
 		},
-		Limits: Limits{LoginPerMinute: 10, RecoveryPerHour: 3, VerificationPerDay: 5, RefreshPerHour: 60, SuperadminPerMinute: 100},
+		Limits: Limits{
+			LoginPerMinute: 10, RequestsPerMinute: 30, StaffPerMinute: 1000,
+			RecoveryPerHour: 3, VerificationPerDay: 5, RefreshPerHour: 60, SuperadminPerMinute: 100,
+		},
 		Mail: Mail{
 			VerifyURL: "http://127.0.0.1:8080/auth/verify-email",
 			ResetURL:  "http://127.0.0.1:8080/auth/reset-password",

@@ -134,6 +134,14 @@
 # logins a minute from one address
 #RATE_LIMIT_LOGIN_POR_MINUTO: 10
 
+# other requests of one kind that cost a hash, a mail or a log row, a minute from one address
+# or account; by default 3 times the logins
+#RATE_LIMIT_SOLICITUDES_POR_MINUTO: 30
+
+# acts of staff and pages of the console, a minute from one address or account; by default
+# 100 times the logins
+#RATE_LIMIT_ADMINISTRACION_POR_MINUTO: 1000
+
 # password reset requests an hour for one email
 #RATE_LIMIT_RECUPERACION_POR_HORA: 3
 

@@ -3,6 +3,7 @@ package config
 import (
 	"net/netip"
 	"slices"
+	"strconv"
 	"time"
 )
 
@@ -149,6 +150,12 @@ var limitTable = []definition{
 	{name: "RATE_LIMIT_LOGIN_POR_MINUTO", fallback: "10",
 		help:  "logins a minute from one address",
 		parse: into(between(1, maxRate), func(c *Config) *int { return &c.Limits.LoginPerMinute })},
+	{name: "RATE_LIMIT_SOLICITUDES_POR_MINUTO", derive: timesLogins(3),
+		help:  "other requests of one kind that cost a hash, a mail or a log row, a minute from one address or account",
+		parse: into(between(1, maxRate), func(c *Config) *int { return &c.Limits.RequestsPerMinute })},
+	{name: "RATE_LIMIT_ADMINISTRACION_POR_MINUTO", derive: timesLogins(100),
+		help:  "acts of staff and pages of the console, a minute from one address or account",
+		parse: into(between(1, maxRate), func(c *Config) *int { return &c.Limits.StaffPerMinute })},
 	{name: "RATE_LIMIT_RECUPERACION_POR_HORA", fallback: "3",
 		help:  "password reset requests an hour for one email",
 		parse: into(between(1, maxRate), func(c *Config) *int { return &c.Limits.RecoveryPerHour })},
@@ -212,4 +219,11 @@ var integrationTable = []definition{
 	{name: "AUTH_SYNC_TENANT", fallback: "principal",
 		help:  "code of the local tenant that syncs",
 		parse: into(line, func(c *Config) *string { return &c.Sync.Tenant })},
+}
+
+// timesLogins is the default of a limit that follows RATE_LIMIT_LOGIN_POR_MINUTO.
+func timesLogins(factor int) func(*Config) string {
+	return func(c *Config) string {
+		return strconv.Itoa(factor * min(max(c.Limits.LoginPerMinute, 1), maxRate/factor))
+	}
 }

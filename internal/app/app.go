@@ -20,6 +20,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/platform/secret"
 	"github.com/portero-auth/portero/internal/platform/webhook"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/link"
 	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/rule/notice"
@@ -44,10 +45,11 @@ type App struct {
 	events  *webhook.Publisher
 	postman *mail.Sender
 
-	mailer *notice.Mailer
-	rules  policy.Rules
-	links  *link.Sender
-	judge  *lockout.Judge
+	mailer   *notice.Mailer
+	rules    policy.Rules
+	links    *link.Sender
+	throttle *limit.Throttle
+	judge    *lockout.Judge
 
 	// loops run beside the listener until their context ends.
 	loops []func(context.Context) error

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/link"
 	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/rule/notice"
@@ -13,11 +14,14 @@ import (
 // wireRules builds the steps that use cases share.
 func (a *App) wireRules(context.Context) error {
 	a.rules = policy.Rules{Base: a.Config.Policy}
-	a.Audit = &audit.Log{DB: a.DB, Clock: a.Clock, Geo: a.geo}
+	a.throttle = &limit.Throttle{Limiter: a.limiter, Limits: a.Config.Limits}
+	a.Audit = &audit.Log{DB: a.DB, Clock: a.Clock, Geo: a.geo, Throttle: a.throttle}
+	a.throttle.Reached = a.Audit.LimitReached
 	a.mailer = notice.NewMailer(a.Outbox, a.postman, a.Config.Mail.SMTPURL != "")
 	a.links = &link.Sender{Clock: a.Clock, Rules: a.rules, Mailer: a.mailer}
 	a.judge = &lockout.Judge{
-		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Audit: a.Audit, Events: a.events, Mailer: a.mailer,
+		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle,
+		Audit: a.Audit, Events: a.events, Mailer: a.mailer,
 	}
 	return nil
 }

@@ -39,20 +39,20 @@ func (a *App) wireSigningIn() {
 		Audit: a.Audit, Events: a.events, Mailer: a.mailer, RefreshesPerHour: cfg.Limits.RefreshPerHour,
 	}
 	a.SignIn = &signin.Service{
-		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Limiter: a.limiter, Limits: cfg.Limits,
+		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle,
 		Judge: a.judge, Sessions: a.Sessions, Audit: a.Audit, Events: a.events,
 	}
 	a.Accounts = &account.Service{
-		DB: a.DB, Clock: a.Clock, Hasher: a.hasher, Limiter: a.limiter, Limits: cfg.Limits,
+		DB: a.DB, Clock: a.Clock, Hasher: a.hasher, Throttle: a.throttle,
 		Judge: a.judge, Sessions: a.Sessions, Links: a.links, Roles: a.Roles,
 		Audit: a.Audit, Events: a.events, Mailer: a.mailer, ChangeEndsSessions: cfg.Passwords.ChangeEndsSessions,
 	}
 	a.MFA = &mfa.Service{
-		DB: a.DB, Clock: a.Clock, Box: a.box, Judge: a.judge, SignIn: a.SignIn, Sessions: a.Sessions,
+		DB: a.DB, Clock: a.Clock, Box: a.box, Throttle: a.throttle, Judge: a.judge, SignIn: a.SignIn, Sessions: a.Sessions,
 		Audit: a.Audit, Mailer: a.mailer, Issuer: cfg.Name,
 	}
 	a.SSO = &sso.Service{
-		DB: a.DB, Clock: a.Clock, Log: a.Log, Config: cfg, Box: a.box, Limiter: a.limiter, Judge: a.judge,
+		DB: a.DB, Clock: a.Clock, Log: a.Log, Config: cfg, Box: a.box, Throttle: a.throttle, Judge: a.judge,
 		SignIn: a.SignIn, Sessions: a.Sessions, Accounts: a.Accounts, Audit: a.Audit, Mailer: a.mailer,
 	}
 }
@@ -61,11 +61,11 @@ func (a *App) wireAdministration() {
 	cfg := a.Config
 	a.Tenants = &tenant.Service{DB: a.DB, Clock: a.Clock, Audit: a.Audit, Rules: a.rules}
 	a.Reports = &report.Service{
-		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Limiter: a.limiter, RequestsPerMinute: cfg.Limits.SuperadminPerMinute,
+		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Throttle: a.throttle, RequestsPerMinute: cfg.Limits.SuperadminPerMinute,
 	}
 	a.Import = &importer.Service{DB: a.DB, Clock: a.Clock, Audit: a.Audit, Events: a.events, Links: a.links, Roles: a.Roles}
 	a.Privacy = &privacy.Service{
-		DB: a.DB, Clock: a.Clock, Log: a.Log, Judge: a.judge, Limiter: a.limiter, Audit: a.Audit, Events: a.events, Jobs: a.Outbox,
+		DB: a.DB, Clock: a.Clock, Log: a.Log, Judge: a.judge, Throttle: a.throttle, Audit: a.Audit, Events: a.events, Jobs: a.Outbox,
 	}
 	a.Sync = &usersync.Service{
 		DB: a.DB, Clock: a.Clock, Log: a.Log, Accounts: a.Accounts, Audit: a.Audit,

@@ -74,14 +74,12 @@ func (l *Limiter) Close() error {
 // Take counts one use of key. It must not be called inside a transaction.
 func (l *Limiter) Take(ctx context.Context, rule Rule, key string) (Verdict, error) {
 	now := l.clock.Now()
-	digest := l.box.Digest("rate limit "+rule.Name, key)
-	// With the maximum in it, raising a limit takes effect at once.
-	memo := refusalKey{digest: digest, max: rule.Max}
+	memo := l.keyOf(rule, key)
 	if end, ok := l.refused.until(memo, now); ok {
 		return Verdict{RetryAfter: end.Sub(now)}, nil
 	}
 
-	count, end, err := l.count(ctx, digest, now, rule.Window)
+	count, end, err := l.count(ctx, memo.digest, now, rule.Window)
 	if err != nil {
 		return Verdict{}, fmt.Errorf("count the %s rate limit: %w", rule.Name, err)
 	}
@@ -91,6 +89,18 @@ func (l *Limiter) Take(ctx context.Context, rule Rule, key string) (Verdict, err
 	l.refused.remember(memo, end)
 	// A parallel use may have opened the window an instant after now was read.
 	return Verdict{FirstRefusal: count == rule.Max+1, RetryAfter: min(end.Sub(now), rule.Window)}, nil
+}
+
+// Refused returns the refusal of a key that this instance has seen go past the limit, or nil. It does no I/O.
+func (l *Limiter) Refused(rule Rule, key string) error {
+	now := l.clock.Now()
+	end, refused := l.refused.until(l.keyOf(rule, key), now)
+	return Verdict{Allowed: !refused, RetryAfter: end.Sub(now)}.Err()
+}
+
+// keyOf holds the maximum too, so that raising a limit takes effect at once.
+func (l *Limiter) keyOf(rule Rule, key string) refusalKey {
+	return refusalKey{digest: l.box.Digest("rate limit "+rule.Name, key), max: rule.Max}
 }
 
 func (l *Limiter) count(ctx context.Context, digest string, now time.Time, window time.Duration) (int, time.Time, error) {

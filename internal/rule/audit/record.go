@@ -20,15 +20,17 @@ import (
 	"github.com/portero-auth/portero/internal/platform/geo"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/device"
+	"github.com/portero-auth/portero/internal/rule/limit"
 )
 
 // Log is the audit log.
 type Log struct {
-	DB    *database.DB
-	Clock clock.Clock
-	Geo   *geo.Locator
+	DB       *database.DB
+	Clock    clock.Clock
+	Geo      *geo.Locator
+	Throttle *limit.Throttle
 
-	strays strays
+	byAddress, byAccount, strays tally
 }
 
 // Entry is one thing that happened.
@@ -76,7 +78,7 @@ type Metadata struct {
 func (l *Log) Record(ctx context.Context, tx *database.Tx, by actor.Actor, entries ...Entry) error {
 	creates := make([]*ent.LogAutenticacionCreate, 0, len(entries))
 	for _, entry := range entries {
-		if l.strays.flooding(by, entry, l.Clock.Now()) {
+		if l.flooding(by, entry) {
 			continue
 		}
 		row, err := l.Row(by, entry)

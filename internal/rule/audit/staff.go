@@ -11,6 +11,7 @@ import (
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/limit"
 )
 
 // Act is something that staff ask to do: the permission that it needs, and a code or id that says to what.
@@ -22,6 +23,9 @@ type Act struct {
 // Administer runs an act of staff in a transaction. Authorising and recording a refusal
 // are one step, so that no act can be refused without a trace.
 func (l *Log) Administer(ctx context.Context, by actor.Actor, act Act, do func(*database.Tx, access.Authority) error) error {
+	if err := l.Throttle.Take(ctx, by, limit.Staff); err != nil {
+		return err
+	}
 	return l.settle(ctx, by, act, l.DB.Tx(ctx, func(tx *database.Tx) error {
 		authority, err := access.Require(ctx, tx.Client, by, act.Needs, l.Clock.Now())
 		if err != nil {
@@ -35,6 +39,9 @@ func (l *Log) Administer(ctx context.Context, by actor.Actor, act Act, do func(*
 func (l *Log) AdministerAccount(
 	ctx context.Context, by actor.Actor, needs access.Permission, id uuid.UUID, do func(*database.Tx, *ent.CuentaUsuario) error,
 ) error {
+	if err := l.Throttle.Take(ctx, by, limit.Staff); err != nil {
+		return err
+	}
 	return l.settle(ctx, by, Act{Needs: needs, Object: id.String()}, l.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := access.Target(ctx, tx.Client, by, needs, id, l.Clock.Now(), tx.ForUpdate())
 		if err != nil {
@@ -46,6 +53,9 @@ func (l *Log) AdministerAccount(
 
 // Authorize is Administer's check alone, for an act that hashes or calls the network before it writes.
 func (l *Log) Authorize(ctx context.Context, by actor.Actor, act Act) (access.Authority, error) {
+	if err := l.Throttle.Take(ctx, by, limit.Staff); err != nil {
+		return access.Authority{}, err
+	}
 	authority, err := access.Require(ctx, l.DB.Client, by, act.Needs, l.Clock.Now())
 	return authority, l.settle(ctx, by, act, err)
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/notice"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/rule/policy"
@@ -28,13 +29,14 @@ import (
 
 // Judge gives the verdict on guesses.
 type Judge struct {
-	DB     *database.DB
-	Clock  clock.Clock
-	Rules  policy.Rules
-	Hasher *password.Hasher
-	Audit  *audit.Log
-	Events *webhook.Publisher
-	Mailer *notice.Mailer
+	DB       *database.DB
+	Clock    clock.Clock
+	Rules    policy.Rules
+	Hasher   *password.Hasher
+	Throttle *limit.Throttle
+	Audit    *audit.Log
+	Events   *webhook.Publisher
+	Mailer   *notice.Mailer
 }
 
 // WrongPassword is the cause recorded for a wrong password.
@@ -114,6 +116,9 @@ func (j *Judge) record(ctx context.Context, tx *database.Tx, by actor.Actor, att
 func (j *Judge) ConfirmPassword(
 	ctx context.Context, by actor.Actor, id uuid.UUID, plain string, purpose audit.Type,
 ) (*ent.CuentaUsuario, error) {
+	if err := j.Throttle.TakeFor(ctx, by, limit.Confirmation, id); err != nil {
+		return nil, err
+	}
 	seen, err := person.Get(ctx, j.DB.Client, id)
 	if err != nil {
 		return nil, err

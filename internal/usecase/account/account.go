@@ -8,7 +8,6 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/internal/base/clock"
@@ -17,11 +16,11 @@ import (
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/password"
-	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/link"
 	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/rule/notice"
@@ -35,8 +34,7 @@ type Service struct {
 	DB       *database.DB
 	Clock    clock.Clock
 	Hasher   *password.Hasher
-	Limiter  *ratelimit.Limiter
-	Limits   config.Limits
+	Throttle *limit.Throttle
 	Judge    *lockout.Judge
 	Sessions *session.Service
 	Links    *link.Sender

@@ -16,6 +16,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/link"
 )
 
@@ -24,6 +25,9 @@ const earlierPasswords = 2
 
 // hashIfFresh hashes a new password for the attempt's account, unless it is one of the last three.
 func (s *Service) hashIfFresh(ctx context.Context, by actor.Actor, attempt audit.Entry, plain string) (string, error) {
+	if err := s.Throttle.TakeFor(ctx, by, limit.NewPassword, attempt.Account.ID); err != nil {
+		return "", err
+	}
 	used, err := s.DB.HistorialPassword.Query().Where(historialpassword.CuentaUsuarioID(attempt.Account.ID)).
 		Select(historialpassword.FieldPasswordHash).Strings(ctx)
 	if err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/link"
 	"github.com/portero-auth/portero/internal/rule/person"
 )
@@ -72,6 +73,9 @@ func (s *Service) EditProfile(ctx context.Context, by actor.Actor, id uuid.UUID,
 		return s.SetProfile(ctx, tx, by, account, profile)
 	}
 	if own {
+		if err := s.Throttle.Take(ctx, by, limit.OwnChange); err != nil {
+			return profile, err
+		}
 		err = person.Change(ctx, s.DB, id, change)
 	} else {
 		err = s.Audit.AdministerAccount(ctx, by, access.EditAccounts, id, change)

@@ -13,6 +13,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/rule/policy"
 )
@@ -31,6 +32,9 @@ func (s *Service) Register(ctx context.Context, by actor.Actor, in Registration)
 	in.Check(&problems)
 	in.RequireNames(&problems)
 	if err := checkWithPassword(problems, "password", in.Password); err != nil {
+		return err
+	}
+	if err := s.Throttle.Take(ctx, by, limit.Registration); err != nil {
 		return err
 	}
 	tenant, err := policy.Tenant(ctx, s.DB.Client, in.Tenant, by.Subdomain)

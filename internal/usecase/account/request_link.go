@@ -14,6 +14,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
@@ -34,7 +35,7 @@ type linkRequest struct {
 func (s *Service) ForgotPassword(ctx context.Context, by actor.Actor, email string) error {
 	return s.requestLink(ctx, by, email, linkRequest{
 		purpose: mail.Reset, event: audit.ResetRequest,
-		limit: ratelimit.Rule{Name: "recovery", Max: s.Limits.RecoveryPerHour, Window: time.Hour},
+		limit: ratelimit.Rule{Name: "recovery", Max: s.Throttle.Limits.RecoveryPerHour, Window: time.Hour},
 		pointless: func(account *ent.CuentaUsuario) string {
 			if account.EsEliminado {
 				return "Cuenta eliminada"
@@ -48,7 +49,7 @@ func (s *Service) ForgotPassword(ctx context.Context, by actor.Actor, email stri
 func (s *Service) ResendVerification(ctx context.Context, by actor.Actor, email string) error {
 	return s.requestLink(ctx, by, email, linkRequest{
 		purpose: mail.Verify, event: audit.VerificationResend,
-		limit: ratelimit.Rule{Name: "verification", Max: s.Limits.VerificationPerDay, Window: 24 * time.Hour},
+		limit: ratelimit.Rule{Name: "verification", Max: s.Throttle.Limits.VerificationPerDay, Window: 24 * time.Hour},
 		pointless: func(account *ent.CuentaUsuario) string {
 			switch {
 			case account.EmailVerificado:
@@ -67,10 +68,13 @@ func (s *Service) requestLink(ctx context.Context, by actor.Actor, email string,
 	if err != nil {
 		return err
 	}
+	if err := s.Throttle.Take(ctx, by, limit.LinkRequest); err != nil {
+		return err
+	}
 	floor := time.NewTimer(answerFloor)
 	defer floor.Stop()
 
-	verdict, err := s.Limiter.Take(ctx, request.limit, email)
+	verdict, err := s.Throttle.Limiter.Take(ctx, request.limit, email)
 	if err != nil {
 		return err
 	}

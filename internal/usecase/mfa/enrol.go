@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
@@ -56,8 +57,10 @@ func (s *Service) confirmOwner(ctx context.Context, by actor.Actor, plain string
 	}
 	account, err := person.Get(ctx, s.DB.Client, by.Account)
 	switch {
-	case err != nil || account.PasswordHash == password.None:
-		return account, err
+	case err != nil:
+		return nil, err
+	case account.PasswordHash == password.None:
+		return account, s.Throttle.Take(ctx, by, limit.Confirmation)
 	case plain == "":
 		return nil, fault.Invalid(fault.Required("password"))
 	}

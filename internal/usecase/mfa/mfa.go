@@ -25,6 +25,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/challenge"
 	"github.com/portero-auth/portero/internal/rule/device"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/rule/notice"
 	"github.com/portero-auth/portero/internal/rule/person"
@@ -37,6 +38,7 @@ type Service struct {
 	DB       *database.DB
 	Clock    clock.Clock
 	Box      *secret.Box
+	Throttle *limit.Throttle
 	Judge    *lockout.Judge
 	SignIn   *signin.Service
 	Sessions *session.Service

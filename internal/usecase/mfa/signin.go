@@ -12,6 +12,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/challenge"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/usecase/session"
 	"github.com/portero-auth/portero/internal/usecase/signin"
@@ -39,7 +40,7 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, mfaToken, code stri
 	if err := requireCode(code); err != nil {
 		return session.Tokens{}, err
 	}
-	if err := s.SignIn.Throttle(ctx, by); err != nil {
+	if err := s.Throttle.Take(ctx, by, limit.SignIn); err != nil {
 		return session.Tokens{}, err
 	}
 	pending, err := challenge.Find(ctx, s.DB.Client, mfaToken, s.Clock.Now(), challenge.SecondFactor)

@@ -20,6 +20,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
@@ -32,7 +33,10 @@ func (s *Service) Export(ctx context.Context, by actor.Actor, id uuid.UUID) (Per
 		return PersonalData{}, err
 	}
 	if by.Account == id {
-		verdict, err := s.Limiter.Take(ctx, ownExports, id.String())
+		if err := s.Throttle.Take(ctx, by, limit.OwnChange); err != nil {
+			return PersonalData{}, err
+		}
+		verdict, err := s.Throttle.Limiter.Take(ctx, ownExports, id.String())
 		if err != nil {
 			return PersonalData{}, err
 		}

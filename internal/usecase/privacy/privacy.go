@@ -10,22 +10,22 @@ import (
 	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/outbox"
-	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/lockout"
 )
 
 // Service holds the use cases of privacy.
 type Service struct {
-	DB      *database.DB
-	Clock   clock.Clock
-	Log     *slog.Logger
-	Judge   *lockout.Judge
-	Limiter *ratelimit.Limiter
-	Audit   *audit.Log
-	Events  *webhook.Publisher
-	Jobs    *outbox.Outbox
+	DB       *database.DB
+	Clock    clock.Clock
+	Log      *slog.Logger
+	Judge    *lockout.Judge
+	Throttle *limit.Throttle
+	Audit    *audit.Log
+	Events   *webhook.Publisher
+	Jobs     *outbox.Outbox
 
 	// BeforeErase removes what other use cases hold of a person and no cascade reaches.
 	// Each runs in the erasure's transaction, while the account and its log are still whole.

@@ -9,6 +9,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
@@ -23,7 +24,7 @@ type Visit struct {
 // Refused callers count against the limit too, and a flood past it leaves one row.
 func (s *Service) AdmitSuperadmin(ctx context.Context, by actor.Actor, visit Visit) error {
 	rule := ratelimit.Rule{Name: "superadmin", Max: s.RequestsPerMinute, Window: time.Minute}
-	verdict, err := s.Limiter.Take(ctx, rule, by.Account.String())
+	verdict, err := s.Throttle.Limiter.Take(ctx, rule, by.Account.String())
 	if err != nil {
 		return err
 	}
@@ -33,14 +34,21 @@ func (s *Service) AdmitSuperadmin(ctx context.Context, by actor.Actor, visit Vis
 	} else if !verdict.FirstRefusal {
 		return refusal
 	}
-	if err := s.RecordVisit(ctx, by, visit, refusal); err != nil {
+	if err := s.recordVisit(ctx, by, visit, refusal); err != nil {
 		return err
 	}
 	return refusal
 }
 
 // RecordVisit writes an admin_access row under the caller's account. outcome is nil, or why they were refused.
-func (s *Service) RecordVisit(ctx context.Context, by actor.Actor, visit Visit, outcome error) (err error) {
+func (s *Service) RecordVisit(ctx context.Context, by actor.Actor, visit Visit, outcome error) error {
+	if err := s.Throttle.Take(ctx, by, limit.Staff); err != nil {
+		return err
+	}
+	return s.recordVisit(ctx, by, visit, outcome)
+}
+
+func (s *Service) recordVisit(ctx context.Context, by actor.Actor, visit Visit, outcome error) (err error) {
 	entry := audit.Entry{Type: audit.AdministrativeAccess, Meta: audit.Metadata{Action: visit.Action, Object: visit.Object}}
 	if refusal, refused := fault.As(outcome); refused {
 		entry = entry.Failed(refusal.Code, refusal.Message.ES)

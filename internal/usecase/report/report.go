@@ -18,19 +18,19 @@ import (
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/query"
-	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
 // Service holds the use cases of reports.
 type Service struct {
-	DB      *database.DB
-	Clock   clock.Clock
-	Audit   *audit.Log
-	Limiter *ratelimit.Limiter
+	DB       *database.DB
+	Clock    clock.Clock
+	Audit    *audit.Log
+	Throttle *limit.Throttle
 	// RequestsPerMinute limits each account's use of the superadmin API.
 	RequestsPerMinute int
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/challenge"
 	"github.com/portero-auth/portero/internal/rule/device"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/rule/policy"
@@ -40,7 +41,7 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, in Credentials) (se
 	if err := s.Hasher.Busy(); err != nil {
 		return session.Tokens{}, err
 	}
-	if err := s.Throttle(ctx, by); err != nil {
+	if err := s.Throttle.Take(ctx, by, limit.SignIn); err != nil {
 		return session.Tokens{}, err
 	}
 	attempt, err := s.identify(ctx, by, in)

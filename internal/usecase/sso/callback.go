@@ -14,6 +14,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/openid"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 )
 
 // Callback is what a browser brings back from a provider.
@@ -44,7 +45,7 @@ func (s *Service) Return(ctx context.Context, by actor.Actor, back Callback) (Ar
 	visit, valid := s.openTicket(back, provider)
 	arrival := Arrival{App: visit.App, Next: visit.Next, Linking: visit.Owner != uuid.Nil}
 	by.Account, by.Session = visit.Owner, visit.Session
-	if err := s.SignIn.Throttle(ctx, by); err != nil {
+	if err := s.Throttle.Take(ctx, by, limit.SignIn); err != nil {
 		return arrival, err
 	}
 	if !valid {

@@ -19,9 +19,9 @@ import (
 	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/openid"
-	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/platform/secret"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/rule/notice"
 	"github.com/portero-auth/portero/internal/usecase/account"
@@ -39,7 +39,7 @@ type Service struct {
 	Log      *slog.Logger
 	Config   *config.Config
 	Box      *secret.Box
-	Limiter  *ratelimit.Limiter
+	Throttle *limit.Throttle
 	Judge    *lockout.Judge
 	SignIn   *signin.Service
 	Sessions *session.Service

@@ -5,8 +5,6 @@ import (
 	"crypto/subtle"
 	"encoding/base64"
 	"encoding/json"
-	"net/netip"
-	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -15,8 +13,8 @@ import (
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/platform/openid"
-	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/policy"
 )
 
@@ -77,7 +75,7 @@ func (s *Service) providerAt(ctx context.Context, tenantCode, code string) (*ent
 }
 
 func (s *Service) depart(ctx context.Context, by actor.Actor, provider *ent.ProveedorIdentidad, visit ticket) (Departure, error) {
-	if err := s.limitDepartures(ctx, by); err != nil {
+	if err := s.Throttle.Take(ctx, by, limit.Departure); err != nil {
 		return Departure{}, err
 	}
 	client, err := s.client(provider)
@@ -92,21 +90,6 @@ func (s *Service) depart(ctx context.Context, by actor.Actor, provider *ent.Prov
 	encoded, err := json.Marshal(visit)
 	sealed := base64.RawURLEncoding.EncodeToString(s.Box.Seal(ticketPurpose, encoded))
 	return Departure{URL: address, State: visit.State, Ticket: sealed}, err
-}
-
-// limitDepartures bounds the calls to a provider that one address can cause. It is apart
-// from the login limit, which the way back counts against, so that a sign-in counts once.
-func (s *Service) limitDepartures(ctx context.Context, by actor.Actor) error {
-	limits := s.Config.Limits
-	if !by.IP.IsValid() || slices.ContainsFunc(limits.Exempt, func(network netip.Prefix) bool { return network.Contains(by.IP) }) {
-		return nil
-	}
-	rule := ratelimit.Rule{Name: "sso", Max: 2 * limits.LoginPerMinute, Window: time.Minute}
-	verdict, err := s.Limiter.Take(ctx, rule, ratelimit.AddressKey(by.IP))
-	if err != nil {
-		return err
-	}
-	return verdict.Err()
 }
 
 // openTicket returns the visit that this browser began with this provider and this state, if it is still live.
