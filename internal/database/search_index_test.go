@@ -1,12 +1,8 @@
 package database_test
 
 import (
-	"crypto/rand"
-	"net/url"
-	"strings"
 	"testing"
 
-	"github.com/portero-auth/portero/internal/database/migrate"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 )
 
@@ -16,21 +12,18 @@ func TestSearchIsIndexed(t *testing.T) {
 	open(t, dbtest.Postgres(t)).expect(searchIndexes, "1")
 }
 
-func TestMigrationsDoWithoutTheSearchExtension(t *testing.T) {
-	cfg, role := dbtest.EmptyPostgres(t), "limited_"+strings.ToLower(rand.Text())
-	owner := open(t, cfg)
-	// It may create tables, but an extension needs CREATE on the database.
-	owner.exec("CREATE ROLE " + role + "; GRANT ALL ON SCHEMA public TO " + role)
-	defer owner.exec("DROP OWNED BY " + role + "; DROP ROLE " + role)
+func TestSearchIsIndexedWithTheExtensionInAnotherSchema(t *testing.T) {
+	admin := open(t, dbtest.EmptyPostgres(t))
+	admin.exec("CREATE SCHEMA extensions", "CREATE EXTENSION pg_trgm SCHEMA extensions", "CREATE SCHEMA portero")
+	open(t, with(admin.cfg, "search_path=portero")).migrated().expect(searchIndexes, "1")
+}
 
-	address, err := url.Parse(cfg.URL)
-	owner.must(err)
-	settings := address.Query()
-	settings.Set("role", role)
-	address.RawQuery = settings.Encode()
-	cfg.URL = address.String()
-	_, err = migrate.Apply(t.Context(), dbtest.Open(t, cfg))
-	owner.must(err)
-	owner.expect(searchIndexes, "0")
-	owner.expect("SELECT count(*) FROM resumen_estado", "1")
+func TestMigrationsDoWithoutTheSearchExtension(t *testing.T) {
+	admin := open(t, dbtest.EmptyPostgres(t))
+	// It may create tables, but an extension needs CREATE on the database.
+	role := admin.role()
+	admin.exec("GRANT ALL ON SCHEMA public TO " + role)
+	f := open(t, with(admin.cfg, "role="+role)).migrated()
+	f.expect(searchIndexes, "0")
+	f.expect("SELECT count(*) FROM resumen_estado", "1")
 }
