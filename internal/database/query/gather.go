@@ -2,12 +2,15 @@ package query
 
 import (
 	"context"
+	"errors"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/portero-auth/portero/internal/database"
 )
 
 // maxGathered follows the cores: a batch that took every waiting call would leave them idle until it returned.
@@ -16,11 +19,15 @@ var maxGathered = min(32, 4*runtime.GOMAXPROCS(0))
 // gatherTimeout bounds a batch, which cannot follow any one caller's context.
 const gatherTimeout = 8 * time.Second
 
+// errAlone sends each caller of a failed batch to ask alone, so that one's bad value fails no other.
+var errAlone = errors.New("ask alone")
+
 // gatherer serves concurrent calls with one trip to the database. Nobody waits for a batch
 // to fill: a lone call goes at once, and those that arrive meanwhile go together next. A batch
 // always starts after its calls did, so each sees everything that was committed before it.
 type gatherer[In, Out any] struct {
-	// serve returns one output for each input, in order.
+	// serve returns one output for each input, in order. It must not wait for a row that another
+	// transaction holds, and must change nothing if it fails for any reason but an outage.
 	serve func(context.Context, []In) ([]Out, error)
 	turn  chan struct{} // held by the caller who is running a batch
 
@@ -55,7 +62,14 @@ func (g *gatherer[In, Out]) do(ctx context.Context, in In) (out Out, err error) 
 			g.takeTurn(ctx, call)
 		}
 	}
-	return call.out, call.err
+	if !errors.Is(call.err, errAlone) {
+		return call.out, call.err
+	}
+	outputs, err := g.serve(ctx, []In{in})
+	if err != nil {
+		return out, err
+	}
+	return outputs[0], nil
 }
 
 func (g *gatherer[In, Out]) takeTurn(ctx context.Context, own *gathered[In, Out]) {
@@ -74,16 +88,19 @@ func (g *gatherer[In, Out]) takeTurn(ctx context.Context, own *gathered[In, Out]
 
 	inputs := make([]In, len(batch))
 	for i, call := range batch {
-		inputs[i] = call.in
+		inputs[i], call.err = call.in, errAlone
+		defer close(call.done) // even if serve panics
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), gatherTimeout)
 	defer cancel()
 	outputs, err := g.serve(ctx, inputs)
+	if err != nil && len(batch) > 1 && !database.IsUnavailable(err) {
+		return
+	}
 	for i, call := range batch {
 		if call.err = err; err == nil {
 			call.out = outputs[i]
 		}
-		close(call.done)
 	}
 }
 

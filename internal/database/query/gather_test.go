@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"errors"
+	"io"
 	"slices"
 	"sync"
 	"testing"
@@ -49,4 +50,49 @@ func TestGathererSharesTripsAndKeepsAnswersApart(t *testing.T) {
 			t.Errorf("batches of %v, want %v", sizes, want)
 		}
 	})
+}
+
+func TestOneCallerFailsNoOtherOfItsBatch(t *testing.T) {
+	const bad, panicking, outage = -1, -2, -3
+	errBad, errPanic := errors.New("value too long"), errors.New("panicked")
+	for odd, want := range map[int]struct{ own, others error }{
+		bad: {errBad, nil}, panicking: {errPanic, nil},
+		// It may have committed, so it is not tried again.
+		outage: {io.ErrUnexpectedEOF, io.ErrUnexpectedEOF},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			release := make(chan struct{})
+			g := newGatherer(func(_ context.Context, inputs []int) ([]int, error) {
+				switch <-release; slices.Min(inputs) {
+				case bad:
+					return nil, errBad
+				case outage:
+					return nil, io.ErrUnexpectedEOF
+				case panicking:
+					panic(errPanic)
+				}
+				return inputs, nil
+			})
+			var callers sync.WaitGroup
+			ask := func(n int, wantErr error) {
+				callers.Go(func() {
+					defer func() {
+						if recover() != nil && !errors.Is(wantErr, errPanic) {
+							t.Errorf("beside %d, %d panicked", odd, n)
+						}
+					}()
+					if got, err := g.do(t.Context(), n); !errors.Is(err, wantErr) || err == nil && got != n {
+						t.Errorf("beside %d, asked %d: got %d, %v", odd, n, got, err)
+					}
+				})
+				synctest.Wait()
+			}
+			ask(0, nil) // the next three gather behind it, and the first of them runs their batch
+			ask(odd, want.own)
+			ask(1, want.others)
+			ask(2, want.others)
+			close(release)
+			callers.Wait()
+		})
+	}
 }

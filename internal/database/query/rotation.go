@@ -45,23 +45,23 @@ func (r Rotation) parameters() []any {
 func orNull(value string) sql.NullString { return sql.NullString{String: value, Valid: value != ""} }
 
 // Rotate commits a rotation, together with others that are waiting. It writes nothing and is false
-// if the session has ended or its token has changed since it was read, or another transaction holds it.
+// if the session has ended or its token has changed since it was read, or another transaction holds it or its account.
 func (s *Sessions) Rotate(ctx context.Context, rotation Rotation) (bool, error) {
 	return s.rotations.do(ctx, rotation)
 }
 
-// Rotate is Sessions.Rotate within tx.
+// Rotate is Sessions.Rotate within tx. Being alone, it waits for an account that is held.
 func Rotate(ctx context.Context, tx *database.Tx, rotation Rotation) (bool, error) {
 	if !tx.Postgres() {
 		return rotateOnSQLite(ctx, tx.SQL, rotation)
 	}
-	done, err := rotateOnPostgres(ctx, tx.SQL, []Rotation{rotation})
+	done, err := rotateOnPostgres(ctx, tx.SQL, "", []Rotation{rotation})
 	return err == nil && done[0], err
 }
 
 func rotateAll(ctx context.Context, db *database.DB, rotations []Rotation) (done []bool, err error) {
 	if db.Postgres() {
-		if done, err = rotateOnPostgres(ctx, db.Writer(), rotations); database.IsRetryable(err) {
+		if done, err = rotateOnPostgres(ctx, db.Writer(), unlessAccountHeld, rotations); database.IsRetryable(err) {
 			return make([]bool, len(rotations)), nil
 		}
 		return done, err
@@ -119,7 +119,7 @@ rotated AS (
 	FROM asked, LATERAL (
 		SELECT id, estado FROM sesion_usuario WHERE id = session AND refresh_token_hash = old_hash FOR UPDATE SKIP LOCKED
 	) held
-	WHERE s.id = held.id AND held.estado = 'ACTIVA'
+	WHERE s.id = held.id AND held.estado = 'ACTIVA' %s
 	RETURNING asked.*
 ),
 spent AS (INSERT INTO ` + spentColumns + ` SELECT old_hash, session, at, retry_hash, successor FROM rotated),
@@ -128,14 +128,17 @@ logged AS (
 	SELECT log_id, email, account, tenant, ip, user_agent, location, metadata, logged_at, 'REFRESH_TOKEN', 'EXITOSO' FROM rotated
 )
 SELECT new_hash FROM rotated`
+	// The audit row's foreign key takes this same lock, and would wait for it.
+	unlessAccountHeld = "AND EXISTS (SELECT FROM cuenta_usuario WHERE id = account FOR KEY SHARE SKIP LOCKED)"
 )
 
-func rotateOnPostgres(ctx context.Context, conn entsql.ExecQuerier, rotations []Rotation) ([]bool, error) {
+func rotateOnPostgres(ctx context.Context, conn entsql.ExecQuerier, condition string, rotations []Rotation) ([]bool, error) {
 	var parameters []any
 	for _, rotation := range rotations {
 		parameters = append(parameters, rotation.parameters()...)
 	}
-	rows, err := conn.QueryContext(ctx, fmt.Sprintf(postgresRotation, placeholders(postgresRotationRow, len(rotations))), parameters...)
+	statement := fmt.Sprintf(postgresRotation, placeholders(postgresRotationRow, len(rotations)), condition)
+	rows, err := conn.QueryContext(ctx, statement, parameters...)
 	if err != nil {
 		return nil, fmt.Errorf("rotate refresh tokens: %w", err)
 	}
