@@ -16,10 +16,14 @@ import (
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+	"github.com/portero-auth/portero/ent/aplicacion"
+	"github.com/portero-auth/portero/ent/autorizacion"
+	"github.com/portero-auth/portero/ent/avisocierre"
 	"github.com/portero-auth/portero/ent/cambiosincronizacion"
 	"github.com/portero-auth/portero/ent/clavefirma"
 	"github.com/portero-auth/portero/ent/clavesincronizacion"
 	"github.com/portero-auth/portero/ent/cliente"
+	"github.com/portero-auth/portero/ent/consentimiento"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/desafio"
 	"github.com/portero-auth/portero/ent/empleado"
@@ -47,6 +51,12 @@ type Client struct {
 	config
 	// Schema is the client for creating, migrating and dropping schema.
 	Schema *migrate.Schema
+	// Aplicacion is the client for interacting with the Aplicacion builders.
+	Aplicacion *AplicacionClient
+	// Autorizacion is the client for interacting with the Autorizacion builders.
+	Autorizacion *AutorizacionClient
+	// AvisoCierre is the client for interacting with the AvisoCierre builders.
+	AvisoCierre *AvisoCierreClient
 	// CambioSincronizacion is the client for interacting with the CambioSincronizacion builders.
 	CambioSincronizacion *CambioSincronizacionClient
 	// ClaveFirma is the client for interacting with the ClaveFirma builders.
@@ -55,6 +65,8 @@ type Client struct {
 	ClaveSincronizacion *ClaveSincronizacionClient
 	// Cliente is the client for interacting with the Cliente builders.
 	Cliente *ClienteClient
+	// Consentimiento is the client for interacting with the Consentimiento builders.
+	Consentimiento *ConsentimientoClient
 	// CuentaUsuario is the client for interacting with the CuentaUsuario builders.
 	CuentaUsuario *CuentaUsuarioClient
 	// Desafio is the client for interacting with the Desafio builders.
@@ -106,10 +118,14 @@ func NewClient(opts ...Option) *Client {
 
 func (c *Client) init() {
 	c.Schema = migrate.NewSchema(c.driver)
+	c.Aplicacion = NewAplicacionClient(c.config)
+	c.Autorizacion = NewAutorizacionClient(c.config)
+	c.AvisoCierre = NewAvisoCierreClient(c.config)
 	c.CambioSincronizacion = NewCambioSincronizacionClient(c.config)
 	c.ClaveFirma = NewClaveFirmaClient(c.config)
 	c.ClaveSincronizacion = NewClaveSincronizacionClient(c.config)
 	c.Cliente = NewClienteClient(c.config)
+	c.Consentimiento = NewConsentimientoClient(c.config)
 	c.CuentaUsuario = NewCuentaUsuarioClient(c.config)
 	c.Desafio = NewDesafioClient(c.config)
 	c.Empleado = NewEmpleadoClient(c.config)
@@ -222,10 +238,14 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 	return &Tx{
 		ctx:                      ctx,
 		config:                   cfg,
+		Aplicacion:               NewAplicacionClient(cfg),
+		Autorizacion:             NewAutorizacionClient(cfg),
+		AvisoCierre:              NewAvisoCierreClient(cfg),
 		CambioSincronizacion:     NewCambioSincronizacionClient(cfg),
 		ClaveFirma:               NewClaveFirmaClient(cfg),
 		ClaveSincronizacion:      NewClaveSincronizacionClient(cfg),
 		Cliente:                  NewClienteClient(cfg),
+		Consentimiento:           NewConsentimientoClient(cfg),
 		CuentaUsuario:            NewCuentaUsuarioClient(cfg),
 		Desafio:                  NewDesafioClient(cfg),
 		Empleado:                 NewEmpleadoClient(cfg),
@@ -265,10 +285,14 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 	return &Tx{
 		ctx:                      ctx,
 		config:                   cfg,
+		Aplicacion:               NewAplicacionClient(cfg),
+		Autorizacion:             NewAutorizacionClient(cfg),
+		AvisoCierre:              NewAvisoCierreClient(cfg),
 		CambioSincronizacion:     NewCambioSincronizacionClient(cfg),
 		ClaveFirma:               NewClaveFirmaClient(cfg),
 		ClaveSincronizacion:      NewClaveSincronizacionClient(cfg),
 		Cliente:                  NewClienteClient(cfg),
+		Consentimiento:           NewConsentimientoClient(cfg),
 		CuentaUsuario:            NewCuentaUsuarioClient(cfg),
 		Desafio:                  NewDesafioClient(cfg),
 		Empleado:                 NewEmpleadoClient(cfg),
@@ -295,7 +319,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 // Debug returns a new debug-client. It's used to get verbose logging on specific operations.
 //
 //	client.Debug().
-//		CambioSincronizacion.
+//		Aplicacion.
 //		Query().
 //		Count(ctx)
 func (c *Client) Debug() *Client {
@@ -318,7 +342,8 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.CambioSincronizacion, c.ClaveFirma, c.ClaveSincronizacion, c.Cliente,
+		c.Aplicacion, c.Autorizacion, c.AvisoCierre, c.CambioSincronizacion,
+		c.ClaveFirma, c.ClaveSincronizacion, c.Cliente, c.Consentimiento,
 		c.CuentaUsuario, c.Desafio, c.Empleado, c.EstadoSincronizacion, c.ExcepcionLog,
 		c.FactorTOTP, c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa,
 		c.LogAutenticacion, c.LogSincronizacionUsuario, c.Organizacion,
@@ -333,7 +358,8 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.CambioSincronizacion, c.ClaveFirma, c.ClaveSincronizacion, c.Cliente,
+		c.Aplicacion, c.Autorizacion, c.AvisoCierre, c.CambioSincronizacion,
+		c.ClaveFirma, c.ClaveSincronizacion, c.Cliente, c.Consentimiento,
 		c.CuentaUsuario, c.Desafio, c.Empleado, c.EstadoSincronizacion, c.ExcepcionLog,
 		c.FactorTOTP, c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa,
 		c.LogAutenticacion, c.LogSincronizacionUsuario, c.Organizacion,
@@ -347,6 +373,12 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 // Mutate implements the ent.Mutator interface.
 func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 	switch m := m.(type) {
+	case *AplicacionMutation:
+		return c.Aplicacion.mutate(ctx, m)
+	case *AutorizacionMutation:
+		return c.Autorizacion.mutate(ctx, m)
+	case *AvisoCierreMutation:
+		return c.AvisoCierre.mutate(ctx, m)
 	case *CambioSincronizacionMutation:
 		return c.CambioSincronizacion.mutate(ctx, m)
 	case *ClaveFirmaMutation:
@@ -355,6 +387,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.ClaveSincronizacion.mutate(ctx, m)
 	case *ClienteMutation:
 		return c.Cliente.mutate(ctx, m)
+	case *ConsentimientoMutation:
+		return c.Consentimiento.mutate(ctx, m)
 	case *CuentaUsuarioMutation:
 		return c.CuentaUsuario.mutate(ctx, m)
 	case *DesafioMutation:
@@ -397,6 +431,469 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.UsuarioRol.mutate(ctx, m)
 	default:
 		return nil, fmt.Errorf("ent: unknown mutation type %T", m)
+	}
+}
+
+// AplicacionClient is a client for the Aplicacion schema.
+type AplicacionClient struct {
+	config
+}
+
+// NewAplicacionClient returns a client for the Aplicacion from the given config.
+func NewAplicacionClient(c config) *AplicacionClient {
+	return &AplicacionClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `aplicacion.Hooks(f(g(h())))`.
+func (c *AplicacionClient) Use(hooks ...Hook) {
+	c.hooks.Aplicacion = append(c.hooks.Aplicacion, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `aplicacion.Intercept(f(g(h())))`.
+func (c *AplicacionClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Aplicacion = append(c.inters.Aplicacion, interceptors...)
+}
+
+// Create returns a builder for creating a Aplicacion entity.
+func (c *AplicacionClient) Create() *AplicacionCreate {
+	mutation := newAplicacionMutation(c.config, OpCreate)
+	return &AplicacionCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Aplicacion entities.
+func (c *AplicacionClient) CreateBulk(builders ...*AplicacionCreate) *AplicacionCreateBulk {
+	return &AplicacionCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *AplicacionClient) MapCreateBulk(slice any, setFunc func(*AplicacionCreate, int)) *AplicacionCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &AplicacionCreateBulk{err: fmt.Errorf("calling to AplicacionClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*AplicacionCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &AplicacionCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Aplicacion.
+func (c *AplicacionClient) Update() *AplicacionUpdate {
+	mutation := newAplicacionMutation(c.config, OpUpdate)
+	return &AplicacionUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *AplicacionClient) UpdateOne(_m *Aplicacion) *AplicacionUpdateOne {
+	mutation := newAplicacionMutation(c.config, OpUpdateOne, withAplicacion(_m))
+	return &AplicacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *AplicacionClient) UpdateOneID(id uuid.UUID) *AplicacionUpdateOne {
+	mutation := newAplicacionMutation(c.config, OpUpdateOne, withAplicacionID(id))
+	return &AplicacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Aplicacion.
+func (c *AplicacionClient) Delete() *AplicacionDelete {
+	mutation := newAplicacionMutation(c.config, OpDelete)
+	return &AplicacionDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *AplicacionClient) DeleteOne(_m *Aplicacion) *AplicacionDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *AplicacionClient) DeleteOneID(id uuid.UUID) *AplicacionDeleteOne {
+	builder := c.Delete().Where(aplicacion.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &AplicacionDeleteOne{builder}
+}
+
+// Query returns a query builder for Aplicacion.
+func (c *AplicacionClient) Query() *AplicacionQuery {
+	return &AplicacionQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeAplicacion},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Aplicacion entity by its id.
+func (c *AplicacionClient) Get(ctx context.Context, id uuid.UUID) (*Aplicacion, error) {
+	return c.Query().Where(aplicacion.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *AplicacionClient) GetX(ctx context.Context, id uuid.UUID) *Aplicacion {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryOrganizacion queries the organizacion edge of a Aplicacion.
+func (c *AplicacionClient) QueryOrganizacion(_m *Aplicacion) *OrganizacionQuery {
+	query := (&OrganizacionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(aplicacion.Table, aplicacion.FieldID, id),
+			sqlgraph.To(organizacion.Table, organizacion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, aplicacion.OrganizacionTable, aplicacion.OrganizacionColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryRol queries the rol edge of a Aplicacion.
+func (c *AplicacionClient) QueryRol(_m *Aplicacion) *RolQuery {
+	query := (&RolClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(aplicacion.Table, aplicacion.FieldID, id),
+			sqlgraph.To(rol.Table, rol.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, aplicacion.RolTable, aplicacion.RolColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *AplicacionClient) Hooks() []Hook {
+	return c.hooks.Aplicacion
+}
+
+// Interceptors returns the client interceptors.
+func (c *AplicacionClient) Interceptors() []Interceptor {
+	return c.inters.Aplicacion
+}
+
+func (c *AplicacionClient) mutate(ctx context.Context, m *AplicacionMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&AplicacionCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&AplicacionUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&AplicacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&AplicacionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Aplicacion mutation op: %q", m.Op())
+	}
+}
+
+// AutorizacionClient is a client for the Autorizacion schema.
+type AutorizacionClient struct {
+	config
+}
+
+// NewAutorizacionClient returns a client for the Autorizacion from the given config.
+func NewAutorizacionClient(c config) *AutorizacionClient {
+	return &AutorizacionClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `autorizacion.Hooks(f(g(h())))`.
+func (c *AutorizacionClient) Use(hooks ...Hook) {
+	c.hooks.Autorizacion = append(c.hooks.Autorizacion, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `autorizacion.Intercept(f(g(h())))`.
+func (c *AutorizacionClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Autorizacion = append(c.inters.Autorizacion, interceptors...)
+}
+
+// Create returns a builder for creating a Autorizacion entity.
+func (c *AutorizacionClient) Create() *AutorizacionCreate {
+	mutation := newAutorizacionMutation(c.config, OpCreate)
+	return &AutorizacionCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Autorizacion entities.
+func (c *AutorizacionClient) CreateBulk(builders ...*AutorizacionCreate) *AutorizacionCreateBulk {
+	return &AutorizacionCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *AutorizacionClient) MapCreateBulk(slice any, setFunc func(*AutorizacionCreate, int)) *AutorizacionCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &AutorizacionCreateBulk{err: fmt.Errorf("calling to AutorizacionClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*AutorizacionCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &AutorizacionCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Autorizacion.
+func (c *AutorizacionClient) Update() *AutorizacionUpdate {
+	mutation := newAutorizacionMutation(c.config, OpUpdate)
+	return &AutorizacionUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *AutorizacionClient) UpdateOne(_m *Autorizacion) *AutorizacionUpdateOne {
+	mutation := newAutorizacionMutation(c.config, OpUpdateOne, withAutorizacion(_m))
+	return &AutorizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *AutorizacionClient) UpdateOneID(id string) *AutorizacionUpdateOne {
+	mutation := newAutorizacionMutation(c.config, OpUpdateOne, withAutorizacionID(id))
+	return &AutorizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Autorizacion.
+func (c *AutorizacionClient) Delete() *AutorizacionDelete {
+	mutation := newAutorizacionMutation(c.config, OpDelete)
+	return &AutorizacionDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *AutorizacionClient) DeleteOne(_m *Autorizacion) *AutorizacionDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *AutorizacionClient) DeleteOneID(id string) *AutorizacionDeleteOne {
+	builder := c.Delete().Where(autorizacion.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &AutorizacionDeleteOne{builder}
+}
+
+// Query returns a query builder for Autorizacion.
+func (c *AutorizacionClient) Query() *AutorizacionQuery {
+	return &AutorizacionQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeAutorizacion},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Autorizacion entity by its id.
+func (c *AutorizacionClient) Get(ctx context.Context, id string) (*Autorizacion, error) {
+	return c.Query().Where(autorizacion.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *AutorizacionClient) GetX(ctx context.Context, id string) *Autorizacion {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryCuenta queries the cuenta edge of a Autorizacion.
+func (c *AutorizacionClient) QueryCuenta(_m *Autorizacion) *CuentaUsuarioQuery {
+	query := (&CuentaUsuarioClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(autorizacion.Table, autorizacion.FieldID, id),
+			sqlgraph.To(cuentausuario.Table, cuentausuario.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, autorizacion.CuentaTable, autorizacion.CuentaColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAplicacion queries the aplicacion edge of a Autorizacion.
+func (c *AutorizacionClient) QueryAplicacion(_m *Autorizacion) *AplicacionQuery {
+	query := (&AplicacionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(autorizacion.Table, autorizacion.FieldID, id),
+			sqlgraph.To(aplicacion.Table, aplicacion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, autorizacion.AplicacionTable, autorizacion.AplicacionColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *AutorizacionClient) Hooks() []Hook {
+	return c.hooks.Autorizacion
+}
+
+// Interceptors returns the client interceptors.
+func (c *AutorizacionClient) Interceptors() []Interceptor {
+	return c.inters.Autorizacion
+}
+
+func (c *AutorizacionClient) mutate(ctx context.Context, m *AutorizacionMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&AutorizacionCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&AutorizacionUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&AutorizacionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&AutorizacionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Autorizacion mutation op: %q", m.Op())
+	}
+}
+
+// AvisoCierreClient is a client for the AvisoCierre schema.
+type AvisoCierreClient struct {
+	config
+}
+
+// NewAvisoCierreClient returns a client for the AvisoCierre from the given config.
+func NewAvisoCierreClient(c config) *AvisoCierreClient {
+	return &AvisoCierreClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `avisocierre.Hooks(f(g(h())))`.
+func (c *AvisoCierreClient) Use(hooks ...Hook) {
+	c.hooks.AvisoCierre = append(c.hooks.AvisoCierre, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `avisocierre.Intercept(f(g(h())))`.
+func (c *AvisoCierreClient) Intercept(interceptors ...Interceptor) {
+	c.inters.AvisoCierre = append(c.inters.AvisoCierre, interceptors...)
+}
+
+// Create returns a builder for creating a AvisoCierre entity.
+func (c *AvisoCierreClient) Create() *AvisoCierreCreate {
+	mutation := newAvisoCierreMutation(c.config, OpCreate)
+	return &AvisoCierreCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of AvisoCierre entities.
+func (c *AvisoCierreClient) CreateBulk(builders ...*AvisoCierreCreate) *AvisoCierreCreateBulk {
+	return &AvisoCierreCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *AvisoCierreClient) MapCreateBulk(slice any, setFunc func(*AvisoCierreCreate, int)) *AvisoCierreCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &AvisoCierreCreateBulk{err: fmt.Errorf("calling to AvisoCierreClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*AvisoCierreCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &AvisoCierreCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for AvisoCierre.
+func (c *AvisoCierreClient) Update() *AvisoCierreUpdate {
+	mutation := newAvisoCierreMutation(c.config, OpUpdate)
+	return &AvisoCierreUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *AvisoCierreClient) UpdateOne(_m *AvisoCierre) *AvisoCierreUpdateOne {
+	mutation := newAvisoCierreMutation(c.config, OpUpdateOne, withAvisoCierre(_m))
+	return &AvisoCierreUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *AvisoCierreClient) UpdateOneID(id uuid.UUID) *AvisoCierreUpdateOne {
+	mutation := newAvisoCierreMutation(c.config, OpUpdateOne, withAvisoCierreID(id))
+	return &AvisoCierreUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for AvisoCierre.
+func (c *AvisoCierreClient) Delete() *AvisoCierreDelete {
+	mutation := newAvisoCierreMutation(c.config, OpDelete)
+	return &AvisoCierreDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *AvisoCierreClient) DeleteOne(_m *AvisoCierre) *AvisoCierreDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *AvisoCierreClient) DeleteOneID(id uuid.UUID) *AvisoCierreDeleteOne {
+	builder := c.Delete().Where(avisocierre.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &AvisoCierreDeleteOne{builder}
+}
+
+// Query returns a query builder for AvisoCierre.
+func (c *AvisoCierreClient) Query() *AvisoCierreQuery {
+	return &AvisoCierreQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeAvisoCierre},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a AvisoCierre entity by its id.
+func (c *AvisoCierreClient) Get(ctx context.Context, id uuid.UUID) (*AvisoCierre, error) {
+	return c.Query().Where(avisocierre.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *AvisoCierreClient) GetX(ctx context.Context, id uuid.UUID) *AvisoCierre {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *AvisoCierreClient) Hooks() []Hook {
+	return c.hooks.AvisoCierre
+}
+
+// Interceptors returns the client interceptors.
+func (c *AvisoCierreClient) Interceptors() []Interceptor {
+	return c.inters.AvisoCierre
+}
+
+func (c *AvisoCierreClient) mutate(ctx context.Context, m *AvisoCierreMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&AvisoCierreCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&AvisoCierreUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&AvisoCierreUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&AvisoCierreDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown AvisoCierre mutation op: %q", m.Op())
 	}
 }
 
@@ -961,6 +1458,171 @@ func (c *ClienteClient) mutate(ctx context.Context, m *ClienteMutation) (Value, 
 		return (&ClienteDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Cliente mutation op: %q", m.Op())
+	}
+}
+
+// ConsentimientoClient is a client for the Consentimiento schema.
+type ConsentimientoClient struct {
+	config
+}
+
+// NewConsentimientoClient returns a client for the Consentimiento from the given config.
+func NewConsentimientoClient(c config) *ConsentimientoClient {
+	return &ConsentimientoClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `consentimiento.Hooks(f(g(h())))`.
+func (c *ConsentimientoClient) Use(hooks ...Hook) {
+	c.hooks.Consentimiento = append(c.hooks.Consentimiento, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `consentimiento.Intercept(f(g(h())))`.
+func (c *ConsentimientoClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Consentimiento = append(c.inters.Consentimiento, interceptors...)
+}
+
+// Create returns a builder for creating a Consentimiento entity.
+func (c *ConsentimientoClient) Create() *ConsentimientoCreate {
+	mutation := newConsentimientoMutation(c.config, OpCreate)
+	return &ConsentimientoCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Consentimiento entities.
+func (c *ConsentimientoClient) CreateBulk(builders ...*ConsentimientoCreate) *ConsentimientoCreateBulk {
+	return &ConsentimientoCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ConsentimientoClient) MapCreateBulk(slice any, setFunc func(*ConsentimientoCreate, int)) *ConsentimientoCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ConsentimientoCreateBulk{err: fmt.Errorf("calling to ConsentimientoClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ConsentimientoCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ConsentimientoCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Consentimiento.
+func (c *ConsentimientoClient) Update() *ConsentimientoUpdate {
+	mutation := newConsentimientoMutation(c.config, OpUpdate)
+	return &ConsentimientoUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ConsentimientoClient) UpdateOne(_m *Consentimiento) *ConsentimientoUpdateOne {
+	mutation := newConsentimientoMutation(c.config, OpUpdateOne, withConsentimiento(_m))
+	return &ConsentimientoUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ConsentimientoClient) UpdateOneID(id uuid.UUID) *ConsentimientoUpdateOne {
+	mutation := newConsentimientoMutation(c.config, OpUpdateOne, withConsentimientoID(id))
+	return &ConsentimientoUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Consentimiento.
+func (c *ConsentimientoClient) Delete() *ConsentimientoDelete {
+	mutation := newConsentimientoMutation(c.config, OpDelete)
+	return &ConsentimientoDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ConsentimientoClient) DeleteOne(_m *Consentimiento) *ConsentimientoDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ConsentimientoClient) DeleteOneID(id uuid.UUID) *ConsentimientoDeleteOne {
+	builder := c.Delete().Where(consentimiento.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ConsentimientoDeleteOne{builder}
+}
+
+// Query returns a query builder for Consentimiento.
+func (c *ConsentimientoClient) Query() *ConsentimientoQuery {
+	return &ConsentimientoQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeConsentimiento},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Consentimiento entity by its id.
+func (c *ConsentimientoClient) Get(ctx context.Context, id uuid.UUID) (*Consentimiento, error) {
+	return c.Query().Where(consentimiento.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ConsentimientoClient) GetX(ctx context.Context, id uuid.UUID) *Consentimiento {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryCuenta queries the cuenta edge of a Consentimiento.
+func (c *ConsentimientoClient) QueryCuenta(_m *Consentimiento) *CuentaUsuarioQuery {
+	query := (&CuentaUsuarioClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(consentimiento.Table, consentimiento.FieldID, id),
+			sqlgraph.To(cuentausuario.Table, cuentausuario.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, consentimiento.CuentaTable, consentimiento.CuentaColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAplicacion queries the aplicacion edge of a Consentimiento.
+func (c *ConsentimientoClient) QueryAplicacion(_m *Consentimiento) *AplicacionQuery {
+	query := (&AplicacionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(consentimiento.Table, consentimiento.FieldID, id),
+			sqlgraph.To(aplicacion.Table, aplicacion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, consentimiento.AplicacionTable, consentimiento.AplicacionColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ConsentimientoClient) Hooks() []Hook {
+	return c.hooks.Consentimiento
+}
+
+// Interceptors returns the client interceptors.
+func (c *ConsentimientoClient) Interceptors() []Interceptor {
+	return c.inters.Consentimiento
+}
+
+func (c *ConsentimientoClient) mutate(ctx context.Context, m *ConsentimientoMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ConsentimientoCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ConsentimientoUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ConsentimientoUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ConsentimientoDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Consentimiento mutation op: %q", m.Op())
 	}
 }
 
@@ -3440,6 +4102,22 @@ func (c *SesionUsuarioClient) QueryRevocador(_m *SesionUsuario) *CuentaUsuarioQu
 	return query
 }
 
+// QueryAplicacion queries the aplicacion edge of a SesionUsuario.
+func (c *SesionUsuarioClient) QueryAplicacion(_m *SesionUsuario) *AplicacionQuery {
+	query := (&AplicacionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(sesionusuario.Table, sesionusuario.FieldID, id),
+			sqlgraph.To(aplicacion.Table, aplicacion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, sesionusuario.AplicacionTable, sesionusuario.AplicacionColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
 // Hooks returns the client hooks.
 func (c *SesionUsuarioClient) Hooks() []Hook {
 	return c.hooks.SesionUsuario
@@ -3947,19 +4625,19 @@ func (c *UsuarioRolClient) mutate(ctx context.Context, m *UsuarioRolMutation) (V
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		CambioSincronizacion, ClaveFirma, ClaveSincronizacion, Cliente, CuentaUsuario,
-		Desafio, Empleado, EstadoSincronizacion, ExcepcionLog, FactorTOTP,
-		HistorialPassword, IdentidadExterna, LimiteTasa, LogAutenticacion,
-		LogSincronizacionUsuario, Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol,
-		SesionTerminada, SesionUsuario, TokenGastado, TokenRecuperacion,
-		UsuarioRol []ent.Hook
+		Aplicacion, Autorizacion, AvisoCierre, CambioSincronizacion, ClaveFirma,
+		ClaveSincronizacion, Cliente, Consentimiento, CuentaUsuario, Desafio, Empleado,
+		EstadoSincronizacion, ExcepcionLog, FactorTOTP, HistorialPassword,
+		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario,
+		Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol, SesionTerminada,
+		SesionUsuario, TokenGastado, TokenRecuperacion, UsuarioRol []ent.Hook
 	}
 	inters struct {
-		CambioSincronizacion, ClaveFirma, ClaveSincronizacion, Cliente, CuentaUsuario,
-		Desafio, Empleado, EstadoSincronizacion, ExcepcionLog, FactorTOTP,
-		HistorialPassword, IdentidadExterna, LimiteTasa, LogAutenticacion,
-		LogSincronizacionUsuario, Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol,
-		SesionTerminada, SesionUsuario, TokenGastado, TokenRecuperacion,
-		UsuarioRol []ent.Interceptor
+		Aplicacion, Autorizacion, AvisoCierre, CambioSincronizacion, ClaveFirma,
+		ClaveSincronizacion, Cliente, Consentimiento, CuentaUsuario, Desafio, Empleado,
+		EstadoSincronizacion, ExcepcionLog, FactorTOTP, HistorialPassword,
+		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario,
+		Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol, SesionTerminada,
+		SesionUsuario, TokenGastado, TokenRecuperacion, UsuarioRol []ent.Interceptor
 	}
 )

@@ -12,10 +12,14 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+	"github.com/portero-auth/portero/ent/aplicacion"
+	"github.com/portero-auth/portero/ent/autorizacion"
+	"github.com/portero-auth/portero/ent/avisocierre"
 	"github.com/portero-auth/portero/ent/cambiosincronizacion"
 	"github.com/portero-auth/portero/ent/clavefirma"
 	"github.com/portero-auth/portero/ent/clavesincronizacion"
 	"github.com/portero-auth/portero/ent/cliente"
+	"github.com/portero-auth/portero/ent/consentimiento"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/desafio"
 	"github.com/portero-auth/portero/ent/empleado"
@@ -96,10 +100,14 @@ var (
 func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
+			aplicacion.Table:               aplicacion.ValidColumn,
+			autorizacion.Table:             autorizacion.ValidColumn,
+			avisocierre.Table:              avisocierre.ValidColumn,
 			cambiosincronizacion.Table:     cambiosincronizacion.ValidColumn,
 			clavefirma.Table:               clavefirma.ValidColumn,
 			clavesincronizacion.Table:      clavesincronizacion.ValidColumn,
 			cliente.Table:                  cliente.ValidColumn,
+			consentimiento.Table:           consentimiento.ValidColumn,
 			cuentausuario.Table:            cuentausuario.ValidColumn,
 			desafio.Table:                  desafio.ValidColumn,
 			empleado.Table:                 empleado.ValidColumn,

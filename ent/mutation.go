@@ -13,10 +13,14 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
+	"github.com/portero-auth/portero/ent/aplicacion"
+	"github.com/portero-auth/portero/ent/autorizacion"
+	"github.com/portero-auth/portero/ent/avisocierre"
 	"github.com/portero-auth/portero/ent/cambiosincronizacion"
 	"github.com/portero-auth/portero/ent/clavefirma"
 	"github.com/portero-auth/portero/ent/clavesincronizacion"
 	"github.com/portero-auth/portero/ent/cliente"
+	"github.com/portero-auth/portero/ent/consentimiento"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/desafio"
 	"github.com/portero-auth/portero/ent/empleado"
@@ -50,10 +54,14 @@ const (
 	OpUpdateOne = ent.OpUpdateOne
 
 	// Node types.
+	TypeAplicacion               = "Aplicacion"
+	TypeAutorizacion             = "Autorizacion"
+	TypeAvisoCierre              = "AvisoCierre"
 	TypeCambioSincronizacion     = "CambioSincronizacion"
 	TypeClaveFirma               = "ClaveFirma"
 	TypeClaveSincronizacion      = "ClaveSincronizacion"
 	TypeCliente                  = "Cliente"
+	TypeConsentimiento           = "Consentimiento"
 	TypeCuentaUsuario            = "CuentaUsuario"
 	TypeDesafio                  = "Desafio"
 	TypeEmpleado                 = "Empleado"
@@ -75,6 +83,3098 @@ const (
 	TypeTokenRecuperacion        = "TokenRecuperacion"
 	TypeUsuarioRol               = "UsuarioRol"
 )
+
+// AplicacionMutation represents an operation that mutates the Aplicacion nodes in the graph.
+type AplicacionMutation struct {
+	config
+	op                     Op
+	typ                    string
+	id                     *uuid.UUID
+	codigo                 *string
+	nombre                 *string
+	tipo_usuario           *aplicacion.TipoUsuario
+	es_publica             *bool
+	de_terceros            *bool
+	sin_pkce               *bool
+	redirect_uris          *[]string
+	appendredirect_uris    []string
+	post_logout_uris       *[]string
+	appendpost_logout_uris []string
+	backchannel_logout_uri *string
+	grants                 *[]string
+	appendgrants           []string
+	scopes                 *[]string
+	appendscopes           []string
+	audiencia              *string
+	sesion_servicio        *uuid.UUID
+	secreto_hash           *string
+	secreto_anterior_hash  *string
+	secreto_anterior_hasta *time.Time
+	fecha_creacion         *time.Time
+	fecha_modificacion     *time.Time
+	clearedFields          map[string]struct{}
+	organizacion           *int
+	clearedorganizacion    bool
+	rol                    *int
+	clearedrol             bool
+	done                   bool
+	oldValue               func(context.Context) (*Aplicacion, error)
+	predicates             []predicate.Aplicacion
+}
+
+var _ ent.Mutation = (*AplicacionMutation)(nil)
+
+// aplicacionOption allows management of the mutation configuration using functional options.
+type aplicacionOption func(*AplicacionMutation)
+
+// newAplicacionMutation creates new mutation for the Aplicacion entity.
+func newAplicacionMutation(c config, op Op, opts ...aplicacionOption) *AplicacionMutation {
+	m := &AplicacionMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAplicacion,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAplicacionID sets the ID field of the mutation.
+func withAplicacionID(id uuid.UUID) aplicacionOption {
+	return func(m *AplicacionMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Aplicacion
+		)
+		m.oldValue = func(ctx context.Context) (*Aplicacion, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Aplicacion.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAplicacion sets the old Aplicacion of the mutation.
+func withAplicacion(node *Aplicacion) aplicacionOption {
+	return func(m *AplicacionMutation) {
+		m.oldValue = func(context.Context) (*Aplicacion, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m AplicacionMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m AplicacionMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Aplicacion entities.
+func (m *AplicacionMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *AplicacionMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *AplicacionMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Aplicacion.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetOrganizacionID sets the "organizacion_id" field.
+func (m *AplicacionMutation) SetOrganizacionID(i int) {
+	m.organizacion = &i
+}
+
+// OrganizacionID returns the value of the "organizacion_id" field in the mutation.
+func (m *AplicacionMutation) OrganizacionID() (r int, exists bool) {
+	v := m.organizacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizacionID returns the old "organizacion_id" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldOrganizacionID(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizacionID: %w", err)
+	}
+	return oldValue.OrganizacionID, nil
+}
+
+// ClearOrganizacionID clears the value of the "organizacion_id" field.
+func (m *AplicacionMutation) ClearOrganizacionID() {
+	m.organizacion = nil
+	m.clearedFields[aplicacion.FieldOrganizacionID] = struct{}{}
+}
+
+// OrganizacionIDCleared returns if the "organizacion_id" field was cleared in this mutation.
+func (m *AplicacionMutation) OrganizacionIDCleared() bool {
+	_, ok := m.clearedFields[aplicacion.FieldOrganizacionID]
+	return ok
+}
+
+// ResetOrganizacionID resets all changes to the "organizacion_id" field.
+func (m *AplicacionMutation) ResetOrganizacionID() {
+	m.organizacion = nil
+	delete(m.clearedFields, aplicacion.FieldOrganizacionID)
+}
+
+// SetCodigo sets the "codigo" field.
+func (m *AplicacionMutation) SetCodigo(s string) {
+	m.codigo = &s
+}
+
+// Codigo returns the value of the "codigo" field in the mutation.
+func (m *AplicacionMutation) Codigo() (r string, exists bool) {
+	v := m.codigo
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCodigo returns the old "codigo" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldCodigo(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCodigo is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCodigo requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCodigo: %w", err)
+	}
+	return oldValue.Codigo, nil
+}
+
+// ResetCodigo resets all changes to the "codigo" field.
+func (m *AplicacionMutation) ResetCodigo() {
+	m.codigo = nil
+}
+
+// SetNombre sets the "nombre" field.
+func (m *AplicacionMutation) SetNombre(s string) {
+	m.nombre = &s
+}
+
+// Nombre returns the value of the "nombre" field in the mutation.
+func (m *AplicacionMutation) Nombre() (r string, exists bool) {
+	v := m.nombre
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNombre returns the old "nombre" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldNombre(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNombre is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNombre requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNombre: %w", err)
+	}
+	return oldValue.Nombre, nil
+}
+
+// ResetNombre resets all changes to the "nombre" field.
+func (m *AplicacionMutation) ResetNombre() {
+	m.nombre = nil
+}
+
+// SetTipoUsuario sets the "tipo_usuario" field.
+func (m *AplicacionMutation) SetTipoUsuario(au aplicacion.TipoUsuario) {
+	m.tipo_usuario = &au
+}
+
+// TipoUsuario returns the value of the "tipo_usuario" field in the mutation.
+func (m *AplicacionMutation) TipoUsuario() (r aplicacion.TipoUsuario, exists bool) {
+	v := m.tipo_usuario
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTipoUsuario returns the old "tipo_usuario" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldTipoUsuario(ctx context.Context) (v aplicacion.TipoUsuario, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTipoUsuario is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTipoUsuario requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTipoUsuario: %w", err)
+	}
+	return oldValue.TipoUsuario, nil
+}
+
+// ClearTipoUsuario clears the value of the "tipo_usuario" field.
+func (m *AplicacionMutation) ClearTipoUsuario() {
+	m.tipo_usuario = nil
+	m.clearedFields[aplicacion.FieldTipoUsuario] = struct{}{}
+}
+
+// TipoUsuarioCleared returns if the "tipo_usuario" field was cleared in this mutation.
+func (m *AplicacionMutation) TipoUsuarioCleared() bool {
+	_, ok := m.clearedFields[aplicacion.FieldTipoUsuario]
+	return ok
+}
+
+// ResetTipoUsuario resets all changes to the "tipo_usuario" field.
+func (m *AplicacionMutation) ResetTipoUsuario() {
+	m.tipo_usuario = nil
+	delete(m.clearedFields, aplicacion.FieldTipoUsuario)
+}
+
+// SetEsPublica sets the "es_publica" field.
+func (m *AplicacionMutation) SetEsPublica(b bool) {
+	m.es_publica = &b
+}
+
+// EsPublica returns the value of the "es_publica" field in the mutation.
+func (m *AplicacionMutation) EsPublica() (r bool, exists bool) {
+	v := m.es_publica
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEsPublica returns the old "es_publica" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldEsPublica(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEsPublica is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEsPublica requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEsPublica: %w", err)
+	}
+	return oldValue.EsPublica, nil
+}
+
+// ResetEsPublica resets all changes to the "es_publica" field.
+func (m *AplicacionMutation) ResetEsPublica() {
+	m.es_publica = nil
+}
+
+// SetDeTerceros sets the "de_terceros" field.
+func (m *AplicacionMutation) SetDeTerceros(b bool) {
+	m.de_terceros = &b
+}
+
+// DeTerceros returns the value of the "de_terceros" field in the mutation.
+func (m *AplicacionMutation) DeTerceros() (r bool, exists bool) {
+	v := m.de_terceros
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeTerceros returns the old "de_terceros" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldDeTerceros(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeTerceros is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeTerceros requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeTerceros: %w", err)
+	}
+	return oldValue.DeTerceros, nil
+}
+
+// ResetDeTerceros resets all changes to the "de_terceros" field.
+func (m *AplicacionMutation) ResetDeTerceros() {
+	m.de_terceros = nil
+}
+
+// SetSinPkce sets the "sin_pkce" field.
+func (m *AplicacionMutation) SetSinPkce(b bool) {
+	m.sin_pkce = &b
+}
+
+// SinPkce returns the value of the "sin_pkce" field in the mutation.
+func (m *AplicacionMutation) SinPkce() (r bool, exists bool) {
+	v := m.sin_pkce
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSinPkce returns the old "sin_pkce" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldSinPkce(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSinPkce is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSinPkce requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSinPkce: %w", err)
+	}
+	return oldValue.SinPkce, nil
+}
+
+// ResetSinPkce resets all changes to the "sin_pkce" field.
+func (m *AplicacionMutation) ResetSinPkce() {
+	m.sin_pkce = nil
+}
+
+// SetRedirectUris sets the "redirect_uris" field.
+func (m *AplicacionMutation) SetRedirectUris(s []string) {
+	m.redirect_uris = &s
+	m.appendredirect_uris = nil
+}
+
+// RedirectUris returns the value of the "redirect_uris" field in the mutation.
+func (m *AplicacionMutation) RedirectUris() (r []string, exists bool) {
+	v := m.redirect_uris
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRedirectUris returns the old "redirect_uris" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldRedirectUris(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRedirectUris is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRedirectUris requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRedirectUris: %w", err)
+	}
+	return oldValue.RedirectUris, nil
+}
+
+// AppendRedirectUris adds s to the "redirect_uris" field.
+func (m *AplicacionMutation) AppendRedirectUris(s []string) {
+	m.appendredirect_uris = append(m.appendredirect_uris, s...)
+}
+
+// AppendedRedirectUris returns the list of values that were appended to the "redirect_uris" field in this mutation.
+func (m *AplicacionMutation) AppendedRedirectUris() ([]string, bool) {
+	if len(m.appendredirect_uris) == 0 {
+		return nil, false
+	}
+	return m.appendredirect_uris, true
+}
+
+// ResetRedirectUris resets all changes to the "redirect_uris" field.
+func (m *AplicacionMutation) ResetRedirectUris() {
+	m.redirect_uris = nil
+	m.appendredirect_uris = nil
+}
+
+// SetPostLogoutUris sets the "post_logout_uris" field.
+func (m *AplicacionMutation) SetPostLogoutUris(s []string) {
+	m.post_logout_uris = &s
+	m.appendpost_logout_uris = nil
+}
+
+// PostLogoutUris returns the value of the "post_logout_uris" field in the mutation.
+func (m *AplicacionMutation) PostLogoutUris() (r []string, exists bool) {
+	v := m.post_logout_uris
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPostLogoutUris returns the old "post_logout_uris" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldPostLogoutUris(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPostLogoutUris is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPostLogoutUris requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPostLogoutUris: %w", err)
+	}
+	return oldValue.PostLogoutUris, nil
+}
+
+// AppendPostLogoutUris adds s to the "post_logout_uris" field.
+func (m *AplicacionMutation) AppendPostLogoutUris(s []string) {
+	m.appendpost_logout_uris = append(m.appendpost_logout_uris, s...)
+}
+
+// AppendedPostLogoutUris returns the list of values that were appended to the "post_logout_uris" field in this mutation.
+func (m *AplicacionMutation) AppendedPostLogoutUris() ([]string, bool) {
+	if len(m.appendpost_logout_uris) == 0 {
+		return nil, false
+	}
+	return m.appendpost_logout_uris, true
+}
+
+// ResetPostLogoutUris resets all changes to the "post_logout_uris" field.
+func (m *AplicacionMutation) ResetPostLogoutUris() {
+	m.post_logout_uris = nil
+	m.appendpost_logout_uris = nil
+}
+
+// SetBackchannelLogoutURI sets the "backchannel_logout_uri" field.
+func (m *AplicacionMutation) SetBackchannelLogoutURI(s string) {
+	m.backchannel_logout_uri = &s
+}
+
+// BackchannelLogoutURI returns the value of the "backchannel_logout_uri" field in the mutation.
+func (m *AplicacionMutation) BackchannelLogoutURI() (r string, exists bool) {
+	v := m.backchannel_logout_uri
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBackchannelLogoutURI returns the old "backchannel_logout_uri" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldBackchannelLogoutURI(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBackchannelLogoutURI is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBackchannelLogoutURI requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBackchannelLogoutURI: %w", err)
+	}
+	return oldValue.BackchannelLogoutURI, nil
+}
+
+// ClearBackchannelLogoutURI clears the value of the "backchannel_logout_uri" field.
+func (m *AplicacionMutation) ClearBackchannelLogoutURI() {
+	m.backchannel_logout_uri = nil
+	m.clearedFields[aplicacion.FieldBackchannelLogoutURI] = struct{}{}
+}
+
+// BackchannelLogoutURICleared returns if the "backchannel_logout_uri" field was cleared in this mutation.
+func (m *AplicacionMutation) BackchannelLogoutURICleared() bool {
+	_, ok := m.clearedFields[aplicacion.FieldBackchannelLogoutURI]
+	return ok
+}
+
+// ResetBackchannelLogoutURI resets all changes to the "backchannel_logout_uri" field.
+func (m *AplicacionMutation) ResetBackchannelLogoutURI() {
+	m.backchannel_logout_uri = nil
+	delete(m.clearedFields, aplicacion.FieldBackchannelLogoutURI)
+}
+
+// SetGrants sets the "grants" field.
+func (m *AplicacionMutation) SetGrants(s []string) {
+	m.grants = &s
+	m.appendgrants = nil
+}
+
+// Grants returns the value of the "grants" field in the mutation.
+func (m *AplicacionMutation) Grants() (r []string, exists bool) {
+	v := m.grants
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGrants returns the old "grants" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldGrants(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGrants is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGrants requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGrants: %w", err)
+	}
+	return oldValue.Grants, nil
+}
+
+// AppendGrants adds s to the "grants" field.
+func (m *AplicacionMutation) AppendGrants(s []string) {
+	m.appendgrants = append(m.appendgrants, s...)
+}
+
+// AppendedGrants returns the list of values that were appended to the "grants" field in this mutation.
+func (m *AplicacionMutation) AppendedGrants() ([]string, bool) {
+	if len(m.appendgrants) == 0 {
+		return nil, false
+	}
+	return m.appendgrants, true
+}
+
+// ResetGrants resets all changes to the "grants" field.
+func (m *AplicacionMutation) ResetGrants() {
+	m.grants = nil
+	m.appendgrants = nil
+}
+
+// SetScopes sets the "scopes" field.
+func (m *AplicacionMutation) SetScopes(s []string) {
+	m.scopes = &s
+	m.appendscopes = nil
+}
+
+// Scopes returns the value of the "scopes" field in the mutation.
+func (m *AplicacionMutation) Scopes() (r []string, exists bool) {
+	v := m.scopes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldScopes returns the old "scopes" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldScopes(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldScopes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldScopes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldScopes: %w", err)
+	}
+	return oldValue.Scopes, nil
+}
+
+// AppendScopes adds s to the "scopes" field.
+func (m *AplicacionMutation) AppendScopes(s []string) {
+	m.appendscopes = append(m.appendscopes, s...)
+}
+
+// AppendedScopes returns the list of values that were appended to the "scopes" field in this mutation.
+func (m *AplicacionMutation) AppendedScopes() ([]string, bool) {
+	if len(m.appendscopes) == 0 {
+		return nil, false
+	}
+	return m.appendscopes, true
+}
+
+// ResetScopes resets all changes to the "scopes" field.
+func (m *AplicacionMutation) ResetScopes() {
+	m.scopes = nil
+	m.appendscopes = nil
+}
+
+// SetAudiencia sets the "audiencia" field.
+func (m *AplicacionMutation) SetAudiencia(s string) {
+	m.audiencia = &s
+}
+
+// Audiencia returns the value of the "audiencia" field in the mutation.
+func (m *AplicacionMutation) Audiencia() (r string, exists bool) {
+	v := m.audiencia
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAudiencia returns the old "audiencia" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldAudiencia(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAudiencia is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAudiencia requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAudiencia: %w", err)
+	}
+	return oldValue.Audiencia, nil
+}
+
+// ClearAudiencia clears the value of the "audiencia" field.
+func (m *AplicacionMutation) ClearAudiencia() {
+	m.audiencia = nil
+	m.clearedFields[aplicacion.FieldAudiencia] = struct{}{}
+}
+
+// AudienciaCleared returns if the "audiencia" field was cleared in this mutation.
+func (m *AplicacionMutation) AudienciaCleared() bool {
+	_, ok := m.clearedFields[aplicacion.FieldAudiencia]
+	return ok
+}
+
+// ResetAudiencia resets all changes to the "audiencia" field.
+func (m *AplicacionMutation) ResetAudiencia() {
+	m.audiencia = nil
+	delete(m.clearedFields, aplicacion.FieldAudiencia)
+}
+
+// SetRolID sets the "rol_id" field.
+func (m *AplicacionMutation) SetRolID(i int) {
+	m.rol = &i
+}
+
+// RolID returns the value of the "rol_id" field in the mutation.
+func (m *AplicacionMutation) RolID() (r int, exists bool) {
+	v := m.rol
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRolID returns the old "rol_id" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldRolID(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRolID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRolID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRolID: %w", err)
+	}
+	return oldValue.RolID, nil
+}
+
+// ClearRolID clears the value of the "rol_id" field.
+func (m *AplicacionMutation) ClearRolID() {
+	m.rol = nil
+	m.clearedFields[aplicacion.FieldRolID] = struct{}{}
+}
+
+// RolIDCleared returns if the "rol_id" field was cleared in this mutation.
+func (m *AplicacionMutation) RolIDCleared() bool {
+	_, ok := m.clearedFields[aplicacion.FieldRolID]
+	return ok
+}
+
+// ResetRolID resets all changes to the "rol_id" field.
+func (m *AplicacionMutation) ResetRolID() {
+	m.rol = nil
+	delete(m.clearedFields, aplicacion.FieldRolID)
+}
+
+// SetSesionServicio sets the "sesion_servicio" field.
+func (m *AplicacionMutation) SetSesionServicio(u uuid.UUID) {
+	m.sesion_servicio = &u
+}
+
+// SesionServicio returns the value of the "sesion_servicio" field in the mutation.
+func (m *AplicacionMutation) SesionServicio() (r uuid.UUID, exists bool) {
+	v := m.sesion_servicio
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSesionServicio returns the old "sesion_servicio" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldSesionServicio(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSesionServicio is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSesionServicio requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSesionServicio: %w", err)
+	}
+	return oldValue.SesionServicio, nil
+}
+
+// ResetSesionServicio resets all changes to the "sesion_servicio" field.
+func (m *AplicacionMutation) ResetSesionServicio() {
+	m.sesion_servicio = nil
+}
+
+// SetSecretoHash sets the "secreto_hash" field.
+func (m *AplicacionMutation) SetSecretoHash(s string) {
+	m.secreto_hash = &s
+}
+
+// SecretoHash returns the value of the "secreto_hash" field in the mutation.
+func (m *AplicacionMutation) SecretoHash() (r string, exists bool) {
+	v := m.secreto_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSecretoHash returns the old "secreto_hash" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldSecretoHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSecretoHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSecretoHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSecretoHash: %w", err)
+	}
+	return oldValue.SecretoHash, nil
+}
+
+// ClearSecretoHash clears the value of the "secreto_hash" field.
+func (m *AplicacionMutation) ClearSecretoHash() {
+	m.secreto_hash = nil
+	m.clearedFields[aplicacion.FieldSecretoHash] = struct{}{}
+}
+
+// SecretoHashCleared returns if the "secreto_hash" field was cleared in this mutation.
+func (m *AplicacionMutation) SecretoHashCleared() bool {
+	_, ok := m.clearedFields[aplicacion.FieldSecretoHash]
+	return ok
+}
+
+// ResetSecretoHash resets all changes to the "secreto_hash" field.
+func (m *AplicacionMutation) ResetSecretoHash() {
+	m.secreto_hash = nil
+	delete(m.clearedFields, aplicacion.FieldSecretoHash)
+}
+
+// SetSecretoAnteriorHash sets the "secreto_anterior_hash" field.
+func (m *AplicacionMutation) SetSecretoAnteriorHash(s string) {
+	m.secreto_anterior_hash = &s
+}
+
+// SecretoAnteriorHash returns the value of the "secreto_anterior_hash" field in the mutation.
+func (m *AplicacionMutation) SecretoAnteriorHash() (r string, exists bool) {
+	v := m.secreto_anterior_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSecretoAnteriorHash returns the old "secreto_anterior_hash" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldSecretoAnteriorHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSecretoAnteriorHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSecretoAnteriorHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSecretoAnteriorHash: %w", err)
+	}
+	return oldValue.SecretoAnteriorHash, nil
+}
+
+// ClearSecretoAnteriorHash clears the value of the "secreto_anterior_hash" field.
+func (m *AplicacionMutation) ClearSecretoAnteriorHash() {
+	m.secreto_anterior_hash = nil
+	m.clearedFields[aplicacion.FieldSecretoAnteriorHash] = struct{}{}
+}
+
+// SecretoAnteriorHashCleared returns if the "secreto_anterior_hash" field was cleared in this mutation.
+func (m *AplicacionMutation) SecretoAnteriorHashCleared() bool {
+	_, ok := m.clearedFields[aplicacion.FieldSecretoAnteriorHash]
+	return ok
+}
+
+// ResetSecretoAnteriorHash resets all changes to the "secreto_anterior_hash" field.
+func (m *AplicacionMutation) ResetSecretoAnteriorHash() {
+	m.secreto_anterior_hash = nil
+	delete(m.clearedFields, aplicacion.FieldSecretoAnteriorHash)
+}
+
+// SetSecretoAnteriorHasta sets the "secreto_anterior_hasta" field.
+func (m *AplicacionMutation) SetSecretoAnteriorHasta(t time.Time) {
+	m.secreto_anterior_hasta = &t
+}
+
+// SecretoAnteriorHasta returns the value of the "secreto_anterior_hasta" field in the mutation.
+func (m *AplicacionMutation) SecretoAnteriorHasta() (r time.Time, exists bool) {
+	v := m.secreto_anterior_hasta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSecretoAnteriorHasta returns the old "secreto_anterior_hasta" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldSecretoAnteriorHasta(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSecretoAnteriorHasta is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSecretoAnteriorHasta requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSecretoAnteriorHasta: %w", err)
+	}
+	return oldValue.SecretoAnteriorHasta, nil
+}
+
+// ClearSecretoAnteriorHasta clears the value of the "secreto_anterior_hasta" field.
+func (m *AplicacionMutation) ClearSecretoAnteriorHasta() {
+	m.secreto_anterior_hasta = nil
+	m.clearedFields[aplicacion.FieldSecretoAnteriorHasta] = struct{}{}
+}
+
+// SecretoAnteriorHastaCleared returns if the "secreto_anterior_hasta" field was cleared in this mutation.
+func (m *AplicacionMutation) SecretoAnteriorHastaCleared() bool {
+	_, ok := m.clearedFields[aplicacion.FieldSecretoAnteriorHasta]
+	return ok
+}
+
+// ResetSecretoAnteriorHasta resets all changes to the "secreto_anterior_hasta" field.
+func (m *AplicacionMutation) ResetSecretoAnteriorHasta() {
+	m.secreto_anterior_hasta = nil
+	delete(m.clearedFields, aplicacion.FieldSecretoAnteriorHasta)
+}
+
+// SetFechaCreacion sets the "fecha_creacion" field.
+func (m *AplicacionMutation) SetFechaCreacion(t time.Time) {
+	m.fecha_creacion = &t
+}
+
+// FechaCreacion returns the value of the "fecha_creacion" field in the mutation.
+func (m *AplicacionMutation) FechaCreacion() (r time.Time, exists bool) {
+	v := m.fecha_creacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaCreacion returns the old "fecha_creacion" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldFechaCreacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaCreacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaCreacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaCreacion: %w", err)
+	}
+	return oldValue.FechaCreacion, nil
+}
+
+// ResetFechaCreacion resets all changes to the "fecha_creacion" field.
+func (m *AplicacionMutation) ResetFechaCreacion() {
+	m.fecha_creacion = nil
+}
+
+// SetFechaModificacion sets the "fecha_modificacion" field.
+func (m *AplicacionMutation) SetFechaModificacion(t time.Time) {
+	m.fecha_modificacion = &t
+}
+
+// FechaModificacion returns the value of the "fecha_modificacion" field in the mutation.
+func (m *AplicacionMutation) FechaModificacion() (r time.Time, exists bool) {
+	v := m.fecha_modificacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaModificacion returns the old "fecha_modificacion" field's value of the Aplicacion entity.
+// If the Aplicacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AplicacionMutation) OldFechaModificacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaModificacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaModificacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaModificacion: %w", err)
+	}
+	return oldValue.FechaModificacion, nil
+}
+
+// ResetFechaModificacion resets all changes to the "fecha_modificacion" field.
+func (m *AplicacionMutation) ResetFechaModificacion() {
+	m.fecha_modificacion = nil
+}
+
+// ClearOrganizacion clears the "organizacion" edge to the Organizacion entity.
+func (m *AplicacionMutation) ClearOrganizacion() {
+	m.clearedorganizacion = true
+	m.clearedFields[aplicacion.FieldOrganizacionID] = struct{}{}
+}
+
+// OrganizacionCleared reports if the "organizacion" edge to the Organizacion entity was cleared.
+func (m *AplicacionMutation) OrganizacionCleared() bool {
+	return m.OrganizacionIDCleared() || m.clearedorganizacion
+}
+
+// OrganizacionIDs returns the "organizacion" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// OrganizacionID instead. It exists only for internal usage by the builders.
+func (m *AplicacionMutation) OrganizacionIDs() (ids []int) {
+	if id := m.organizacion; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetOrganizacion resets all changes to the "organizacion" edge.
+func (m *AplicacionMutation) ResetOrganizacion() {
+	m.organizacion = nil
+	m.clearedorganizacion = false
+}
+
+// ClearRol clears the "rol" edge to the Rol entity.
+func (m *AplicacionMutation) ClearRol() {
+	m.clearedrol = true
+	m.clearedFields[aplicacion.FieldRolID] = struct{}{}
+}
+
+// RolCleared reports if the "rol" edge to the Rol entity was cleared.
+func (m *AplicacionMutation) RolCleared() bool {
+	return m.RolIDCleared() || m.clearedrol
+}
+
+// RolIDs returns the "rol" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// RolID instead. It exists only for internal usage by the builders.
+func (m *AplicacionMutation) RolIDs() (ids []int) {
+	if id := m.rol; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetRol resets all changes to the "rol" edge.
+func (m *AplicacionMutation) ResetRol() {
+	m.rol = nil
+	m.clearedrol = false
+}
+
+// Where appends a list predicates to the AplicacionMutation builder.
+func (m *AplicacionMutation) Where(ps ...predicate.Aplicacion) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the AplicacionMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *AplicacionMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Aplicacion, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *AplicacionMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *AplicacionMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Aplicacion).
+func (m *AplicacionMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *AplicacionMutation) Fields() []string {
+	fields := make([]string, 0, 20)
+	if m.organizacion != nil {
+		fields = append(fields, aplicacion.FieldOrganizacionID)
+	}
+	if m.codigo != nil {
+		fields = append(fields, aplicacion.FieldCodigo)
+	}
+	if m.nombre != nil {
+		fields = append(fields, aplicacion.FieldNombre)
+	}
+	if m.tipo_usuario != nil {
+		fields = append(fields, aplicacion.FieldTipoUsuario)
+	}
+	if m.es_publica != nil {
+		fields = append(fields, aplicacion.FieldEsPublica)
+	}
+	if m.de_terceros != nil {
+		fields = append(fields, aplicacion.FieldDeTerceros)
+	}
+	if m.sin_pkce != nil {
+		fields = append(fields, aplicacion.FieldSinPkce)
+	}
+	if m.redirect_uris != nil {
+		fields = append(fields, aplicacion.FieldRedirectUris)
+	}
+	if m.post_logout_uris != nil {
+		fields = append(fields, aplicacion.FieldPostLogoutUris)
+	}
+	if m.backchannel_logout_uri != nil {
+		fields = append(fields, aplicacion.FieldBackchannelLogoutURI)
+	}
+	if m.grants != nil {
+		fields = append(fields, aplicacion.FieldGrants)
+	}
+	if m.scopes != nil {
+		fields = append(fields, aplicacion.FieldScopes)
+	}
+	if m.audiencia != nil {
+		fields = append(fields, aplicacion.FieldAudiencia)
+	}
+	if m.rol != nil {
+		fields = append(fields, aplicacion.FieldRolID)
+	}
+	if m.sesion_servicio != nil {
+		fields = append(fields, aplicacion.FieldSesionServicio)
+	}
+	if m.secreto_hash != nil {
+		fields = append(fields, aplicacion.FieldSecretoHash)
+	}
+	if m.secreto_anterior_hash != nil {
+		fields = append(fields, aplicacion.FieldSecretoAnteriorHash)
+	}
+	if m.secreto_anterior_hasta != nil {
+		fields = append(fields, aplicacion.FieldSecretoAnteriorHasta)
+	}
+	if m.fecha_creacion != nil {
+		fields = append(fields, aplicacion.FieldFechaCreacion)
+	}
+	if m.fecha_modificacion != nil {
+		fields = append(fields, aplicacion.FieldFechaModificacion)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *AplicacionMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case aplicacion.FieldOrganizacionID:
+		return m.OrganizacionID()
+	case aplicacion.FieldCodigo:
+		return m.Codigo()
+	case aplicacion.FieldNombre:
+		return m.Nombre()
+	case aplicacion.FieldTipoUsuario:
+		return m.TipoUsuario()
+	case aplicacion.FieldEsPublica:
+		return m.EsPublica()
+	case aplicacion.FieldDeTerceros:
+		return m.DeTerceros()
+	case aplicacion.FieldSinPkce:
+		return m.SinPkce()
+	case aplicacion.FieldRedirectUris:
+		return m.RedirectUris()
+	case aplicacion.FieldPostLogoutUris:
+		return m.PostLogoutUris()
+	case aplicacion.FieldBackchannelLogoutURI:
+		return m.BackchannelLogoutURI()
+	case aplicacion.FieldGrants:
+		return m.Grants()
+	case aplicacion.FieldScopes:
+		return m.Scopes()
+	case aplicacion.FieldAudiencia:
+		return m.Audiencia()
+	case aplicacion.FieldRolID:
+		return m.RolID()
+	case aplicacion.FieldSesionServicio:
+		return m.SesionServicio()
+	case aplicacion.FieldSecretoHash:
+		return m.SecretoHash()
+	case aplicacion.FieldSecretoAnteriorHash:
+		return m.SecretoAnteriorHash()
+	case aplicacion.FieldSecretoAnteriorHasta:
+		return m.SecretoAnteriorHasta()
+	case aplicacion.FieldFechaCreacion:
+		return m.FechaCreacion()
+	case aplicacion.FieldFechaModificacion:
+		return m.FechaModificacion()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *AplicacionMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case aplicacion.FieldOrganizacionID:
+		return m.OldOrganizacionID(ctx)
+	case aplicacion.FieldCodigo:
+		return m.OldCodigo(ctx)
+	case aplicacion.FieldNombre:
+		return m.OldNombre(ctx)
+	case aplicacion.FieldTipoUsuario:
+		return m.OldTipoUsuario(ctx)
+	case aplicacion.FieldEsPublica:
+		return m.OldEsPublica(ctx)
+	case aplicacion.FieldDeTerceros:
+		return m.OldDeTerceros(ctx)
+	case aplicacion.FieldSinPkce:
+		return m.OldSinPkce(ctx)
+	case aplicacion.FieldRedirectUris:
+		return m.OldRedirectUris(ctx)
+	case aplicacion.FieldPostLogoutUris:
+		return m.OldPostLogoutUris(ctx)
+	case aplicacion.FieldBackchannelLogoutURI:
+		return m.OldBackchannelLogoutURI(ctx)
+	case aplicacion.FieldGrants:
+		return m.OldGrants(ctx)
+	case aplicacion.FieldScopes:
+		return m.OldScopes(ctx)
+	case aplicacion.FieldAudiencia:
+		return m.OldAudiencia(ctx)
+	case aplicacion.FieldRolID:
+		return m.OldRolID(ctx)
+	case aplicacion.FieldSesionServicio:
+		return m.OldSesionServicio(ctx)
+	case aplicacion.FieldSecretoHash:
+		return m.OldSecretoHash(ctx)
+	case aplicacion.FieldSecretoAnteriorHash:
+		return m.OldSecretoAnteriorHash(ctx)
+	case aplicacion.FieldSecretoAnteriorHasta:
+		return m.OldSecretoAnteriorHasta(ctx)
+	case aplicacion.FieldFechaCreacion:
+		return m.OldFechaCreacion(ctx)
+	case aplicacion.FieldFechaModificacion:
+		return m.OldFechaModificacion(ctx)
+	}
+	return nil, fmt.Errorf("unknown Aplicacion field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AplicacionMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case aplicacion.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizacionID(v)
+		return nil
+	case aplicacion.FieldCodigo:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCodigo(v)
+		return nil
+	case aplicacion.FieldNombre:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNombre(v)
+		return nil
+	case aplicacion.FieldTipoUsuario:
+		v, ok := value.(aplicacion.TipoUsuario)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTipoUsuario(v)
+		return nil
+	case aplicacion.FieldEsPublica:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEsPublica(v)
+		return nil
+	case aplicacion.FieldDeTerceros:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeTerceros(v)
+		return nil
+	case aplicacion.FieldSinPkce:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSinPkce(v)
+		return nil
+	case aplicacion.FieldRedirectUris:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRedirectUris(v)
+		return nil
+	case aplicacion.FieldPostLogoutUris:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPostLogoutUris(v)
+		return nil
+	case aplicacion.FieldBackchannelLogoutURI:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBackchannelLogoutURI(v)
+		return nil
+	case aplicacion.FieldGrants:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGrants(v)
+		return nil
+	case aplicacion.FieldScopes:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetScopes(v)
+		return nil
+	case aplicacion.FieldAudiencia:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAudiencia(v)
+		return nil
+	case aplicacion.FieldRolID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRolID(v)
+		return nil
+	case aplicacion.FieldSesionServicio:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSesionServicio(v)
+		return nil
+	case aplicacion.FieldSecretoHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSecretoHash(v)
+		return nil
+	case aplicacion.FieldSecretoAnteriorHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSecretoAnteriorHash(v)
+		return nil
+	case aplicacion.FieldSecretoAnteriorHasta:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSecretoAnteriorHasta(v)
+		return nil
+	case aplicacion.FieldFechaCreacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaCreacion(v)
+		return nil
+	case aplicacion.FieldFechaModificacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaModificacion(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Aplicacion field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *AplicacionMutation) AddedFields() []string {
+	var fields []string
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *AplicacionMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AplicacionMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Aplicacion numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *AplicacionMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(aplicacion.FieldOrganizacionID) {
+		fields = append(fields, aplicacion.FieldOrganizacionID)
+	}
+	if m.FieldCleared(aplicacion.FieldTipoUsuario) {
+		fields = append(fields, aplicacion.FieldTipoUsuario)
+	}
+	if m.FieldCleared(aplicacion.FieldBackchannelLogoutURI) {
+		fields = append(fields, aplicacion.FieldBackchannelLogoutURI)
+	}
+	if m.FieldCleared(aplicacion.FieldAudiencia) {
+		fields = append(fields, aplicacion.FieldAudiencia)
+	}
+	if m.FieldCleared(aplicacion.FieldRolID) {
+		fields = append(fields, aplicacion.FieldRolID)
+	}
+	if m.FieldCleared(aplicacion.FieldSecretoHash) {
+		fields = append(fields, aplicacion.FieldSecretoHash)
+	}
+	if m.FieldCleared(aplicacion.FieldSecretoAnteriorHash) {
+		fields = append(fields, aplicacion.FieldSecretoAnteriorHash)
+	}
+	if m.FieldCleared(aplicacion.FieldSecretoAnteriorHasta) {
+		fields = append(fields, aplicacion.FieldSecretoAnteriorHasta)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *AplicacionMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *AplicacionMutation) ClearField(name string) error {
+	switch name {
+	case aplicacion.FieldOrganizacionID:
+		m.ClearOrganizacionID()
+		return nil
+	case aplicacion.FieldTipoUsuario:
+		m.ClearTipoUsuario()
+		return nil
+	case aplicacion.FieldBackchannelLogoutURI:
+		m.ClearBackchannelLogoutURI()
+		return nil
+	case aplicacion.FieldAudiencia:
+		m.ClearAudiencia()
+		return nil
+	case aplicacion.FieldRolID:
+		m.ClearRolID()
+		return nil
+	case aplicacion.FieldSecretoHash:
+		m.ClearSecretoHash()
+		return nil
+	case aplicacion.FieldSecretoAnteriorHash:
+		m.ClearSecretoAnteriorHash()
+		return nil
+	case aplicacion.FieldSecretoAnteriorHasta:
+		m.ClearSecretoAnteriorHasta()
+		return nil
+	}
+	return fmt.Errorf("unknown Aplicacion nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *AplicacionMutation) ResetField(name string) error {
+	switch name {
+	case aplicacion.FieldOrganizacionID:
+		m.ResetOrganizacionID()
+		return nil
+	case aplicacion.FieldCodigo:
+		m.ResetCodigo()
+		return nil
+	case aplicacion.FieldNombre:
+		m.ResetNombre()
+		return nil
+	case aplicacion.FieldTipoUsuario:
+		m.ResetTipoUsuario()
+		return nil
+	case aplicacion.FieldEsPublica:
+		m.ResetEsPublica()
+		return nil
+	case aplicacion.FieldDeTerceros:
+		m.ResetDeTerceros()
+		return nil
+	case aplicacion.FieldSinPkce:
+		m.ResetSinPkce()
+		return nil
+	case aplicacion.FieldRedirectUris:
+		m.ResetRedirectUris()
+		return nil
+	case aplicacion.FieldPostLogoutUris:
+		m.ResetPostLogoutUris()
+		return nil
+	case aplicacion.FieldBackchannelLogoutURI:
+		m.ResetBackchannelLogoutURI()
+		return nil
+	case aplicacion.FieldGrants:
+		m.ResetGrants()
+		return nil
+	case aplicacion.FieldScopes:
+		m.ResetScopes()
+		return nil
+	case aplicacion.FieldAudiencia:
+		m.ResetAudiencia()
+		return nil
+	case aplicacion.FieldRolID:
+		m.ResetRolID()
+		return nil
+	case aplicacion.FieldSesionServicio:
+		m.ResetSesionServicio()
+		return nil
+	case aplicacion.FieldSecretoHash:
+		m.ResetSecretoHash()
+		return nil
+	case aplicacion.FieldSecretoAnteriorHash:
+		m.ResetSecretoAnteriorHash()
+		return nil
+	case aplicacion.FieldSecretoAnteriorHasta:
+		m.ResetSecretoAnteriorHasta()
+		return nil
+	case aplicacion.FieldFechaCreacion:
+		m.ResetFechaCreacion()
+		return nil
+	case aplicacion.FieldFechaModificacion:
+		m.ResetFechaModificacion()
+		return nil
+	}
+	return fmt.Errorf("unknown Aplicacion field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *AplicacionMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.organizacion != nil {
+		edges = append(edges, aplicacion.EdgeOrganizacion)
+	}
+	if m.rol != nil {
+		edges = append(edges, aplicacion.EdgeRol)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *AplicacionMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case aplicacion.EdgeOrganizacion:
+		if id := m.organizacion; id != nil {
+			return []ent.Value{*id}
+		}
+	case aplicacion.EdgeRol:
+		if id := m.rol; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *AplicacionMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *AplicacionMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *AplicacionMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedorganizacion {
+		edges = append(edges, aplicacion.EdgeOrganizacion)
+	}
+	if m.clearedrol {
+		edges = append(edges, aplicacion.EdgeRol)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *AplicacionMutation) EdgeCleared(name string) bool {
+	switch name {
+	case aplicacion.EdgeOrganizacion:
+		return m.clearedorganizacion
+	case aplicacion.EdgeRol:
+		return m.clearedrol
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *AplicacionMutation) ClearEdge(name string) error {
+	switch name {
+	case aplicacion.EdgeOrganizacion:
+		m.ClearOrganizacion()
+		return nil
+	case aplicacion.EdgeRol:
+		m.ClearRol()
+		return nil
+	}
+	return fmt.Errorf("unknown Aplicacion unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *AplicacionMutation) ResetEdge(name string) error {
+	switch name {
+	case aplicacion.EdgeOrganizacion:
+		m.ResetOrganizacion()
+		return nil
+	case aplicacion.EdgeRol:
+		m.ResetRol()
+		return nil
+	}
+	return fmt.Errorf("unknown Aplicacion edge %s", name)
+}
+
+// AutorizacionMutation represents an operation that mutates the Autorizacion nodes in the graph.
+type AutorizacionMutation struct {
+	config
+	op                  Op
+	typ                 string
+	id                  *string
+	tipo                *autorizacion.Tipo
+	estado              *autorizacion.Estado
+	datos               *json.RawMessage
+	appenddatos         json.RawMessage
+	codigo_usuario_hash *string
+	sesion_id           *uuid.UUID
+	fecha_ultimo_sondeo *time.Time
+	fecha_creacion      *time.Time
+	fecha_expiracion    *time.Time
+	clearedFields       map[string]struct{}
+	cuenta              *uuid.UUID
+	clearedcuenta       bool
+	aplicacion          *uuid.UUID
+	clearedaplicacion   bool
+	done                bool
+	oldValue            func(context.Context) (*Autorizacion, error)
+	predicates          []predicate.Autorizacion
+}
+
+var _ ent.Mutation = (*AutorizacionMutation)(nil)
+
+// autorizacionOption allows management of the mutation configuration using functional options.
+type autorizacionOption func(*AutorizacionMutation)
+
+// newAutorizacionMutation creates new mutation for the Autorizacion entity.
+func newAutorizacionMutation(c config, op Op, opts ...autorizacionOption) *AutorizacionMutation {
+	m := &AutorizacionMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAutorizacion,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAutorizacionID sets the ID field of the mutation.
+func withAutorizacionID(id string) autorizacionOption {
+	return func(m *AutorizacionMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Autorizacion
+		)
+		m.oldValue = func(ctx context.Context) (*Autorizacion, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Autorizacion.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAutorizacion sets the old Autorizacion of the mutation.
+func withAutorizacion(node *Autorizacion) autorizacionOption {
+	return func(m *AutorizacionMutation) {
+		m.oldValue = func(context.Context) (*Autorizacion, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m AutorizacionMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m AutorizacionMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Autorizacion entities.
+func (m *AutorizacionMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *AutorizacionMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *AutorizacionMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Autorizacion.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (m *AutorizacionMutation) SetAplicacionID(u uuid.UUID) {
+	m.aplicacion = &u
+}
+
+// AplicacionID returns the value of the "aplicacion_id" field in the mutation.
+func (m *AutorizacionMutation) AplicacionID() (r uuid.UUID, exists bool) {
+	v := m.aplicacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAplicacionID returns the old "aplicacion_id" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldAplicacionID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAplicacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAplicacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAplicacionID: %w", err)
+	}
+	return oldValue.AplicacionID, nil
+}
+
+// ResetAplicacionID resets all changes to the "aplicacion_id" field.
+func (m *AutorizacionMutation) ResetAplicacionID() {
+	m.aplicacion = nil
+}
+
+// SetTipo sets the "tipo" field.
+func (m *AutorizacionMutation) SetTipo(a autorizacion.Tipo) {
+	m.tipo = &a
+}
+
+// Tipo returns the value of the "tipo" field in the mutation.
+func (m *AutorizacionMutation) Tipo() (r autorizacion.Tipo, exists bool) {
+	v := m.tipo
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTipo returns the old "tipo" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldTipo(ctx context.Context) (v autorizacion.Tipo, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTipo is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTipo requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTipo: %w", err)
+	}
+	return oldValue.Tipo, nil
+}
+
+// ResetTipo resets all changes to the "tipo" field.
+func (m *AutorizacionMutation) ResetTipo() {
+	m.tipo = nil
+}
+
+// SetEstado sets the "estado" field.
+func (m *AutorizacionMutation) SetEstado(a autorizacion.Estado) {
+	m.estado = &a
+}
+
+// Estado returns the value of the "estado" field in the mutation.
+func (m *AutorizacionMutation) Estado() (r autorizacion.Estado, exists bool) {
+	v := m.estado
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEstado returns the old "estado" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldEstado(ctx context.Context) (v autorizacion.Estado, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEstado is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEstado requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEstado: %w", err)
+	}
+	return oldValue.Estado, nil
+}
+
+// ResetEstado resets all changes to the "estado" field.
+func (m *AutorizacionMutation) ResetEstado() {
+	m.estado = nil
+}
+
+// SetDatos sets the "datos" field.
+func (m *AutorizacionMutation) SetDatos(jm json.RawMessage) {
+	m.datos = &jm
+	m.appenddatos = nil
+}
+
+// Datos returns the value of the "datos" field in the mutation.
+func (m *AutorizacionMutation) Datos() (r json.RawMessage, exists bool) {
+	v := m.datos
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDatos returns the old "datos" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldDatos(ctx context.Context) (v json.RawMessage, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDatos is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDatos requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDatos: %w", err)
+	}
+	return oldValue.Datos, nil
+}
+
+// AppendDatos adds jm to the "datos" field.
+func (m *AutorizacionMutation) AppendDatos(jm json.RawMessage) {
+	m.appenddatos = append(m.appenddatos, jm...)
+}
+
+// AppendedDatos returns the list of values that were appended to the "datos" field in this mutation.
+func (m *AutorizacionMutation) AppendedDatos() (json.RawMessage, bool) {
+	if len(m.appenddatos) == 0 {
+		return nil, false
+	}
+	return m.appenddatos, true
+}
+
+// ResetDatos resets all changes to the "datos" field.
+func (m *AutorizacionMutation) ResetDatos() {
+	m.datos = nil
+	m.appenddatos = nil
+}
+
+// SetCodigoUsuarioHash sets the "codigo_usuario_hash" field.
+func (m *AutorizacionMutation) SetCodigoUsuarioHash(s string) {
+	m.codigo_usuario_hash = &s
+}
+
+// CodigoUsuarioHash returns the value of the "codigo_usuario_hash" field in the mutation.
+func (m *AutorizacionMutation) CodigoUsuarioHash() (r string, exists bool) {
+	v := m.codigo_usuario_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCodigoUsuarioHash returns the old "codigo_usuario_hash" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldCodigoUsuarioHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCodigoUsuarioHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCodigoUsuarioHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCodigoUsuarioHash: %w", err)
+	}
+	return oldValue.CodigoUsuarioHash, nil
+}
+
+// ClearCodigoUsuarioHash clears the value of the "codigo_usuario_hash" field.
+func (m *AutorizacionMutation) ClearCodigoUsuarioHash() {
+	m.codigo_usuario_hash = nil
+	m.clearedFields[autorizacion.FieldCodigoUsuarioHash] = struct{}{}
+}
+
+// CodigoUsuarioHashCleared returns if the "codigo_usuario_hash" field was cleared in this mutation.
+func (m *AutorizacionMutation) CodigoUsuarioHashCleared() bool {
+	_, ok := m.clearedFields[autorizacion.FieldCodigoUsuarioHash]
+	return ok
+}
+
+// ResetCodigoUsuarioHash resets all changes to the "codigo_usuario_hash" field.
+func (m *AutorizacionMutation) ResetCodigoUsuarioHash() {
+	m.codigo_usuario_hash = nil
+	delete(m.clearedFields, autorizacion.FieldCodigoUsuarioHash)
+}
+
+// SetCuentaUsuarioID sets the "cuenta_usuario_id" field.
+func (m *AutorizacionMutation) SetCuentaUsuarioID(u uuid.UUID) {
+	m.cuenta = &u
+}
+
+// CuentaUsuarioID returns the value of the "cuenta_usuario_id" field in the mutation.
+func (m *AutorizacionMutation) CuentaUsuarioID() (r uuid.UUID, exists bool) {
+	v := m.cuenta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCuentaUsuarioID returns the old "cuenta_usuario_id" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldCuentaUsuarioID(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCuentaUsuarioID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCuentaUsuarioID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCuentaUsuarioID: %w", err)
+	}
+	return oldValue.CuentaUsuarioID, nil
+}
+
+// ClearCuentaUsuarioID clears the value of the "cuenta_usuario_id" field.
+func (m *AutorizacionMutation) ClearCuentaUsuarioID() {
+	m.cuenta = nil
+	m.clearedFields[autorizacion.FieldCuentaUsuarioID] = struct{}{}
+}
+
+// CuentaUsuarioIDCleared returns if the "cuenta_usuario_id" field was cleared in this mutation.
+func (m *AutorizacionMutation) CuentaUsuarioIDCleared() bool {
+	_, ok := m.clearedFields[autorizacion.FieldCuentaUsuarioID]
+	return ok
+}
+
+// ResetCuentaUsuarioID resets all changes to the "cuenta_usuario_id" field.
+func (m *AutorizacionMutation) ResetCuentaUsuarioID() {
+	m.cuenta = nil
+	delete(m.clearedFields, autorizacion.FieldCuentaUsuarioID)
+}
+
+// SetSesionID sets the "sesion_id" field.
+func (m *AutorizacionMutation) SetSesionID(u uuid.UUID) {
+	m.sesion_id = &u
+}
+
+// SesionID returns the value of the "sesion_id" field in the mutation.
+func (m *AutorizacionMutation) SesionID() (r uuid.UUID, exists bool) {
+	v := m.sesion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSesionID returns the old "sesion_id" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldSesionID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSesionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSesionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSesionID: %w", err)
+	}
+	return oldValue.SesionID, nil
+}
+
+// ClearSesionID clears the value of the "sesion_id" field.
+func (m *AutorizacionMutation) ClearSesionID() {
+	m.sesion_id = nil
+	m.clearedFields[autorizacion.FieldSesionID] = struct{}{}
+}
+
+// SesionIDCleared returns if the "sesion_id" field was cleared in this mutation.
+func (m *AutorizacionMutation) SesionIDCleared() bool {
+	_, ok := m.clearedFields[autorizacion.FieldSesionID]
+	return ok
+}
+
+// ResetSesionID resets all changes to the "sesion_id" field.
+func (m *AutorizacionMutation) ResetSesionID() {
+	m.sesion_id = nil
+	delete(m.clearedFields, autorizacion.FieldSesionID)
+}
+
+// SetFechaUltimoSondeo sets the "fecha_ultimo_sondeo" field.
+func (m *AutorizacionMutation) SetFechaUltimoSondeo(t time.Time) {
+	m.fecha_ultimo_sondeo = &t
+}
+
+// FechaUltimoSondeo returns the value of the "fecha_ultimo_sondeo" field in the mutation.
+func (m *AutorizacionMutation) FechaUltimoSondeo() (r time.Time, exists bool) {
+	v := m.fecha_ultimo_sondeo
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaUltimoSondeo returns the old "fecha_ultimo_sondeo" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldFechaUltimoSondeo(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaUltimoSondeo is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaUltimoSondeo requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaUltimoSondeo: %w", err)
+	}
+	return oldValue.FechaUltimoSondeo, nil
+}
+
+// ClearFechaUltimoSondeo clears the value of the "fecha_ultimo_sondeo" field.
+func (m *AutorizacionMutation) ClearFechaUltimoSondeo() {
+	m.fecha_ultimo_sondeo = nil
+	m.clearedFields[autorizacion.FieldFechaUltimoSondeo] = struct{}{}
+}
+
+// FechaUltimoSondeoCleared returns if the "fecha_ultimo_sondeo" field was cleared in this mutation.
+func (m *AutorizacionMutation) FechaUltimoSondeoCleared() bool {
+	_, ok := m.clearedFields[autorizacion.FieldFechaUltimoSondeo]
+	return ok
+}
+
+// ResetFechaUltimoSondeo resets all changes to the "fecha_ultimo_sondeo" field.
+func (m *AutorizacionMutation) ResetFechaUltimoSondeo() {
+	m.fecha_ultimo_sondeo = nil
+	delete(m.clearedFields, autorizacion.FieldFechaUltimoSondeo)
+}
+
+// SetFechaCreacion sets the "fecha_creacion" field.
+func (m *AutorizacionMutation) SetFechaCreacion(t time.Time) {
+	m.fecha_creacion = &t
+}
+
+// FechaCreacion returns the value of the "fecha_creacion" field in the mutation.
+func (m *AutorizacionMutation) FechaCreacion() (r time.Time, exists bool) {
+	v := m.fecha_creacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaCreacion returns the old "fecha_creacion" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldFechaCreacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaCreacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaCreacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaCreacion: %w", err)
+	}
+	return oldValue.FechaCreacion, nil
+}
+
+// ResetFechaCreacion resets all changes to the "fecha_creacion" field.
+func (m *AutorizacionMutation) ResetFechaCreacion() {
+	m.fecha_creacion = nil
+}
+
+// SetFechaExpiracion sets the "fecha_expiracion" field.
+func (m *AutorizacionMutation) SetFechaExpiracion(t time.Time) {
+	m.fecha_expiracion = &t
+}
+
+// FechaExpiracion returns the value of the "fecha_expiracion" field in the mutation.
+func (m *AutorizacionMutation) FechaExpiracion() (r time.Time, exists bool) {
+	v := m.fecha_expiracion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaExpiracion returns the old "fecha_expiracion" field's value of the Autorizacion entity.
+// If the Autorizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AutorizacionMutation) OldFechaExpiracion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaExpiracion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaExpiracion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaExpiracion: %w", err)
+	}
+	return oldValue.FechaExpiracion, nil
+}
+
+// ResetFechaExpiracion resets all changes to the "fecha_expiracion" field.
+func (m *AutorizacionMutation) ResetFechaExpiracion() {
+	m.fecha_expiracion = nil
+}
+
+// SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by id.
+func (m *AutorizacionMutation) SetCuentaID(id uuid.UUID) {
+	m.cuenta = &id
+}
+
+// ClearCuenta clears the "cuenta" edge to the CuentaUsuario entity.
+func (m *AutorizacionMutation) ClearCuenta() {
+	m.clearedcuenta = true
+	m.clearedFields[autorizacion.FieldCuentaUsuarioID] = struct{}{}
+}
+
+// CuentaCleared reports if the "cuenta" edge to the CuentaUsuario entity was cleared.
+func (m *AutorizacionMutation) CuentaCleared() bool {
+	return m.CuentaUsuarioIDCleared() || m.clearedcuenta
+}
+
+// CuentaID returns the "cuenta" edge ID in the mutation.
+func (m *AutorizacionMutation) CuentaID() (id uuid.UUID, exists bool) {
+	if m.cuenta != nil {
+		return *m.cuenta, true
+	}
+	return
+}
+
+// CuentaIDs returns the "cuenta" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CuentaID instead. It exists only for internal usage by the builders.
+func (m *AutorizacionMutation) CuentaIDs() (ids []uuid.UUID) {
+	if id := m.cuenta; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCuenta resets all changes to the "cuenta" edge.
+func (m *AutorizacionMutation) ResetCuenta() {
+	m.cuenta = nil
+	m.clearedcuenta = false
+}
+
+// ClearAplicacion clears the "aplicacion" edge to the Aplicacion entity.
+func (m *AutorizacionMutation) ClearAplicacion() {
+	m.clearedaplicacion = true
+	m.clearedFields[autorizacion.FieldAplicacionID] = struct{}{}
+}
+
+// AplicacionCleared reports if the "aplicacion" edge to the Aplicacion entity was cleared.
+func (m *AutorizacionMutation) AplicacionCleared() bool {
+	return m.clearedaplicacion
+}
+
+// AplicacionIDs returns the "aplicacion" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AplicacionID instead. It exists only for internal usage by the builders.
+func (m *AutorizacionMutation) AplicacionIDs() (ids []uuid.UUID) {
+	if id := m.aplicacion; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAplicacion resets all changes to the "aplicacion" edge.
+func (m *AutorizacionMutation) ResetAplicacion() {
+	m.aplicacion = nil
+	m.clearedaplicacion = false
+}
+
+// Where appends a list predicates to the AutorizacionMutation builder.
+func (m *AutorizacionMutation) Where(ps ...predicate.Autorizacion) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the AutorizacionMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *AutorizacionMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Autorizacion, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *AutorizacionMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *AutorizacionMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Autorizacion).
+func (m *AutorizacionMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *AutorizacionMutation) Fields() []string {
+	fields := make([]string, 0, 10)
+	if m.aplicacion != nil {
+		fields = append(fields, autorizacion.FieldAplicacionID)
+	}
+	if m.tipo != nil {
+		fields = append(fields, autorizacion.FieldTipo)
+	}
+	if m.estado != nil {
+		fields = append(fields, autorizacion.FieldEstado)
+	}
+	if m.datos != nil {
+		fields = append(fields, autorizacion.FieldDatos)
+	}
+	if m.codigo_usuario_hash != nil {
+		fields = append(fields, autorizacion.FieldCodigoUsuarioHash)
+	}
+	if m.cuenta != nil {
+		fields = append(fields, autorizacion.FieldCuentaUsuarioID)
+	}
+	if m.sesion_id != nil {
+		fields = append(fields, autorizacion.FieldSesionID)
+	}
+	if m.fecha_ultimo_sondeo != nil {
+		fields = append(fields, autorizacion.FieldFechaUltimoSondeo)
+	}
+	if m.fecha_creacion != nil {
+		fields = append(fields, autorizacion.FieldFechaCreacion)
+	}
+	if m.fecha_expiracion != nil {
+		fields = append(fields, autorizacion.FieldFechaExpiracion)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *AutorizacionMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case autorizacion.FieldAplicacionID:
+		return m.AplicacionID()
+	case autorizacion.FieldTipo:
+		return m.Tipo()
+	case autorizacion.FieldEstado:
+		return m.Estado()
+	case autorizacion.FieldDatos:
+		return m.Datos()
+	case autorizacion.FieldCodigoUsuarioHash:
+		return m.CodigoUsuarioHash()
+	case autorizacion.FieldCuentaUsuarioID:
+		return m.CuentaUsuarioID()
+	case autorizacion.FieldSesionID:
+		return m.SesionID()
+	case autorizacion.FieldFechaUltimoSondeo:
+		return m.FechaUltimoSondeo()
+	case autorizacion.FieldFechaCreacion:
+		return m.FechaCreacion()
+	case autorizacion.FieldFechaExpiracion:
+		return m.FechaExpiracion()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *AutorizacionMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case autorizacion.FieldAplicacionID:
+		return m.OldAplicacionID(ctx)
+	case autorizacion.FieldTipo:
+		return m.OldTipo(ctx)
+	case autorizacion.FieldEstado:
+		return m.OldEstado(ctx)
+	case autorizacion.FieldDatos:
+		return m.OldDatos(ctx)
+	case autorizacion.FieldCodigoUsuarioHash:
+		return m.OldCodigoUsuarioHash(ctx)
+	case autorizacion.FieldCuentaUsuarioID:
+		return m.OldCuentaUsuarioID(ctx)
+	case autorizacion.FieldSesionID:
+		return m.OldSesionID(ctx)
+	case autorizacion.FieldFechaUltimoSondeo:
+		return m.OldFechaUltimoSondeo(ctx)
+	case autorizacion.FieldFechaCreacion:
+		return m.OldFechaCreacion(ctx)
+	case autorizacion.FieldFechaExpiracion:
+		return m.OldFechaExpiracion(ctx)
+	}
+	return nil, fmt.Errorf("unknown Autorizacion field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AutorizacionMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case autorizacion.FieldAplicacionID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAplicacionID(v)
+		return nil
+	case autorizacion.FieldTipo:
+		v, ok := value.(autorizacion.Tipo)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTipo(v)
+		return nil
+	case autorizacion.FieldEstado:
+		v, ok := value.(autorizacion.Estado)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEstado(v)
+		return nil
+	case autorizacion.FieldDatos:
+		v, ok := value.(json.RawMessage)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDatos(v)
+		return nil
+	case autorizacion.FieldCodigoUsuarioHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCodigoUsuarioHash(v)
+		return nil
+	case autorizacion.FieldCuentaUsuarioID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCuentaUsuarioID(v)
+		return nil
+	case autorizacion.FieldSesionID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSesionID(v)
+		return nil
+	case autorizacion.FieldFechaUltimoSondeo:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaUltimoSondeo(v)
+		return nil
+	case autorizacion.FieldFechaCreacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaCreacion(v)
+		return nil
+	case autorizacion.FieldFechaExpiracion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaExpiracion(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Autorizacion field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *AutorizacionMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *AutorizacionMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AutorizacionMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Autorizacion numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *AutorizacionMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(autorizacion.FieldCodigoUsuarioHash) {
+		fields = append(fields, autorizacion.FieldCodigoUsuarioHash)
+	}
+	if m.FieldCleared(autorizacion.FieldCuentaUsuarioID) {
+		fields = append(fields, autorizacion.FieldCuentaUsuarioID)
+	}
+	if m.FieldCleared(autorizacion.FieldSesionID) {
+		fields = append(fields, autorizacion.FieldSesionID)
+	}
+	if m.FieldCleared(autorizacion.FieldFechaUltimoSondeo) {
+		fields = append(fields, autorizacion.FieldFechaUltimoSondeo)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *AutorizacionMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *AutorizacionMutation) ClearField(name string) error {
+	switch name {
+	case autorizacion.FieldCodigoUsuarioHash:
+		m.ClearCodigoUsuarioHash()
+		return nil
+	case autorizacion.FieldCuentaUsuarioID:
+		m.ClearCuentaUsuarioID()
+		return nil
+	case autorizacion.FieldSesionID:
+		m.ClearSesionID()
+		return nil
+	case autorizacion.FieldFechaUltimoSondeo:
+		m.ClearFechaUltimoSondeo()
+		return nil
+	}
+	return fmt.Errorf("unknown Autorizacion nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *AutorizacionMutation) ResetField(name string) error {
+	switch name {
+	case autorizacion.FieldAplicacionID:
+		m.ResetAplicacionID()
+		return nil
+	case autorizacion.FieldTipo:
+		m.ResetTipo()
+		return nil
+	case autorizacion.FieldEstado:
+		m.ResetEstado()
+		return nil
+	case autorizacion.FieldDatos:
+		m.ResetDatos()
+		return nil
+	case autorizacion.FieldCodigoUsuarioHash:
+		m.ResetCodigoUsuarioHash()
+		return nil
+	case autorizacion.FieldCuentaUsuarioID:
+		m.ResetCuentaUsuarioID()
+		return nil
+	case autorizacion.FieldSesionID:
+		m.ResetSesionID()
+		return nil
+	case autorizacion.FieldFechaUltimoSondeo:
+		m.ResetFechaUltimoSondeo()
+		return nil
+	case autorizacion.FieldFechaCreacion:
+		m.ResetFechaCreacion()
+		return nil
+	case autorizacion.FieldFechaExpiracion:
+		m.ResetFechaExpiracion()
+		return nil
+	}
+	return fmt.Errorf("unknown Autorizacion field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *AutorizacionMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.cuenta != nil {
+		edges = append(edges, autorizacion.EdgeCuenta)
+	}
+	if m.aplicacion != nil {
+		edges = append(edges, autorizacion.EdgeAplicacion)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *AutorizacionMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case autorizacion.EdgeCuenta:
+		if id := m.cuenta; id != nil {
+			return []ent.Value{*id}
+		}
+	case autorizacion.EdgeAplicacion:
+		if id := m.aplicacion; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *AutorizacionMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *AutorizacionMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *AutorizacionMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedcuenta {
+		edges = append(edges, autorizacion.EdgeCuenta)
+	}
+	if m.clearedaplicacion {
+		edges = append(edges, autorizacion.EdgeAplicacion)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *AutorizacionMutation) EdgeCleared(name string) bool {
+	switch name {
+	case autorizacion.EdgeCuenta:
+		return m.clearedcuenta
+	case autorizacion.EdgeAplicacion:
+		return m.clearedaplicacion
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *AutorizacionMutation) ClearEdge(name string) error {
+	switch name {
+	case autorizacion.EdgeCuenta:
+		m.ClearCuenta()
+		return nil
+	case autorizacion.EdgeAplicacion:
+		m.ClearAplicacion()
+		return nil
+	}
+	return fmt.Errorf("unknown Autorizacion unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *AutorizacionMutation) ResetEdge(name string) error {
+	switch name {
+	case autorizacion.EdgeCuenta:
+		m.ResetCuenta()
+		return nil
+	case autorizacion.EdgeAplicacion:
+		m.ResetAplicacion()
+		return nil
+	}
+	return fmt.Errorf("unknown Autorizacion edge %s", name)
+}
+
+// AvisoCierreMutation represents an operation that mutates the AvisoCierre nodes in the graph.
+type AvisoCierreMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *uuid.UUID
+	aplicacion_id     *uuid.UUID
+	cuenta_usuario_id *uuid.UUID
+	clearedFields     map[string]struct{}
+	done              bool
+	oldValue          func(context.Context) (*AvisoCierre, error)
+	predicates        []predicate.AvisoCierre
+}
+
+var _ ent.Mutation = (*AvisoCierreMutation)(nil)
+
+// avisocierreOption allows management of the mutation configuration using functional options.
+type avisocierreOption func(*AvisoCierreMutation)
+
+// newAvisoCierreMutation creates new mutation for the AvisoCierre entity.
+func newAvisoCierreMutation(c config, op Op, opts ...avisocierreOption) *AvisoCierreMutation {
+	m := &AvisoCierreMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAvisoCierre,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAvisoCierreID sets the ID field of the mutation.
+func withAvisoCierreID(id uuid.UUID) avisocierreOption {
+	return func(m *AvisoCierreMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *AvisoCierre
+		)
+		m.oldValue = func(ctx context.Context) (*AvisoCierre, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().AvisoCierre.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAvisoCierre sets the old AvisoCierre of the mutation.
+func withAvisoCierre(node *AvisoCierre) avisocierreOption {
+	return func(m *AvisoCierreMutation) {
+		m.oldValue = func(context.Context) (*AvisoCierre, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m AvisoCierreMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m AvisoCierreMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of AvisoCierre entities.
+func (m *AvisoCierreMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *AvisoCierreMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *AvisoCierreMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().AvisoCierre.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (m *AvisoCierreMutation) SetAplicacionID(u uuid.UUID) {
+	m.aplicacion_id = &u
+}
+
+// AplicacionID returns the value of the "aplicacion_id" field in the mutation.
+func (m *AvisoCierreMutation) AplicacionID() (r uuid.UUID, exists bool) {
+	v := m.aplicacion_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAplicacionID returns the old "aplicacion_id" field's value of the AvisoCierre entity.
+// If the AvisoCierre object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AvisoCierreMutation) OldAplicacionID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAplicacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAplicacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAplicacionID: %w", err)
+	}
+	return oldValue.AplicacionID, nil
+}
+
+// ResetAplicacionID resets all changes to the "aplicacion_id" field.
+func (m *AvisoCierreMutation) ResetAplicacionID() {
+	m.aplicacion_id = nil
+}
+
+// SetCuentaUsuarioID sets the "cuenta_usuario_id" field.
+func (m *AvisoCierreMutation) SetCuentaUsuarioID(u uuid.UUID) {
+	m.cuenta_usuario_id = &u
+}
+
+// CuentaUsuarioID returns the value of the "cuenta_usuario_id" field in the mutation.
+func (m *AvisoCierreMutation) CuentaUsuarioID() (r uuid.UUID, exists bool) {
+	v := m.cuenta_usuario_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCuentaUsuarioID returns the old "cuenta_usuario_id" field's value of the AvisoCierre entity.
+// If the AvisoCierre object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AvisoCierreMutation) OldCuentaUsuarioID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCuentaUsuarioID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCuentaUsuarioID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCuentaUsuarioID: %w", err)
+	}
+	return oldValue.CuentaUsuarioID, nil
+}
+
+// ResetCuentaUsuarioID resets all changes to the "cuenta_usuario_id" field.
+func (m *AvisoCierreMutation) ResetCuentaUsuarioID() {
+	m.cuenta_usuario_id = nil
+}
+
+// Where appends a list predicates to the AvisoCierreMutation builder.
+func (m *AvisoCierreMutation) Where(ps ...predicate.AvisoCierre) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the AvisoCierreMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *AvisoCierreMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.AvisoCierre, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *AvisoCierreMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *AvisoCierreMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (AvisoCierre).
+func (m *AvisoCierreMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *AvisoCierreMutation) Fields() []string {
+	fields := make([]string, 0, 2)
+	if m.aplicacion_id != nil {
+		fields = append(fields, avisocierre.FieldAplicacionID)
+	}
+	if m.cuenta_usuario_id != nil {
+		fields = append(fields, avisocierre.FieldCuentaUsuarioID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *AvisoCierreMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case avisocierre.FieldAplicacionID:
+		return m.AplicacionID()
+	case avisocierre.FieldCuentaUsuarioID:
+		return m.CuentaUsuarioID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *AvisoCierreMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case avisocierre.FieldAplicacionID:
+		return m.OldAplicacionID(ctx)
+	case avisocierre.FieldCuentaUsuarioID:
+		return m.OldCuentaUsuarioID(ctx)
+	}
+	return nil, fmt.Errorf("unknown AvisoCierre field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AvisoCierreMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case avisocierre.FieldAplicacionID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAplicacionID(v)
+		return nil
+	case avisocierre.FieldCuentaUsuarioID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCuentaUsuarioID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown AvisoCierre field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *AvisoCierreMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *AvisoCierreMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AvisoCierreMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown AvisoCierre numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *AvisoCierreMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *AvisoCierreMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *AvisoCierreMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown AvisoCierre nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *AvisoCierreMutation) ResetField(name string) error {
+	switch name {
+	case avisocierre.FieldAplicacionID:
+		m.ResetAplicacionID()
+		return nil
+	case avisocierre.FieldCuentaUsuarioID:
+		m.ResetCuentaUsuarioID()
+		return nil
+	}
+	return fmt.Errorf("unknown AvisoCierre field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *AvisoCierreMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *AvisoCierreMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *AvisoCierreMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *AvisoCierreMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *AvisoCierreMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *AvisoCierreMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *AvisoCierreMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown AvisoCierre unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *AvisoCierreMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown AvisoCierre edge %s", name)
+}
 
 // CambioSincronizacionMutation represents an operation that mutates the CambioSincronizacion nodes in the graph.
 type CambioSincronizacionMutation struct {
@@ -2928,6 +6028,629 @@ func (m *ClienteMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown Cliente edge %s", name)
+}
+
+// ConsentimientoMutation represents an operation that mutates the Consentimiento nodes in the graph.
+type ConsentimientoMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *uuid.UUID
+	scopes            *[]string
+	appendscopes      []string
+	fecha_creacion    *time.Time
+	clearedFields     map[string]struct{}
+	cuenta            *uuid.UUID
+	clearedcuenta     bool
+	aplicacion        *uuid.UUID
+	clearedaplicacion bool
+	done              bool
+	oldValue          func(context.Context) (*Consentimiento, error)
+	predicates        []predicate.Consentimiento
+}
+
+var _ ent.Mutation = (*ConsentimientoMutation)(nil)
+
+// consentimientoOption allows management of the mutation configuration using functional options.
+type consentimientoOption func(*ConsentimientoMutation)
+
+// newConsentimientoMutation creates new mutation for the Consentimiento entity.
+func newConsentimientoMutation(c config, op Op, opts ...consentimientoOption) *ConsentimientoMutation {
+	m := &ConsentimientoMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeConsentimiento,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withConsentimientoID sets the ID field of the mutation.
+func withConsentimientoID(id uuid.UUID) consentimientoOption {
+	return func(m *ConsentimientoMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Consentimiento
+		)
+		m.oldValue = func(ctx context.Context) (*Consentimiento, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Consentimiento.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withConsentimiento sets the old Consentimiento of the mutation.
+func withConsentimiento(node *Consentimiento) consentimientoOption {
+	return func(m *ConsentimientoMutation) {
+		m.oldValue = func(context.Context) (*Consentimiento, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ConsentimientoMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ConsentimientoMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Consentimiento entities.
+func (m *ConsentimientoMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ConsentimientoMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ConsentimientoMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Consentimiento.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCuentaUsuarioID sets the "cuenta_usuario_id" field.
+func (m *ConsentimientoMutation) SetCuentaUsuarioID(u uuid.UUID) {
+	m.cuenta = &u
+}
+
+// CuentaUsuarioID returns the value of the "cuenta_usuario_id" field in the mutation.
+func (m *ConsentimientoMutation) CuentaUsuarioID() (r uuid.UUID, exists bool) {
+	v := m.cuenta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCuentaUsuarioID returns the old "cuenta_usuario_id" field's value of the Consentimiento entity.
+// If the Consentimiento object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConsentimientoMutation) OldCuentaUsuarioID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCuentaUsuarioID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCuentaUsuarioID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCuentaUsuarioID: %w", err)
+	}
+	return oldValue.CuentaUsuarioID, nil
+}
+
+// ResetCuentaUsuarioID resets all changes to the "cuenta_usuario_id" field.
+func (m *ConsentimientoMutation) ResetCuentaUsuarioID() {
+	m.cuenta = nil
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (m *ConsentimientoMutation) SetAplicacionID(u uuid.UUID) {
+	m.aplicacion = &u
+}
+
+// AplicacionID returns the value of the "aplicacion_id" field in the mutation.
+func (m *ConsentimientoMutation) AplicacionID() (r uuid.UUID, exists bool) {
+	v := m.aplicacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAplicacionID returns the old "aplicacion_id" field's value of the Consentimiento entity.
+// If the Consentimiento object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConsentimientoMutation) OldAplicacionID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAplicacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAplicacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAplicacionID: %w", err)
+	}
+	return oldValue.AplicacionID, nil
+}
+
+// ResetAplicacionID resets all changes to the "aplicacion_id" field.
+func (m *ConsentimientoMutation) ResetAplicacionID() {
+	m.aplicacion = nil
+}
+
+// SetScopes sets the "scopes" field.
+func (m *ConsentimientoMutation) SetScopes(s []string) {
+	m.scopes = &s
+	m.appendscopes = nil
+}
+
+// Scopes returns the value of the "scopes" field in the mutation.
+func (m *ConsentimientoMutation) Scopes() (r []string, exists bool) {
+	v := m.scopes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldScopes returns the old "scopes" field's value of the Consentimiento entity.
+// If the Consentimiento object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConsentimientoMutation) OldScopes(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldScopes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldScopes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldScopes: %w", err)
+	}
+	return oldValue.Scopes, nil
+}
+
+// AppendScopes adds s to the "scopes" field.
+func (m *ConsentimientoMutation) AppendScopes(s []string) {
+	m.appendscopes = append(m.appendscopes, s...)
+}
+
+// AppendedScopes returns the list of values that were appended to the "scopes" field in this mutation.
+func (m *ConsentimientoMutation) AppendedScopes() ([]string, bool) {
+	if len(m.appendscopes) == 0 {
+		return nil, false
+	}
+	return m.appendscopes, true
+}
+
+// ResetScopes resets all changes to the "scopes" field.
+func (m *ConsentimientoMutation) ResetScopes() {
+	m.scopes = nil
+	m.appendscopes = nil
+}
+
+// SetFechaCreacion sets the "fecha_creacion" field.
+func (m *ConsentimientoMutation) SetFechaCreacion(t time.Time) {
+	m.fecha_creacion = &t
+}
+
+// FechaCreacion returns the value of the "fecha_creacion" field in the mutation.
+func (m *ConsentimientoMutation) FechaCreacion() (r time.Time, exists bool) {
+	v := m.fecha_creacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaCreacion returns the old "fecha_creacion" field's value of the Consentimiento entity.
+// If the Consentimiento object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConsentimientoMutation) OldFechaCreacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaCreacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaCreacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaCreacion: %w", err)
+	}
+	return oldValue.FechaCreacion, nil
+}
+
+// ResetFechaCreacion resets all changes to the "fecha_creacion" field.
+func (m *ConsentimientoMutation) ResetFechaCreacion() {
+	m.fecha_creacion = nil
+}
+
+// SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by id.
+func (m *ConsentimientoMutation) SetCuentaID(id uuid.UUID) {
+	m.cuenta = &id
+}
+
+// ClearCuenta clears the "cuenta" edge to the CuentaUsuario entity.
+func (m *ConsentimientoMutation) ClearCuenta() {
+	m.clearedcuenta = true
+	m.clearedFields[consentimiento.FieldCuentaUsuarioID] = struct{}{}
+}
+
+// CuentaCleared reports if the "cuenta" edge to the CuentaUsuario entity was cleared.
+func (m *ConsentimientoMutation) CuentaCleared() bool {
+	return m.clearedcuenta
+}
+
+// CuentaID returns the "cuenta" edge ID in the mutation.
+func (m *ConsentimientoMutation) CuentaID() (id uuid.UUID, exists bool) {
+	if m.cuenta != nil {
+		return *m.cuenta, true
+	}
+	return
+}
+
+// CuentaIDs returns the "cuenta" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CuentaID instead. It exists only for internal usage by the builders.
+func (m *ConsentimientoMutation) CuentaIDs() (ids []uuid.UUID) {
+	if id := m.cuenta; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCuenta resets all changes to the "cuenta" edge.
+func (m *ConsentimientoMutation) ResetCuenta() {
+	m.cuenta = nil
+	m.clearedcuenta = false
+}
+
+// ClearAplicacion clears the "aplicacion" edge to the Aplicacion entity.
+func (m *ConsentimientoMutation) ClearAplicacion() {
+	m.clearedaplicacion = true
+	m.clearedFields[consentimiento.FieldAplicacionID] = struct{}{}
+}
+
+// AplicacionCleared reports if the "aplicacion" edge to the Aplicacion entity was cleared.
+func (m *ConsentimientoMutation) AplicacionCleared() bool {
+	return m.clearedaplicacion
+}
+
+// AplicacionIDs returns the "aplicacion" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AplicacionID instead. It exists only for internal usage by the builders.
+func (m *ConsentimientoMutation) AplicacionIDs() (ids []uuid.UUID) {
+	if id := m.aplicacion; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAplicacion resets all changes to the "aplicacion" edge.
+func (m *ConsentimientoMutation) ResetAplicacion() {
+	m.aplicacion = nil
+	m.clearedaplicacion = false
+}
+
+// Where appends a list predicates to the ConsentimientoMutation builder.
+func (m *ConsentimientoMutation) Where(ps ...predicate.Consentimiento) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ConsentimientoMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ConsentimientoMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Consentimiento, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ConsentimientoMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ConsentimientoMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Consentimiento).
+func (m *ConsentimientoMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ConsentimientoMutation) Fields() []string {
+	fields := make([]string, 0, 4)
+	if m.cuenta != nil {
+		fields = append(fields, consentimiento.FieldCuentaUsuarioID)
+	}
+	if m.aplicacion != nil {
+		fields = append(fields, consentimiento.FieldAplicacionID)
+	}
+	if m.scopes != nil {
+		fields = append(fields, consentimiento.FieldScopes)
+	}
+	if m.fecha_creacion != nil {
+		fields = append(fields, consentimiento.FieldFechaCreacion)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ConsentimientoMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case consentimiento.FieldCuentaUsuarioID:
+		return m.CuentaUsuarioID()
+	case consentimiento.FieldAplicacionID:
+		return m.AplicacionID()
+	case consentimiento.FieldScopes:
+		return m.Scopes()
+	case consentimiento.FieldFechaCreacion:
+		return m.FechaCreacion()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ConsentimientoMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case consentimiento.FieldCuentaUsuarioID:
+		return m.OldCuentaUsuarioID(ctx)
+	case consentimiento.FieldAplicacionID:
+		return m.OldAplicacionID(ctx)
+	case consentimiento.FieldScopes:
+		return m.OldScopes(ctx)
+	case consentimiento.FieldFechaCreacion:
+		return m.OldFechaCreacion(ctx)
+	}
+	return nil, fmt.Errorf("unknown Consentimiento field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ConsentimientoMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case consentimiento.FieldCuentaUsuarioID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCuentaUsuarioID(v)
+		return nil
+	case consentimiento.FieldAplicacionID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAplicacionID(v)
+		return nil
+	case consentimiento.FieldScopes:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetScopes(v)
+		return nil
+	case consentimiento.FieldFechaCreacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaCreacion(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Consentimiento field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ConsentimientoMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ConsentimientoMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ConsentimientoMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Consentimiento numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ConsentimientoMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ConsentimientoMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ConsentimientoMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown Consentimiento nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ConsentimientoMutation) ResetField(name string) error {
+	switch name {
+	case consentimiento.FieldCuentaUsuarioID:
+		m.ResetCuentaUsuarioID()
+		return nil
+	case consentimiento.FieldAplicacionID:
+		m.ResetAplicacionID()
+		return nil
+	case consentimiento.FieldScopes:
+		m.ResetScopes()
+		return nil
+	case consentimiento.FieldFechaCreacion:
+		m.ResetFechaCreacion()
+		return nil
+	}
+	return fmt.Errorf("unknown Consentimiento field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ConsentimientoMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.cuenta != nil {
+		edges = append(edges, consentimiento.EdgeCuenta)
+	}
+	if m.aplicacion != nil {
+		edges = append(edges, consentimiento.EdgeAplicacion)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ConsentimientoMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case consentimiento.EdgeCuenta:
+		if id := m.cuenta; id != nil {
+			return []ent.Value{*id}
+		}
+	case consentimiento.EdgeAplicacion:
+		if id := m.aplicacion; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ConsentimientoMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ConsentimientoMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ConsentimientoMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedcuenta {
+		edges = append(edges, consentimiento.EdgeCuenta)
+	}
+	if m.clearedaplicacion {
+		edges = append(edges, consentimiento.EdgeAplicacion)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ConsentimientoMutation) EdgeCleared(name string) bool {
+	switch name {
+	case consentimiento.EdgeCuenta:
+		return m.clearedcuenta
+	case consentimiento.EdgeAplicacion:
+		return m.clearedaplicacion
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ConsentimientoMutation) ClearEdge(name string) error {
+	switch name {
+	case consentimiento.EdgeCuenta:
+		m.ClearCuenta()
+		return nil
+	case consentimiento.EdgeAplicacion:
+		m.ClearAplicacion()
+		return nil
+	}
+	return fmt.Errorf("unknown Consentimiento unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ConsentimientoMutation) ResetEdge(name string) error {
+	switch name {
+	case consentimiento.EdgeCuenta:
+		m.ResetCuenta()
+		return nil
+	case consentimiento.EdgeAplicacion:
+		m.ResetAplicacion()
+		return nil
+	}
+	return fmt.Errorf("unknown Consentimiento edge %s", name)
 }
 
 // CuentaUsuarioMutation represents an operation that mutates the CuentaUsuario nodes in the graph.
@@ -18375,37 +22098,45 @@ func (m *SesionTerminadaMutation) ResetEdge(name string) error {
 // SesionUsuarioMutation represents an operation that mutates the SesionUsuario nodes in the graph.
 type SesionUsuarioMutation struct {
 	config
-	op                 Op
-	typ                string
-	id                 *uuid.UUID
-	refresh_token_hash *string
-	dispositivo        *string
-	ip_address         *string
-	ubicacion          *string
-	estado             *sesionusuario.Estado
-	fecha_creacion     *time.Time
-	fecha_expiracion   *time.Time
-	fecha_ultimo_uso   *time.Time
-	fecha_revocacion   *time.Time
-	motivo_revocacion  *string
-	user_agent         *string
-	device_id          *string
-	client_type        *sesionusuario.ClientType
-	amr                *string
-	uso_count          *int32
-	adduso_count       *int32
-	acceso_hasta       *time.Time
-	ventana_inicio     *time.Time
-	ventana_usos       *int32
-	addventana_usos    *int32
-	clearedFields      map[string]struct{}
-	cuenta             *uuid.UUID
-	clearedcuenta      bool
-	revocador          *uuid.UUID
-	clearedrevocador   bool
-	done               bool
-	oldValue           func(context.Context) (*SesionUsuario, error)
-	predicates         []predicate.SesionUsuario
+	op                     Op
+	typ                    string
+	id                     *uuid.UUID
+	refresh_token_hash     *string
+	dispositivo            *string
+	ip_address             *string
+	ubicacion              *string
+	estado                 *sesionusuario.Estado
+	fecha_creacion         *time.Time
+	fecha_expiracion       *time.Time
+	fecha_ultimo_uso       *time.Time
+	fecha_revocacion       *time.Time
+	motivo_revocacion      *string
+	user_agent             *string
+	device_id              *string
+	client_type            *sesionusuario.ClientType
+	amr                    *string
+	uso_count              *int32
+	adduso_count           *int32
+	acceso_hasta           *time.Time
+	ventana_inicio         *time.Time
+	ventana_usos           *int32
+	addventana_usos        *int32
+	fecha_autenticacion    *time.Time
+	autenticacion_incierta *bool
+	techo                  **schema.Techo
+	sesion_padre_id        *uuid.UUID
+	scope                  *string
+	fecha_limite           *time.Time
+	clearedFields          map[string]struct{}
+	cuenta                 *uuid.UUID
+	clearedcuenta          bool
+	revocador              *uuid.UUID
+	clearedrevocador       bool
+	aplicacion             *uuid.UUID
+	clearedaplicacion      bool
+	done                   bool
+	oldValue               func(context.Context) (*SesionUsuario, error)
+	predicates             []predicate.SesionUsuario
 }
 
 var _ ent.Mutation = (*SesionUsuarioMutation)(nil)
@@ -19415,6 +23146,336 @@ func (m *SesionUsuarioMutation) ResetVentanaUsos() {
 	m.addventana_usos = nil
 }
 
+// SetFechaAutenticacion sets the "fecha_autenticacion" field.
+func (m *SesionUsuarioMutation) SetFechaAutenticacion(t time.Time) {
+	m.fecha_autenticacion = &t
+}
+
+// FechaAutenticacion returns the value of the "fecha_autenticacion" field in the mutation.
+func (m *SesionUsuarioMutation) FechaAutenticacion() (r time.Time, exists bool) {
+	v := m.fecha_autenticacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaAutenticacion returns the old "fecha_autenticacion" field's value of the SesionUsuario entity.
+// If the SesionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SesionUsuarioMutation) OldFechaAutenticacion(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaAutenticacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaAutenticacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaAutenticacion: %w", err)
+	}
+	return oldValue.FechaAutenticacion, nil
+}
+
+// ClearFechaAutenticacion clears the value of the "fecha_autenticacion" field.
+func (m *SesionUsuarioMutation) ClearFechaAutenticacion() {
+	m.fecha_autenticacion = nil
+	m.clearedFields[sesionusuario.FieldFechaAutenticacion] = struct{}{}
+}
+
+// FechaAutenticacionCleared returns if the "fecha_autenticacion" field was cleared in this mutation.
+func (m *SesionUsuarioMutation) FechaAutenticacionCleared() bool {
+	_, ok := m.clearedFields[sesionusuario.FieldFechaAutenticacion]
+	return ok
+}
+
+// ResetFechaAutenticacion resets all changes to the "fecha_autenticacion" field.
+func (m *SesionUsuarioMutation) ResetFechaAutenticacion() {
+	m.fecha_autenticacion = nil
+	delete(m.clearedFields, sesionusuario.FieldFechaAutenticacion)
+}
+
+// SetAutenticacionIncierta sets the "autenticacion_incierta" field.
+func (m *SesionUsuarioMutation) SetAutenticacionIncierta(b bool) {
+	m.autenticacion_incierta = &b
+}
+
+// AutenticacionIncierta returns the value of the "autenticacion_incierta" field in the mutation.
+func (m *SesionUsuarioMutation) AutenticacionIncierta() (r bool, exists bool) {
+	v := m.autenticacion_incierta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAutenticacionIncierta returns the old "autenticacion_incierta" field's value of the SesionUsuario entity.
+// If the SesionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SesionUsuarioMutation) OldAutenticacionIncierta(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAutenticacionIncierta is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAutenticacionIncierta requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAutenticacionIncierta: %w", err)
+	}
+	return oldValue.AutenticacionIncierta, nil
+}
+
+// ResetAutenticacionIncierta resets all changes to the "autenticacion_incierta" field.
+func (m *SesionUsuarioMutation) ResetAutenticacionIncierta() {
+	m.autenticacion_incierta = nil
+}
+
+// SetTecho sets the "techo" field.
+func (m *SesionUsuarioMutation) SetTecho(s *schema.Techo) {
+	m.techo = &s
+}
+
+// Techo returns the value of the "techo" field in the mutation.
+func (m *SesionUsuarioMutation) Techo() (r *schema.Techo, exists bool) {
+	v := m.techo
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTecho returns the old "techo" field's value of the SesionUsuario entity.
+// If the SesionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SesionUsuarioMutation) OldTecho(ctx context.Context) (v *schema.Techo, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTecho is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTecho requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTecho: %w", err)
+	}
+	return oldValue.Techo, nil
+}
+
+// ClearTecho clears the value of the "techo" field.
+func (m *SesionUsuarioMutation) ClearTecho() {
+	m.techo = nil
+	m.clearedFields[sesionusuario.FieldTecho] = struct{}{}
+}
+
+// TechoCleared returns if the "techo" field was cleared in this mutation.
+func (m *SesionUsuarioMutation) TechoCleared() bool {
+	_, ok := m.clearedFields[sesionusuario.FieldTecho]
+	return ok
+}
+
+// ResetTecho resets all changes to the "techo" field.
+func (m *SesionUsuarioMutation) ResetTecho() {
+	m.techo = nil
+	delete(m.clearedFields, sesionusuario.FieldTecho)
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (m *SesionUsuarioMutation) SetAplicacionID(u uuid.UUID) {
+	m.aplicacion = &u
+}
+
+// AplicacionID returns the value of the "aplicacion_id" field in the mutation.
+func (m *SesionUsuarioMutation) AplicacionID() (r uuid.UUID, exists bool) {
+	v := m.aplicacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAplicacionID returns the old "aplicacion_id" field's value of the SesionUsuario entity.
+// If the SesionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SesionUsuarioMutation) OldAplicacionID(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAplicacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAplicacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAplicacionID: %w", err)
+	}
+	return oldValue.AplicacionID, nil
+}
+
+// ClearAplicacionID clears the value of the "aplicacion_id" field.
+func (m *SesionUsuarioMutation) ClearAplicacionID() {
+	m.aplicacion = nil
+	m.clearedFields[sesionusuario.FieldAplicacionID] = struct{}{}
+}
+
+// AplicacionIDCleared returns if the "aplicacion_id" field was cleared in this mutation.
+func (m *SesionUsuarioMutation) AplicacionIDCleared() bool {
+	_, ok := m.clearedFields[sesionusuario.FieldAplicacionID]
+	return ok
+}
+
+// ResetAplicacionID resets all changes to the "aplicacion_id" field.
+func (m *SesionUsuarioMutation) ResetAplicacionID() {
+	m.aplicacion = nil
+	delete(m.clearedFields, sesionusuario.FieldAplicacionID)
+}
+
+// SetSesionPadreID sets the "sesion_padre_id" field.
+func (m *SesionUsuarioMutation) SetSesionPadreID(u uuid.UUID) {
+	m.sesion_padre_id = &u
+}
+
+// SesionPadreID returns the value of the "sesion_padre_id" field in the mutation.
+func (m *SesionUsuarioMutation) SesionPadreID() (r uuid.UUID, exists bool) {
+	v := m.sesion_padre_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSesionPadreID returns the old "sesion_padre_id" field's value of the SesionUsuario entity.
+// If the SesionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SesionUsuarioMutation) OldSesionPadreID(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSesionPadreID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSesionPadreID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSesionPadreID: %w", err)
+	}
+	return oldValue.SesionPadreID, nil
+}
+
+// ClearSesionPadreID clears the value of the "sesion_padre_id" field.
+func (m *SesionUsuarioMutation) ClearSesionPadreID() {
+	m.sesion_padre_id = nil
+	m.clearedFields[sesionusuario.FieldSesionPadreID] = struct{}{}
+}
+
+// SesionPadreIDCleared returns if the "sesion_padre_id" field was cleared in this mutation.
+func (m *SesionUsuarioMutation) SesionPadreIDCleared() bool {
+	_, ok := m.clearedFields[sesionusuario.FieldSesionPadreID]
+	return ok
+}
+
+// ResetSesionPadreID resets all changes to the "sesion_padre_id" field.
+func (m *SesionUsuarioMutation) ResetSesionPadreID() {
+	m.sesion_padre_id = nil
+	delete(m.clearedFields, sesionusuario.FieldSesionPadreID)
+}
+
+// SetScope sets the "scope" field.
+func (m *SesionUsuarioMutation) SetScope(s string) {
+	m.scope = &s
+}
+
+// Scope returns the value of the "scope" field in the mutation.
+func (m *SesionUsuarioMutation) Scope() (r string, exists bool) {
+	v := m.scope
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldScope returns the old "scope" field's value of the SesionUsuario entity.
+// If the SesionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SesionUsuarioMutation) OldScope(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldScope is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldScope requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldScope: %w", err)
+	}
+	return oldValue.Scope, nil
+}
+
+// ClearScope clears the value of the "scope" field.
+func (m *SesionUsuarioMutation) ClearScope() {
+	m.scope = nil
+	m.clearedFields[sesionusuario.FieldScope] = struct{}{}
+}
+
+// ScopeCleared returns if the "scope" field was cleared in this mutation.
+func (m *SesionUsuarioMutation) ScopeCleared() bool {
+	_, ok := m.clearedFields[sesionusuario.FieldScope]
+	return ok
+}
+
+// ResetScope resets all changes to the "scope" field.
+func (m *SesionUsuarioMutation) ResetScope() {
+	m.scope = nil
+	delete(m.clearedFields, sesionusuario.FieldScope)
+}
+
+// SetFechaLimite sets the "fecha_limite" field.
+func (m *SesionUsuarioMutation) SetFechaLimite(t time.Time) {
+	m.fecha_limite = &t
+}
+
+// FechaLimite returns the value of the "fecha_limite" field in the mutation.
+func (m *SesionUsuarioMutation) FechaLimite() (r time.Time, exists bool) {
+	v := m.fecha_limite
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaLimite returns the old "fecha_limite" field's value of the SesionUsuario entity.
+// If the SesionUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SesionUsuarioMutation) OldFechaLimite(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaLimite is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaLimite requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaLimite: %w", err)
+	}
+	return oldValue.FechaLimite, nil
+}
+
+// ClearFechaLimite clears the value of the "fecha_limite" field.
+func (m *SesionUsuarioMutation) ClearFechaLimite() {
+	m.fecha_limite = nil
+	m.clearedFields[sesionusuario.FieldFechaLimite] = struct{}{}
+}
+
+// FechaLimiteCleared returns if the "fecha_limite" field was cleared in this mutation.
+func (m *SesionUsuarioMutation) FechaLimiteCleared() bool {
+	_, ok := m.clearedFields[sesionusuario.FieldFechaLimite]
+	return ok
+}
+
+// ResetFechaLimite resets all changes to the "fecha_limite" field.
+func (m *SesionUsuarioMutation) ResetFechaLimite() {
+	m.fecha_limite = nil
+	delete(m.clearedFields, sesionusuario.FieldFechaLimite)
+}
+
 // SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by id.
 func (m *SesionUsuarioMutation) SetCuentaID(id uuid.UUID) {
 	m.cuenta = &id
@@ -19495,6 +23556,33 @@ func (m *SesionUsuarioMutation) ResetRevocador() {
 	m.clearedrevocador = false
 }
 
+// ClearAplicacion clears the "aplicacion" edge to the Aplicacion entity.
+func (m *SesionUsuarioMutation) ClearAplicacion() {
+	m.clearedaplicacion = true
+	m.clearedFields[sesionusuario.FieldAplicacionID] = struct{}{}
+}
+
+// AplicacionCleared reports if the "aplicacion" edge to the Aplicacion entity was cleared.
+func (m *SesionUsuarioMutation) AplicacionCleared() bool {
+	return m.AplicacionIDCleared() || m.clearedaplicacion
+}
+
+// AplicacionIDs returns the "aplicacion" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AplicacionID instead. It exists only for internal usage by the builders.
+func (m *SesionUsuarioMutation) AplicacionIDs() (ids []uuid.UUID) {
+	if id := m.aplicacion; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAplicacion resets all changes to the "aplicacion" edge.
+func (m *SesionUsuarioMutation) ResetAplicacion() {
+	m.aplicacion = nil
+	m.clearedaplicacion = false
+}
+
 // Where appends a list predicates to the SesionUsuarioMutation builder.
 func (m *SesionUsuarioMutation) Where(ps ...predicate.SesionUsuario) {
 	m.predicates = append(m.predicates, ps...)
@@ -19529,7 +23617,7 @@ func (m *SesionUsuarioMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *SesionUsuarioMutation) Fields() []string {
-	fields := make([]string, 0, 20)
+	fields := make([]string, 0, 27)
 	if m.cuenta != nil {
 		fields = append(fields, sesionusuario.FieldCuentaUsuarioID)
 	}
@@ -19590,6 +23678,27 @@ func (m *SesionUsuarioMutation) Fields() []string {
 	if m.ventana_usos != nil {
 		fields = append(fields, sesionusuario.FieldVentanaUsos)
 	}
+	if m.fecha_autenticacion != nil {
+		fields = append(fields, sesionusuario.FieldFechaAutenticacion)
+	}
+	if m.autenticacion_incierta != nil {
+		fields = append(fields, sesionusuario.FieldAutenticacionIncierta)
+	}
+	if m.techo != nil {
+		fields = append(fields, sesionusuario.FieldTecho)
+	}
+	if m.aplicacion != nil {
+		fields = append(fields, sesionusuario.FieldAplicacionID)
+	}
+	if m.sesion_padre_id != nil {
+		fields = append(fields, sesionusuario.FieldSesionPadreID)
+	}
+	if m.scope != nil {
+		fields = append(fields, sesionusuario.FieldScope)
+	}
+	if m.fecha_limite != nil {
+		fields = append(fields, sesionusuario.FieldFechaLimite)
+	}
 	return fields
 }
 
@@ -19638,6 +23747,20 @@ func (m *SesionUsuarioMutation) Field(name string) (ent.Value, bool) {
 		return m.VentanaInicio()
 	case sesionusuario.FieldVentanaUsos:
 		return m.VentanaUsos()
+	case sesionusuario.FieldFechaAutenticacion:
+		return m.FechaAutenticacion()
+	case sesionusuario.FieldAutenticacionIncierta:
+		return m.AutenticacionIncierta()
+	case sesionusuario.FieldTecho:
+		return m.Techo()
+	case sesionusuario.FieldAplicacionID:
+		return m.AplicacionID()
+	case sesionusuario.FieldSesionPadreID:
+		return m.SesionPadreID()
+	case sesionusuario.FieldScope:
+		return m.Scope()
+	case sesionusuario.FieldFechaLimite:
+		return m.FechaLimite()
 	}
 	return nil, false
 }
@@ -19687,6 +23810,20 @@ func (m *SesionUsuarioMutation) OldField(ctx context.Context, name string) (ent.
 		return m.OldVentanaInicio(ctx)
 	case sesionusuario.FieldVentanaUsos:
 		return m.OldVentanaUsos(ctx)
+	case sesionusuario.FieldFechaAutenticacion:
+		return m.OldFechaAutenticacion(ctx)
+	case sesionusuario.FieldAutenticacionIncierta:
+		return m.OldAutenticacionIncierta(ctx)
+	case sesionusuario.FieldTecho:
+		return m.OldTecho(ctx)
+	case sesionusuario.FieldAplicacionID:
+		return m.OldAplicacionID(ctx)
+	case sesionusuario.FieldSesionPadreID:
+		return m.OldSesionPadreID(ctx)
+	case sesionusuario.FieldScope:
+		return m.OldScope(ctx)
+	case sesionusuario.FieldFechaLimite:
+		return m.OldFechaLimite(ctx)
 	}
 	return nil, fmt.Errorf("unknown SesionUsuario field %s", name)
 }
@@ -19836,6 +23973,55 @@ func (m *SesionUsuarioMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetVentanaUsos(v)
 		return nil
+	case sesionusuario.FieldFechaAutenticacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaAutenticacion(v)
+		return nil
+	case sesionusuario.FieldAutenticacionIncierta:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAutenticacionIncierta(v)
+		return nil
+	case sesionusuario.FieldTecho:
+		v, ok := value.(*schema.Techo)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTecho(v)
+		return nil
+	case sesionusuario.FieldAplicacionID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAplicacionID(v)
+		return nil
+	case sesionusuario.FieldSesionPadreID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSesionPadreID(v)
+		return nil
+	case sesionusuario.FieldScope:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetScope(v)
+		return nil
+	case sesionusuario.FieldFechaLimite:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaLimite(v)
+		return nil
 	}
 	return fmt.Errorf("unknown SesionUsuario field %s", name)
 }
@@ -19926,6 +24112,24 @@ func (m *SesionUsuarioMutation) ClearedFields() []string {
 	if m.FieldCleared(sesionusuario.FieldVentanaInicio) {
 		fields = append(fields, sesionusuario.FieldVentanaInicio)
 	}
+	if m.FieldCleared(sesionusuario.FieldFechaAutenticacion) {
+		fields = append(fields, sesionusuario.FieldFechaAutenticacion)
+	}
+	if m.FieldCleared(sesionusuario.FieldTecho) {
+		fields = append(fields, sesionusuario.FieldTecho)
+	}
+	if m.FieldCleared(sesionusuario.FieldAplicacionID) {
+		fields = append(fields, sesionusuario.FieldAplicacionID)
+	}
+	if m.FieldCleared(sesionusuario.FieldSesionPadreID) {
+		fields = append(fields, sesionusuario.FieldSesionPadreID)
+	}
+	if m.FieldCleared(sesionusuario.FieldScope) {
+		fields = append(fields, sesionusuario.FieldScope)
+	}
+	if m.FieldCleared(sesionusuario.FieldFechaLimite) {
+		fields = append(fields, sesionusuario.FieldFechaLimite)
+	}
 	return fields
 }
 
@@ -19972,6 +24176,24 @@ func (m *SesionUsuarioMutation) ClearField(name string) error {
 		return nil
 	case sesionusuario.FieldVentanaInicio:
 		m.ClearVentanaInicio()
+		return nil
+	case sesionusuario.FieldFechaAutenticacion:
+		m.ClearFechaAutenticacion()
+		return nil
+	case sesionusuario.FieldTecho:
+		m.ClearTecho()
+		return nil
+	case sesionusuario.FieldAplicacionID:
+		m.ClearAplicacionID()
+		return nil
+	case sesionusuario.FieldSesionPadreID:
+		m.ClearSesionPadreID()
+		return nil
+	case sesionusuario.FieldScope:
+		m.ClearScope()
+		return nil
+	case sesionusuario.FieldFechaLimite:
+		m.ClearFechaLimite()
 		return nil
 	}
 	return fmt.Errorf("unknown SesionUsuario nullable field %s", name)
@@ -20041,18 +24263,42 @@ func (m *SesionUsuarioMutation) ResetField(name string) error {
 	case sesionusuario.FieldVentanaUsos:
 		m.ResetVentanaUsos()
 		return nil
+	case sesionusuario.FieldFechaAutenticacion:
+		m.ResetFechaAutenticacion()
+		return nil
+	case sesionusuario.FieldAutenticacionIncierta:
+		m.ResetAutenticacionIncierta()
+		return nil
+	case sesionusuario.FieldTecho:
+		m.ResetTecho()
+		return nil
+	case sesionusuario.FieldAplicacionID:
+		m.ResetAplicacionID()
+		return nil
+	case sesionusuario.FieldSesionPadreID:
+		m.ResetSesionPadreID()
+		return nil
+	case sesionusuario.FieldScope:
+		m.ResetScope()
+		return nil
+	case sesionusuario.FieldFechaLimite:
+		m.ResetFechaLimite()
+		return nil
 	}
 	return fmt.Errorf("unknown SesionUsuario field %s", name)
 }
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *SesionUsuarioMutation) AddedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.cuenta != nil {
 		edges = append(edges, sesionusuario.EdgeCuenta)
 	}
 	if m.revocador != nil {
 		edges = append(edges, sesionusuario.EdgeRevocador)
+	}
+	if m.aplicacion != nil {
+		edges = append(edges, sesionusuario.EdgeAplicacion)
 	}
 	return edges
 }
@@ -20069,13 +24315,17 @@ func (m *SesionUsuarioMutation) AddedIDs(name string) []ent.Value {
 		if id := m.revocador; id != nil {
 			return []ent.Value{*id}
 		}
+	case sesionusuario.EdgeAplicacion:
+		if id := m.aplicacion; id != nil {
+			return []ent.Value{*id}
+		}
 	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *SesionUsuarioMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	return edges
 }
 
@@ -20087,12 +24337,15 @@ func (m *SesionUsuarioMutation) RemovedIDs(name string) []ent.Value {
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *SesionUsuarioMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.clearedcuenta {
 		edges = append(edges, sesionusuario.EdgeCuenta)
 	}
 	if m.clearedrevocador {
 		edges = append(edges, sesionusuario.EdgeRevocador)
+	}
+	if m.clearedaplicacion {
+		edges = append(edges, sesionusuario.EdgeAplicacion)
 	}
 	return edges
 }
@@ -20105,6 +24358,8 @@ func (m *SesionUsuarioMutation) EdgeCleared(name string) bool {
 		return m.clearedcuenta
 	case sesionusuario.EdgeRevocador:
 		return m.clearedrevocador
+	case sesionusuario.EdgeAplicacion:
+		return m.clearedaplicacion
 	}
 	return false
 }
@@ -20119,6 +24374,9 @@ func (m *SesionUsuarioMutation) ClearEdge(name string) error {
 	case sesionusuario.EdgeRevocador:
 		m.ClearRevocador()
 		return nil
+	case sesionusuario.EdgeAplicacion:
+		m.ClearAplicacion()
+		return nil
 	}
 	return fmt.Errorf("unknown SesionUsuario unique edge %s", name)
 }
@@ -20132,6 +24390,9 @@ func (m *SesionUsuarioMutation) ResetEdge(name string) error {
 		return nil
 	case sesionusuario.EdgeRevocador:
 		m.ResetRevocador()
+		return nil
+	case sesionusuario.EdgeAplicacion:
+		m.ResetAplicacion()
 		return nil
 	}
 	return fmt.Errorf("unknown SesionUsuario edge %s", name)

@@ -6,10 +6,13 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+	"github.com/portero-auth/portero/ent/aplicacion"
+	"github.com/portero-auth/portero/ent/autorizacion"
 	"github.com/portero-auth/portero/ent/cambiosincronizacion"
 	"github.com/portero-auth/portero/ent/clavefirma"
 	"github.com/portero-auth/portero/ent/clavesincronizacion"
 	"github.com/portero-auth/portero/ent/cliente"
+	"github.com/portero-auth/portero/ent/consentimiento"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/estadosincronizacion"
@@ -34,6 +37,42 @@ import (
 // (default values, validators, hooks and policies) and stitches it
 // to their package variables.
 func init() {
+	aplicacionFields := schema.Aplicacion{}.Fields()
+	_ = aplicacionFields
+	// aplicacionDescEsPublica is the schema descriptor for es_publica field.
+	aplicacionDescEsPublica := aplicacionFields[5].Descriptor()
+	// aplicacion.DefaultEsPublica holds the default value on creation for the es_publica field.
+	aplicacion.DefaultEsPublica = aplicacionDescEsPublica.Default.(bool)
+	// aplicacionDescDeTerceros is the schema descriptor for de_terceros field.
+	aplicacionDescDeTerceros := aplicacionFields[6].Descriptor()
+	// aplicacion.DefaultDeTerceros holds the default value on creation for the de_terceros field.
+	aplicacion.DefaultDeTerceros = aplicacionDescDeTerceros.Default.(bool)
+	// aplicacionDescSinPkce is the schema descriptor for sin_pkce field.
+	aplicacionDescSinPkce := aplicacionFields[7].Descriptor()
+	// aplicacion.DefaultSinPkce holds the default value on creation for the sin_pkce field.
+	aplicacion.DefaultSinPkce = aplicacionDescSinPkce.Default.(bool)
+	// aplicacionDescSesionServicio is the schema descriptor for sesion_servicio field.
+	aplicacionDescSesionServicio := aplicacionFields[15].Descriptor()
+	// aplicacion.DefaultSesionServicio holds the default value on creation for the sesion_servicio field.
+	aplicacion.DefaultSesionServicio = aplicacionDescSesionServicio.Default.(func() uuid.UUID)
+	// aplicacionDescFechaCreacion is the schema descriptor for fecha_creacion field.
+	aplicacionDescFechaCreacion := aplicacionFields[19].Descriptor()
+	// aplicacion.DefaultFechaCreacion holds the default value on creation for the fecha_creacion field.
+	aplicacion.DefaultFechaCreacion = aplicacionDescFechaCreacion.Default.(func() time.Time)
+	// aplicacionDescFechaModificacion is the schema descriptor for fecha_modificacion field.
+	aplicacionDescFechaModificacion := aplicacionFields[20].Descriptor()
+	// aplicacion.DefaultFechaModificacion holds the default value on creation for the fecha_modificacion field.
+	aplicacion.DefaultFechaModificacion = aplicacionDescFechaModificacion.Default.(func() time.Time)
+	// aplicacionDescID is the schema descriptor for id field.
+	aplicacionDescID := aplicacionFields[0].Descriptor()
+	// aplicacion.DefaultID holds the default value on creation for the id field.
+	aplicacion.DefaultID = aplicacionDescID.Default.(func() uuid.UUID)
+	autorizacionFields := schema.Autorizacion{}.Fields()
+	_ = autorizacionFields
+	// autorizacionDescFechaCreacion is the schema descriptor for fecha_creacion field.
+	autorizacionDescFechaCreacion := autorizacionFields[9].Descriptor()
+	// autorizacion.DefaultFechaCreacion holds the default value on creation for the fecha_creacion field.
+	autorizacion.DefaultFechaCreacion = autorizacionDescFechaCreacion.Default.(func() time.Time)
 	cambiosincronizacionFields := schema.CambioSincronizacion{}.Fields()
 	_ = cambiosincronizacionFields
 	// cambiosincronizacionDescOrganizacionID is the schema descriptor for organizacion_id field.
@@ -86,6 +125,16 @@ func init() {
 	clienteDescID := clienteFields[0].Descriptor()
 	// cliente.DefaultID holds the default value on creation for the id field.
 	cliente.DefaultID = clienteDescID.Default.(func() uuid.UUID)
+	consentimientoFields := schema.Consentimiento{}.Fields()
+	_ = consentimientoFields
+	// consentimientoDescFechaCreacion is the schema descriptor for fecha_creacion field.
+	consentimientoDescFechaCreacion := consentimientoFields[4].Descriptor()
+	// consentimiento.DefaultFechaCreacion holds the default value on creation for the fecha_creacion field.
+	consentimiento.DefaultFechaCreacion = consentimientoDescFechaCreacion.Default.(func() time.Time)
+	// consentimientoDescID is the schema descriptor for id field.
+	consentimientoDescID := consentimientoFields[0].Descriptor()
+	// consentimiento.DefaultID holds the default value on creation for the id field.
+	consentimiento.DefaultID = consentimientoDescID.Default.(func() uuid.UUID)
 	cuentausuarioFields := schema.CuentaUsuario{}.Fields()
 	_ = cuentausuarioFields
 	// cuentausuarioDescEmailVerificado is the schema descriptor for email_verificado field.
@@ -372,6 +421,10 @@ func init() {
 	sesionusuarioDescVentanaUsos := sesionusuarioFields[20].Descriptor()
 	// sesionusuario.DefaultVentanaUsos holds the default value on creation for the ventana_usos field.
 	sesionusuario.DefaultVentanaUsos = sesionusuarioDescVentanaUsos.Default.(int32)
+	// sesionusuarioDescAutenticacionIncierta is the schema descriptor for autenticacion_incierta field.
+	sesionusuarioDescAutenticacionIncierta := sesionusuarioFields[22].Descriptor()
+	// sesionusuario.DefaultAutenticacionIncierta holds the default value on creation for the autenticacion_incierta field.
+	sesionusuario.DefaultAutenticacionIncierta = sesionusuarioDescAutenticacionIncierta.Default.(bool)
 	// sesionusuarioDescID is the schema descriptor for id field.
 	sesionusuarioDescID := sesionusuarioFields[0].Descriptor()
 	// sesionusuario.DefaultID holds the default value on creation for the id field.

@@ -3,6 +3,7 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"strings"
 	"time"
@@ -10,8 +11,10 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
+	"github.com/portero-auth/portero/ent/aplicacion"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/sesionusuario"
+	"github.com/portero-auth/portero/schema"
 )
 
 // SesionUsuario is the model entity for the SesionUsuario schema.
@@ -59,6 +62,20 @@ type SesionUsuario struct {
 	VentanaInicio *time.Time `json:"ventana_inicio,omitempty"`
 	// VentanaUsos holds the value of the "ventana_usos" field.
 	VentanaUsos int32 `json:"ventana_usos,omitempty"`
+	// When the person proved who they are. Null means at its creation.
+	FechaAutenticacion *time.Time `json:"fecha_autenticacion,omitempty"`
+	// A provider vouched without saying when, so it is never fresh.
+	AutenticacionIncierta bool `json:"autenticacion_incierta,omitempty"`
+	// The most authority that it may have, if a provider vouched.
+	Techo *schema.Techo `json:"techo,omitempty"`
+	// AplicacionID holds the value of the "aplicacion_id" field.
+	AplicacionID *uuid.UUID `json:"aplicacion_id,omitempty"`
+	// The browser's session, with which it ends.
+	SesionPadreID *uuid.UUID `json:"sesion_padre_id,omitempty"`
+	// Scope holds the value of the "scope" field.
+	Scope string `json:"scope,omitempty"`
+	// No refresh takes it past this.
+	FechaLimite *time.Time `json:"fecha_limite,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the SesionUsuarioQuery when eager-loading is set.
 	Edges        SesionUsuarioEdges `json:"edges"`
@@ -71,9 +88,11 @@ type SesionUsuarioEdges struct {
 	Cuenta *CuentaUsuario `json:"cuenta,omitempty"`
 	// Revocador holds the value of the revocador edge.
 	Revocador *CuentaUsuario `json:"revocador,omitempty"`
+	// Aplicacion holds the value of the aplicacion edge.
+	Aplicacion *Aplicacion `json:"aplicacion,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [2]bool
+	loadedTypes [3]bool
 }
 
 // CuentaOrErr returns the Cuenta value or an error if the edge
@@ -98,18 +117,33 @@ func (e SesionUsuarioEdges) RevocadorOrErr() (*CuentaUsuario, error) {
 	return nil, &NotLoadedError{edge: "revocador"}
 }
 
+// AplicacionOrErr returns the Aplicacion value or an error if the edge
+// was not loaded in eager-loading, or loaded but was not found.
+func (e SesionUsuarioEdges) AplicacionOrErr() (*Aplicacion, error) {
+	if e.Aplicacion != nil {
+		return e.Aplicacion, nil
+	} else if e.loadedTypes[2] {
+		return nil, &NotFoundError{label: aplicacion.Label}
+	}
+	return nil, &NotLoadedError{edge: "aplicacion"}
+}
+
 // scanValues returns the types for scanning values from sql.Rows.
 func (*SesionUsuario) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case sesionusuario.FieldRevocadaPor:
+		case sesionusuario.FieldRevocadaPor, sesionusuario.FieldAplicacionID, sesionusuario.FieldSesionPadreID:
 			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
+		case sesionusuario.FieldTecho:
+			values[i] = new([]byte)
+		case sesionusuario.FieldAutenticacionIncierta:
+			values[i] = new(sql.NullBool)
 		case sesionusuario.FieldUsoCount, sesionusuario.FieldVentanaUsos:
 			values[i] = new(sql.NullInt64)
-		case sesionusuario.FieldRefreshTokenHash, sesionusuario.FieldDispositivo, sesionusuario.FieldIPAddress, sesionusuario.FieldUbicacion, sesionusuario.FieldEstado, sesionusuario.FieldMotivoRevocacion, sesionusuario.FieldUserAgent, sesionusuario.FieldDeviceID, sesionusuario.FieldClientType, sesionusuario.FieldAmr:
+		case sesionusuario.FieldRefreshTokenHash, sesionusuario.FieldDispositivo, sesionusuario.FieldIPAddress, sesionusuario.FieldUbicacion, sesionusuario.FieldEstado, sesionusuario.FieldMotivoRevocacion, sesionusuario.FieldUserAgent, sesionusuario.FieldDeviceID, sesionusuario.FieldClientType, sesionusuario.FieldAmr, sesionusuario.FieldScope:
 			values[i] = new(sql.NullString)
-		case sesionusuario.FieldFechaCreacion, sesionusuario.FieldFechaExpiracion, sesionusuario.FieldFechaUltimoUso, sesionusuario.FieldFechaRevocacion, sesionusuario.FieldAccesoHasta, sesionusuario.FieldVentanaInicio:
+		case sesionusuario.FieldFechaCreacion, sesionusuario.FieldFechaExpiracion, sesionusuario.FieldFechaUltimoUso, sesionusuario.FieldFechaRevocacion, sesionusuario.FieldAccesoHasta, sesionusuario.FieldVentanaInicio, sesionusuario.FieldFechaAutenticacion, sesionusuario.FieldFechaLimite:
 			values[i] = new(sql.NullTime)
 		case sesionusuario.FieldID, sesionusuario.FieldCuentaUsuarioID:
 			values[i] = new(uuid.UUID)
@@ -259,6 +293,54 @@ func (_m *SesionUsuario) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.VentanaUsos = int32(value.Int64)
 			}
+		case sesionusuario.FieldFechaAutenticacion:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field fecha_autenticacion", values[i])
+			} else if value.Valid {
+				_m.FechaAutenticacion = new(time.Time)
+				*_m.FechaAutenticacion = value.Time
+			}
+		case sesionusuario.FieldAutenticacionIncierta:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field autenticacion_incierta", values[i])
+			} else if value.Valid {
+				_m.AutenticacionIncierta = value.Bool
+			}
+		case sesionusuario.FieldTecho:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field techo", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Techo); err != nil {
+					return fmt.Errorf("unmarshal field techo: %w", err)
+				}
+			}
+		case sesionusuario.FieldAplicacionID:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field aplicacion_id", values[i])
+			} else if value.Valid {
+				_m.AplicacionID = new(uuid.UUID)
+				*_m.AplicacionID = *value.S.(*uuid.UUID)
+			}
+		case sesionusuario.FieldSesionPadreID:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field sesion_padre_id", values[i])
+			} else if value.Valid {
+				_m.SesionPadreID = new(uuid.UUID)
+				*_m.SesionPadreID = *value.S.(*uuid.UUID)
+			}
+		case sesionusuario.FieldScope:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field scope", values[i])
+			} else if value.Valid {
+				_m.Scope = value.String
+			}
+		case sesionusuario.FieldFechaLimite:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field fecha_limite", values[i])
+			} else if value.Valid {
+				_m.FechaLimite = new(time.Time)
+				*_m.FechaLimite = value.Time
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -280,6 +362,11 @@ func (_m *SesionUsuario) QueryCuenta() *CuentaUsuarioQuery {
 // QueryRevocador queries the "revocador" edge of the SesionUsuario entity.
 func (_m *SesionUsuario) QueryRevocador() *CuentaUsuarioQuery {
 	return NewSesionUsuarioClient(_m.config).QueryRevocador(_m)
+}
+
+// QueryAplicacion queries the "aplicacion" edge of the SesionUsuario entity.
+func (_m *SesionUsuario) QueryAplicacion() *AplicacionQuery {
+	return NewSesionUsuarioClient(_m.config).QueryAplicacion(_m)
 }
 
 // Update returns a builder for updating this SesionUsuario.
@@ -373,6 +460,35 @@ func (_m *SesionUsuario) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("ventana_usos=")
 	builder.WriteString(fmt.Sprintf("%v", _m.VentanaUsos))
+	builder.WriteString(", ")
+	if v := _m.FechaAutenticacion; v != nil {
+		builder.WriteString("fecha_autenticacion=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	builder.WriteString("autenticacion_incierta=")
+	builder.WriteString(fmt.Sprintf("%v", _m.AutenticacionIncierta))
+	builder.WriteString(", ")
+	builder.WriteString("techo=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Techo))
+	builder.WriteString(", ")
+	if v := _m.AplicacionID; v != nil {
+		builder.WriteString("aplicacion_id=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.SesionPadreID; v != nil {
+		builder.WriteString("sesion_padre_id=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	builder.WriteString("scope=")
+	builder.WriteString(_m.Scope)
+	builder.WriteString(", ")
+	if v := _m.FechaLimite; v != nil {
+		builder.WriteString("fecha_limite=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -13,8 +13,10 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
+	"github.com/portero-auth/portero/ent/aplicacion"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/sesionusuario"
+	"github.com/portero-auth/portero/schema"
 )
 
 // SesionUsuarioCreate is the builder for creating a SesionUsuario entity.
@@ -281,6 +283,96 @@ func (_c *SesionUsuarioCreate) SetNillableVentanaUsos(v *int32) *SesionUsuarioCr
 	return _c
 }
 
+// SetFechaAutenticacion sets the "fecha_autenticacion" field.
+func (_c *SesionUsuarioCreate) SetFechaAutenticacion(v time.Time) *SesionUsuarioCreate {
+	_c.mutation.SetFechaAutenticacion(v)
+	return _c
+}
+
+// SetNillableFechaAutenticacion sets the "fecha_autenticacion" field if the given value is not nil.
+func (_c *SesionUsuarioCreate) SetNillableFechaAutenticacion(v *time.Time) *SesionUsuarioCreate {
+	if v != nil {
+		_c.SetFechaAutenticacion(*v)
+	}
+	return _c
+}
+
+// SetAutenticacionIncierta sets the "autenticacion_incierta" field.
+func (_c *SesionUsuarioCreate) SetAutenticacionIncierta(v bool) *SesionUsuarioCreate {
+	_c.mutation.SetAutenticacionIncierta(v)
+	return _c
+}
+
+// SetNillableAutenticacionIncierta sets the "autenticacion_incierta" field if the given value is not nil.
+func (_c *SesionUsuarioCreate) SetNillableAutenticacionIncierta(v *bool) *SesionUsuarioCreate {
+	if v != nil {
+		_c.SetAutenticacionIncierta(*v)
+	}
+	return _c
+}
+
+// SetTecho sets the "techo" field.
+func (_c *SesionUsuarioCreate) SetTecho(v *schema.Techo) *SesionUsuarioCreate {
+	_c.mutation.SetTecho(v)
+	return _c
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (_c *SesionUsuarioCreate) SetAplicacionID(v uuid.UUID) *SesionUsuarioCreate {
+	_c.mutation.SetAplicacionID(v)
+	return _c
+}
+
+// SetNillableAplicacionID sets the "aplicacion_id" field if the given value is not nil.
+func (_c *SesionUsuarioCreate) SetNillableAplicacionID(v *uuid.UUID) *SesionUsuarioCreate {
+	if v != nil {
+		_c.SetAplicacionID(*v)
+	}
+	return _c
+}
+
+// SetSesionPadreID sets the "sesion_padre_id" field.
+func (_c *SesionUsuarioCreate) SetSesionPadreID(v uuid.UUID) *SesionUsuarioCreate {
+	_c.mutation.SetSesionPadreID(v)
+	return _c
+}
+
+// SetNillableSesionPadreID sets the "sesion_padre_id" field if the given value is not nil.
+func (_c *SesionUsuarioCreate) SetNillableSesionPadreID(v *uuid.UUID) *SesionUsuarioCreate {
+	if v != nil {
+		_c.SetSesionPadreID(*v)
+	}
+	return _c
+}
+
+// SetScope sets the "scope" field.
+func (_c *SesionUsuarioCreate) SetScope(v string) *SesionUsuarioCreate {
+	_c.mutation.SetScope(v)
+	return _c
+}
+
+// SetNillableScope sets the "scope" field if the given value is not nil.
+func (_c *SesionUsuarioCreate) SetNillableScope(v *string) *SesionUsuarioCreate {
+	if v != nil {
+		_c.SetScope(*v)
+	}
+	return _c
+}
+
+// SetFechaLimite sets the "fecha_limite" field.
+func (_c *SesionUsuarioCreate) SetFechaLimite(v time.Time) *SesionUsuarioCreate {
+	_c.mutation.SetFechaLimite(v)
+	return _c
+}
+
+// SetNillableFechaLimite sets the "fecha_limite" field if the given value is not nil.
+func (_c *SesionUsuarioCreate) SetNillableFechaLimite(v *time.Time) *SesionUsuarioCreate {
+	if v != nil {
+		_c.SetFechaLimite(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *SesionUsuarioCreate) SetID(v uuid.UUID) *SesionUsuarioCreate {
 	_c.mutation.SetID(v)
@@ -323,6 +415,11 @@ func (_c *SesionUsuarioCreate) SetNillableRevocadorID(id *uuid.UUID) *SesionUsua
 // SetRevocador sets the "revocador" edge to the CuentaUsuario entity.
 func (_c *SesionUsuarioCreate) SetRevocador(v *CuentaUsuario) *SesionUsuarioCreate {
 	return _c.SetRevocadorID(v.ID)
+}
+
+// SetAplicacion sets the "aplicacion" edge to the Aplicacion entity.
+func (_c *SesionUsuarioCreate) SetAplicacion(v *Aplicacion) *SesionUsuarioCreate {
+	return _c.SetAplicacionID(v.ID)
 }
 
 // Mutation returns the SesionUsuarioMutation object of the builder.
@@ -384,6 +481,10 @@ func (_c *SesionUsuarioCreate) defaults() {
 		v := sesionusuario.DefaultVentanaUsos
 		_c.mutation.SetVentanaUsos(v)
 	}
+	if _, ok := _c.mutation.AutenticacionIncierta(); !ok {
+		v := sesionusuario.DefaultAutenticacionIncierta
+		_c.mutation.SetAutenticacionIncierta(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := sesionusuario.DefaultID()
 		_c.mutation.SetID(v)
@@ -431,6 +532,9 @@ func (_c *SesionUsuarioCreate) check() error {
 	}
 	if _, ok := _c.mutation.VentanaUsos(); !ok {
 		return &ValidationError{Name: "ventana_usos", err: errors.New(`ent: missing required field "SesionUsuario.ventana_usos"`)}
+	}
+	if _, ok := _c.mutation.AutenticacionIncierta(); !ok {
+		return &ValidationError{Name: "autenticacion_incierta", err: errors.New(`ent: missing required field "SesionUsuario.autenticacion_incierta"`)}
 	}
 	if len(_c.mutation.CuentaIDs()) == 0 {
 		return &ValidationError{Name: "cuenta", err: errors.New(`ent: missing required edge "SesionUsuario.cuenta"`)}
@@ -543,6 +647,30 @@ func (_c *SesionUsuarioCreate) createSpec() (*SesionUsuario, *sqlgraph.CreateSpe
 		_spec.SetField(sesionusuario.FieldVentanaUsos, field.TypeInt32, value)
 		_node.VentanaUsos = value
 	}
+	if value, ok := _c.mutation.FechaAutenticacion(); ok {
+		_spec.SetField(sesionusuario.FieldFechaAutenticacion, field.TypeTime, value)
+		_node.FechaAutenticacion = &value
+	}
+	if value, ok := _c.mutation.AutenticacionIncierta(); ok {
+		_spec.SetField(sesionusuario.FieldAutenticacionIncierta, field.TypeBool, value)
+		_node.AutenticacionIncierta = value
+	}
+	if value, ok := _c.mutation.Techo(); ok {
+		_spec.SetField(sesionusuario.FieldTecho, field.TypeJSON, value)
+		_node.Techo = value
+	}
+	if value, ok := _c.mutation.SesionPadreID(); ok {
+		_spec.SetField(sesionusuario.FieldSesionPadreID, field.TypeUUID, value)
+		_node.SesionPadreID = &value
+	}
+	if value, ok := _c.mutation.Scope(); ok {
+		_spec.SetField(sesionusuario.FieldScope, field.TypeString, value)
+		_node.Scope = value
+	}
+	if value, ok := _c.mutation.FechaLimite(); ok {
+		_spec.SetField(sesionusuario.FieldFechaLimite, field.TypeTime, value)
+		_node.FechaLimite = &value
+	}
 	if nodes := _c.mutation.CuentaIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -575,6 +703,23 @@ func (_c *SesionUsuarioCreate) createSpec() (*SesionUsuario, *sqlgraph.CreateSpe
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}
 		_node.RevocadaPor = &nodes[0]
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.AplicacionIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   sesionusuario.AplicacionTable,
+			Columns: []string{sesionusuario.AplicacionColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(aplicacion.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_node.AplicacionID = &nodes[0]
 		_spec.Edges = append(_spec.Edges, edge)
 	}
 	return _node, _spec
@@ -944,6 +1089,126 @@ func (u *SesionUsuarioUpsert) UpdateVentanaUsos() *SesionUsuarioUpsert {
 // AddVentanaUsos adds v to the "ventana_usos" field.
 func (u *SesionUsuarioUpsert) AddVentanaUsos(v int32) *SesionUsuarioUpsert {
 	u.Add(sesionusuario.FieldVentanaUsos, v)
+	return u
+}
+
+// SetFechaAutenticacion sets the "fecha_autenticacion" field.
+func (u *SesionUsuarioUpsert) SetFechaAutenticacion(v time.Time) *SesionUsuarioUpsert {
+	u.Set(sesionusuario.FieldFechaAutenticacion, v)
+	return u
+}
+
+// UpdateFechaAutenticacion sets the "fecha_autenticacion" field to the value that was provided on create.
+func (u *SesionUsuarioUpsert) UpdateFechaAutenticacion() *SesionUsuarioUpsert {
+	u.SetExcluded(sesionusuario.FieldFechaAutenticacion)
+	return u
+}
+
+// ClearFechaAutenticacion clears the value of the "fecha_autenticacion" field.
+func (u *SesionUsuarioUpsert) ClearFechaAutenticacion() *SesionUsuarioUpsert {
+	u.SetNull(sesionusuario.FieldFechaAutenticacion)
+	return u
+}
+
+// SetAutenticacionIncierta sets the "autenticacion_incierta" field.
+func (u *SesionUsuarioUpsert) SetAutenticacionIncierta(v bool) *SesionUsuarioUpsert {
+	u.Set(sesionusuario.FieldAutenticacionIncierta, v)
+	return u
+}
+
+// UpdateAutenticacionIncierta sets the "autenticacion_incierta" field to the value that was provided on create.
+func (u *SesionUsuarioUpsert) UpdateAutenticacionIncierta() *SesionUsuarioUpsert {
+	u.SetExcluded(sesionusuario.FieldAutenticacionIncierta)
+	return u
+}
+
+// SetTecho sets the "techo" field.
+func (u *SesionUsuarioUpsert) SetTecho(v *schema.Techo) *SesionUsuarioUpsert {
+	u.Set(sesionusuario.FieldTecho, v)
+	return u
+}
+
+// UpdateTecho sets the "techo" field to the value that was provided on create.
+func (u *SesionUsuarioUpsert) UpdateTecho() *SesionUsuarioUpsert {
+	u.SetExcluded(sesionusuario.FieldTecho)
+	return u
+}
+
+// ClearTecho clears the value of the "techo" field.
+func (u *SesionUsuarioUpsert) ClearTecho() *SesionUsuarioUpsert {
+	u.SetNull(sesionusuario.FieldTecho)
+	return u
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (u *SesionUsuarioUpsert) SetAplicacionID(v uuid.UUID) *SesionUsuarioUpsert {
+	u.Set(sesionusuario.FieldAplicacionID, v)
+	return u
+}
+
+// UpdateAplicacionID sets the "aplicacion_id" field to the value that was provided on create.
+func (u *SesionUsuarioUpsert) UpdateAplicacionID() *SesionUsuarioUpsert {
+	u.SetExcluded(sesionusuario.FieldAplicacionID)
+	return u
+}
+
+// ClearAplicacionID clears the value of the "aplicacion_id" field.
+func (u *SesionUsuarioUpsert) ClearAplicacionID() *SesionUsuarioUpsert {
+	u.SetNull(sesionusuario.FieldAplicacionID)
+	return u
+}
+
+// SetSesionPadreID sets the "sesion_padre_id" field.
+func (u *SesionUsuarioUpsert) SetSesionPadreID(v uuid.UUID) *SesionUsuarioUpsert {
+	u.Set(sesionusuario.FieldSesionPadreID, v)
+	return u
+}
+
+// UpdateSesionPadreID sets the "sesion_padre_id" field to the value that was provided on create.
+func (u *SesionUsuarioUpsert) UpdateSesionPadreID() *SesionUsuarioUpsert {
+	u.SetExcluded(sesionusuario.FieldSesionPadreID)
+	return u
+}
+
+// ClearSesionPadreID clears the value of the "sesion_padre_id" field.
+func (u *SesionUsuarioUpsert) ClearSesionPadreID() *SesionUsuarioUpsert {
+	u.SetNull(sesionusuario.FieldSesionPadreID)
+	return u
+}
+
+// SetScope sets the "scope" field.
+func (u *SesionUsuarioUpsert) SetScope(v string) *SesionUsuarioUpsert {
+	u.Set(sesionusuario.FieldScope, v)
+	return u
+}
+
+// UpdateScope sets the "scope" field to the value that was provided on create.
+func (u *SesionUsuarioUpsert) UpdateScope() *SesionUsuarioUpsert {
+	u.SetExcluded(sesionusuario.FieldScope)
+	return u
+}
+
+// ClearScope clears the value of the "scope" field.
+func (u *SesionUsuarioUpsert) ClearScope() *SesionUsuarioUpsert {
+	u.SetNull(sesionusuario.FieldScope)
+	return u
+}
+
+// SetFechaLimite sets the "fecha_limite" field.
+func (u *SesionUsuarioUpsert) SetFechaLimite(v time.Time) *SesionUsuarioUpsert {
+	u.Set(sesionusuario.FieldFechaLimite, v)
+	return u
+}
+
+// UpdateFechaLimite sets the "fecha_limite" field to the value that was provided on create.
+func (u *SesionUsuarioUpsert) UpdateFechaLimite() *SesionUsuarioUpsert {
+	u.SetExcluded(sesionusuario.FieldFechaLimite)
+	return u
+}
+
+// ClearFechaLimite clears the value of the "fecha_limite" field.
+func (u *SesionUsuarioUpsert) ClearFechaLimite() *SesionUsuarioUpsert {
+	u.SetNull(sesionusuario.FieldFechaLimite)
 	return u
 }
 
@@ -1363,6 +1628,146 @@ func (u *SesionUsuarioUpsertOne) AddVentanaUsos(v int32) *SesionUsuarioUpsertOne
 func (u *SesionUsuarioUpsertOne) UpdateVentanaUsos() *SesionUsuarioUpsertOne {
 	return u.Update(func(s *SesionUsuarioUpsert) {
 		s.UpdateVentanaUsos()
+	})
+}
+
+// SetFechaAutenticacion sets the "fecha_autenticacion" field.
+func (u *SesionUsuarioUpsertOne) SetFechaAutenticacion(v time.Time) *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetFechaAutenticacion(v)
+	})
+}
+
+// UpdateFechaAutenticacion sets the "fecha_autenticacion" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertOne) UpdateFechaAutenticacion() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateFechaAutenticacion()
+	})
+}
+
+// ClearFechaAutenticacion clears the value of the "fecha_autenticacion" field.
+func (u *SesionUsuarioUpsertOne) ClearFechaAutenticacion() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearFechaAutenticacion()
+	})
+}
+
+// SetAutenticacionIncierta sets the "autenticacion_incierta" field.
+func (u *SesionUsuarioUpsertOne) SetAutenticacionIncierta(v bool) *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetAutenticacionIncierta(v)
+	})
+}
+
+// UpdateAutenticacionIncierta sets the "autenticacion_incierta" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertOne) UpdateAutenticacionIncierta() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateAutenticacionIncierta()
+	})
+}
+
+// SetTecho sets the "techo" field.
+func (u *SesionUsuarioUpsertOne) SetTecho(v *schema.Techo) *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetTecho(v)
+	})
+}
+
+// UpdateTecho sets the "techo" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertOne) UpdateTecho() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateTecho()
+	})
+}
+
+// ClearTecho clears the value of the "techo" field.
+func (u *SesionUsuarioUpsertOne) ClearTecho() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearTecho()
+	})
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (u *SesionUsuarioUpsertOne) SetAplicacionID(v uuid.UUID) *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetAplicacionID(v)
+	})
+}
+
+// UpdateAplicacionID sets the "aplicacion_id" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertOne) UpdateAplicacionID() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateAplicacionID()
+	})
+}
+
+// ClearAplicacionID clears the value of the "aplicacion_id" field.
+func (u *SesionUsuarioUpsertOne) ClearAplicacionID() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearAplicacionID()
+	})
+}
+
+// SetSesionPadreID sets the "sesion_padre_id" field.
+func (u *SesionUsuarioUpsertOne) SetSesionPadreID(v uuid.UUID) *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetSesionPadreID(v)
+	})
+}
+
+// UpdateSesionPadreID sets the "sesion_padre_id" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertOne) UpdateSesionPadreID() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateSesionPadreID()
+	})
+}
+
+// ClearSesionPadreID clears the value of the "sesion_padre_id" field.
+func (u *SesionUsuarioUpsertOne) ClearSesionPadreID() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearSesionPadreID()
+	})
+}
+
+// SetScope sets the "scope" field.
+func (u *SesionUsuarioUpsertOne) SetScope(v string) *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetScope(v)
+	})
+}
+
+// UpdateScope sets the "scope" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertOne) UpdateScope() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateScope()
+	})
+}
+
+// ClearScope clears the value of the "scope" field.
+func (u *SesionUsuarioUpsertOne) ClearScope() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearScope()
+	})
+}
+
+// SetFechaLimite sets the "fecha_limite" field.
+func (u *SesionUsuarioUpsertOne) SetFechaLimite(v time.Time) *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetFechaLimite(v)
+	})
+}
+
+// UpdateFechaLimite sets the "fecha_limite" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertOne) UpdateFechaLimite() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateFechaLimite()
+	})
+}
+
+// ClearFechaLimite clears the value of the "fecha_limite" field.
+func (u *SesionUsuarioUpsertOne) ClearFechaLimite() *SesionUsuarioUpsertOne {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearFechaLimite()
 	})
 }
 
@@ -1949,6 +2354,146 @@ func (u *SesionUsuarioUpsertBulk) AddVentanaUsos(v int32) *SesionUsuarioUpsertBu
 func (u *SesionUsuarioUpsertBulk) UpdateVentanaUsos() *SesionUsuarioUpsertBulk {
 	return u.Update(func(s *SesionUsuarioUpsert) {
 		s.UpdateVentanaUsos()
+	})
+}
+
+// SetFechaAutenticacion sets the "fecha_autenticacion" field.
+func (u *SesionUsuarioUpsertBulk) SetFechaAutenticacion(v time.Time) *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetFechaAutenticacion(v)
+	})
+}
+
+// UpdateFechaAutenticacion sets the "fecha_autenticacion" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertBulk) UpdateFechaAutenticacion() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateFechaAutenticacion()
+	})
+}
+
+// ClearFechaAutenticacion clears the value of the "fecha_autenticacion" field.
+func (u *SesionUsuarioUpsertBulk) ClearFechaAutenticacion() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearFechaAutenticacion()
+	})
+}
+
+// SetAutenticacionIncierta sets the "autenticacion_incierta" field.
+func (u *SesionUsuarioUpsertBulk) SetAutenticacionIncierta(v bool) *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetAutenticacionIncierta(v)
+	})
+}
+
+// UpdateAutenticacionIncierta sets the "autenticacion_incierta" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertBulk) UpdateAutenticacionIncierta() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateAutenticacionIncierta()
+	})
+}
+
+// SetTecho sets the "techo" field.
+func (u *SesionUsuarioUpsertBulk) SetTecho(v *schema.Techo) *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetTecho(v)
+	})
+}
+
+// UpdateTecho sets the "techo" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertBulk) UpdateTecho() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateTecho()
+	})
+}
+
+// ClearTecho clears the value of the "techo" field.
+func (u *SesionUsuarioUpsertBulk) ClearTecho() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearTecho()
+	})
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (u *SesionUsuarioUpsertBulk) SetAplicacionID(v uuid.UUID) *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetAplicacionID(v)
+	})
+}
+
+// UpdateAplicacionID sets the "aplicacion_id" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertBulk) UpdateAplicacionID() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateAplicacionID()
+	})
+}
+
+// ClearAplicacionID clears the value of the "aplicacion_id" field.
+func (u *SesionUsuarioUpsertBulk) ClearAplicacionID() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearAplicacionID()
+	})
+}
+
+// SetSesionPadreID sets the "sesion_padre_id" field.
+func (u *SesionUsuarioUpsertBulk) SetSesionPadreID(v uuid.UUID) *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetSesionPadreID(v)
+	})
+}
+
+// UpdateSesionPadreID sets the "sesion_padre_id" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertBulk) UpdateSesionPadreID() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateSesionPadreID()
+	})
+}
+
+// ClearSesionPadreID clears the value of the "sesion_padre_id" field.
+func (u *SesionUsuarioUpsertBulk) ClearSesionPadreID() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearSesionPadreID()
+	})
+}
+
+// SetScope sets the "scope" field.
+func (u *SesionUsuarioUpsertBulk) SetScope(v string) *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetScope(v)
+	})
+}
+
+// UpdateScope sets the "scope" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertBulk) UpdateScope() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateScope()
+	})
+}
+
+// ClearScope clears the value of the "scope" field.
+func (u *SesionUsuarioUpsertBulk) ClearScope() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearScope()
+	})
+}
+
+// SetFechaLimite sets the "fecha_limite" field.
+func (u *SesionUsuarioUpsertBulk) SetFechaLimite(v time.Time) *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.SetFechaLimite(v)
+	})
+}
+
+// UpdateFechaLimite sets the "fecha_limite" field to the value that was provided on create.
+func (u *SesionUsuarioUpsertBulk) UpdateFechaLimite() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.UpdateFechaLimite()
+	})
+}
+
+// ClearFechaLimite clears the value of the "fecha_limite" field.
+func (u *SesionUsuarioUpsertBulk) ClearFechaLimite() *SesionUsuarioUpsertBulk {
+	return u.Update(func(s *SesionUsuarioUpsert) {
+		s.ClearFechaLimite()
 	})
 }
 

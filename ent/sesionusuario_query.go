@@ -12,6 +12,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
+	"github.com/portero-auth/portero/ent/aplicacion"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -20,13 +21,14 @@ import (
 // SesionUsuarioQuery is the builder for querying SesionUsuario entities.
 type SesionUsuarioQuery struct {
 	config
-	ctx           *QueryContext
-	order         []sesionusuario.OrderOption
-	inters        []Interceptor
-	predicates    []predicate.SesionUsuario
-	withCuenta    *CuentaUsuarioQuery
-	withRevocador *CuentaUsuarioQuery
-	modifiers     []func(*sql.Selector)
+	ctx            *QueryContext
+	order          []sesionusuario.OrderOption
+	inters         []Interceptor
+	predicates     []predicate.SesionUsuario
+	withCuenta     *CuentaUsuarioQuery
+	withRevocador  *CuentaUsuarioQuery
+	withAplicacion *AplicacionQuery
+	modifiers      []func(*sql.Selector)
 	// intermediate query (i.e. traversal path).
 	sql  *sql.Selector
 	path func(context.Context) (*sql.Selector, error)
@@ -100,6 +102,28 @@ func (_q *SesionUsuarioQuery) QueryRevocador() *CuentaUsuarioQuery {
 			sqlgraph.From(sesionusuario.Table, sesionusuario.FieldID, selector),
 			sqlgraph.To(cuentausuario.Table, cuentausuario.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, false, sesionusuario.RevocadorTable, sesionusuario.RevocadorColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryAplicacion chains the current query on the "aplicacion" edge.
+func (_q *SesionUsuarioQuery) QueryAplicacion() *AplicacionQuery {
+	query := (&AplicacionClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(sesionusuario.Table, sesionusuario.FieldID, selector),
+			sqlgraph.To(aplicacion.Table, aplicacion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, sesionusuario.AplicacionTable, sesionusuario.AplicacionColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -294,13 +318,14 @@ func (_q *SesionUsuarioQuery) Clone() *SesionUsuarioQuery {
 		return nil
 	}
 	return &SesionUsuarioQuery{
-		config:        _q.config,
-		ctx:           _q.ctx.Clone(),
-		order:         append([]sesionusuario.OrderOption{}, _q.order...),
-		inters:        append([]Interceptor{}, _q.inters...),
-		predicates:    append([]predicate.SesionUsuario{}, _q.predicates...),
-		withCuenta:    _q.withCuenta.Clone(),
-		withRevocador: _q.withRevocador.Clone(),
+		config:         _q.config,
+		ctx:            _q.ctx.Clone(),
+		order:          append([]sesionusuario.OrderOption{}, _q.order...),
+		inters:         append([]Interceptor{}, _q.inters...),
+		predicates:     append([]predicate.SesionUsuario{}, _q.predicates...),
+		withCuenta:     _q.withCuenta.Clone(),
+		withRevocador:  _q.withRevocador.Clone(),
+		withAplicacion: _q.withAplicacion.Clone(),
 		// clone intermediate query.
 		sql:       _q.sql.Clone(),
 		path:      _q.path,
@@ -327,6 +352,17 @@ func (_q *SesionUsuarioQuery) WithRevocador(opts ...func(*CuentaUsuarioQuery)) *
 		opt(query)
 	}
 	_q.withRevocador = query
+	return _q
+}
+
+// WithAplicacion tells the query-builder to eager-load the nodes that are connected to
+// the "aplicacion" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *SesionUsuarioQuery) WithAplicacion(opts ...func(*AplicacionQuery)) *SesionUsuarioQuery {
+	query := (&AplicacionClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withAplicacion = query
 	return _q
 }
 
@@ -408,9 +444,10 @@ func (_q *SesionUsuarioQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([
 	var (
 		nodes       = []*SesionUsuario{}
 		_spec       = _q.querySpec()
-		loadedTypes = [2]bool{
+		loadedTypes = [3]bool{
 			_q.withCuenta != nil,
 			_q.withRevocador != nil,
+			_q.withAplicacion != nil,
 		}
 	)
 	_spec.ScanValues = func(columns []string) ([]any, error) {
@@ -443,6 +480,12 @@ func (_q *SesionUsuarioQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([
 	if query := _q.withRevocador; query != nil {
 		if err := _q.loadRevocador(ctx, query, nodes, nil,
 			func(n *SesionUsuario, e *CuentaUsuario) { n.Edges.Revocador = e }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withAplicacion; query != nil {
+		if err := _q.loadAplicacion(ctx, query, nodes, nil,
+			func(n *SesionUsuario, e *Aplicacion) { n.Edges.Aplicacion = e }); err != nil {
 			return nil, err
 		}
 	}
@@ -510,6 +553,38 @@ func (_q *SesionUsuarioQuery) loadRevocador(ctx context.Context, query *CuentaUs
 	}
 	return nil
 }
+func (_q *SesionUsuarioQuery) loadAplicacion(ctx context.Context, query *AplicacionQuery, nodes []*SesionUsuario, init func(*SesionUsuario), assign func(*SesionUsuario, *Aplicacion)) error {
+	ids := make([]uuid.UUID, 0, len(nodes))
+	nodeids := make(map[uuid.UUID][]*SesionUsuario)
+	for i := range nodes {
+		if nodes[i].AplicacionID == nil {
+			continue
+		}
+		fk := *nodes[i].AplicacionID
+		if _, ok := nodeids[fk]; !ok {
+			ids = append(ids, fk)
+		}
+		nodeids[fk] = append(nodeids[fk], nodes[i])
+	}
+	if len(ids) == 0 {
+		return nil
+	}
+	query.Where(aplicacion.IDIn(ids...))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nodeids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected foreign-key "aplicacion_id" returned %v`, n.ID)
+		}
+		for i := range nodes {
+			assign(nodes[i], n)
+		}
+	}
+	return nil
+}
 
 func (_q *SesionUsuarioQuery) sqlCount(ctx context.Context) (int, error) {
 	_spec := _q.querySpec()
@@ -544,6 +619,9 @@ func (_q *SesionUsuarioQuery) querySpec() *sqlgraph.QuerySpec {
 		}
 		if _q.withRevocador != nil {
 			_spec.Node.AddColumnOnce(sesionusuario.FieldRevocadaPor)
+		}
+		if _q.withAplicacion != nil {
+			_spec.Node.AddColumnOnce(sesionusuario.FieldAplicacionID)
 		}
 	}
 	if ps := _q.predicates; len(ps) > 0 {

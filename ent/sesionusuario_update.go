@@ -12,9 +12,11 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
+	"github.com/portero-auth/portero/ent/aplicacion"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/ent/sesionusuario"
+	"github.com/portero-auth/portero/schema"
 )
 
 // SesionUsuarioUpdate is the builder for updating SesionUsuario entities.
@@ -391,6 +393,132 @@ func (_u *SesionUsuarioUpdate) AddVentanaUsos(v int32) *SesionUsuarioUpdate {
 	return _u
 }
 
+// SetFechaAutenticacion sets the "fecha_autenticacion" field.
+func (_u *SesionUsuarioUpdate) SetFechaAutenticacion(v time.Time) *SesionUsuarioUpdate {
+	_u.mutation.SetFechaAutenticacion(v)
+	return _u
+}
+
+// SetNillableFechaAutenticacion sets the "fecha_autenticacion" field if the given value is not nil.
+func (_u *SesionUsuarioUpdate) SetNillableFechaAutenticacion(v *time.Time) *SesionUsuarioUpdate {
+	if v != nil {
+		_u.SetFechaAutenticacion(*v)
+	}
+	return _u
+}
+
+// ClearFechaAutenticacion clears the value of the "fecha_autenticacion" field.
+func (_u *SesionUsuarioUpdate) ClearFechaAutenticacion() *SesionUsuarioUpdate {
+	_u.mutation.ClearFechaAutenticacion()
+	return _u
+}
+
+// SetAutenticacionIncierta sets the "autenticacion_incierta" field.
+func (_u *SesionUsuarioUpdate) SetAutenticacionIncierta(v bool) *SesionUsuarioUpdate {
+	_u.mutation.SetAutenticacionIncierta(v)
+	return _u
+}
+
+// SetNillableAutenticacionIncierta sets the "autenticacion_incierta" field if the given value is not nil.
+func (_u *SesionUsuarioUpdate) SetNillableAutenticacionIncierta(v *bool) *SesionUsuarioUpdate {
+	if v != nil {
+		_u.SetAutenticacionIncierta(*v)
+	}
+	return _u
+}
+
+// SetTecho sets the "techo" field.
+func (_u *SesionUsuarioUpdate) SetTecho(v *schema.Techo) *SesionUsuarioUpdate {
+	_u.mutation.SetTecho(v)
+	return _u
+}
+
+// ClearTecho clears the value of the "techo" field.
+func (_u *SesionUsuarioUpdate) ClearTecho() *SesionUsuarioUpdate {
+	_u.mutation.ClearTecho()
+	return _u
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (_u *SesionUsuarioUpdate) SetAplicacionID(v uuid.UUID) *SesionUsuarioUpdate {
+	_u.mutation.SetAplicacionID(v)
+	return _u
+}
+
+// SetNillableAplicacionID sets the "aplicacion_id" field if the given value is not nil.
+func (_u *SesionUsuarioUpdate) SetNillableAplicacionID(v *uuid.UUID) *SesionUsuarioUpdate {
+	if v != nil {
+		_u.SetAplicacionID(*v)
+	}
+	return _u
+}
+
+// ClearAplicacionID clears the value of the "aplicacion_id" field.
+func (_u *SesionUsuarioUpdate) ClearAplicacionID() *SesionUsuarioUpdate {
+	_u.mutation.ClearAplicacionID()
+	return _u
+}
+
+// SetSesionPadreID sets the "sesion_padre_id" field.
+func (_u *SesionUsuarioUpdate) SetSesionPadreID(v uuid.UUID) *SesionUsuarioUpdate {
+	_u.mutation.SetSesionPadreID(v)
+	return _u
+}
+
+// SetNillableSesionPadreID sets the "sesion_padre_id" field if the given value is not nil.
+func (_u *SesionUsuarioUpdate) SetNillableSesionPadreID(v *uuid.UUID) *SesionUsuarioUpdate {
+	if v != nil {
+		_u.SetSesionPadreID(*v)
+	}
+	return _u
+}
+
+// ClearSesionPadreID clears the value of the "sesion_padre_id" field.
+func (_u *SesionUsuarioUpdate) ClearSesionPadreID() *SesionUsuarioUpdate {
+	_u.mutation.ClearSesionPadreID()
+	return _u
+}
+
+// SetScope sets the "scope" field.
+func (_u *SesionUsuarioUpdate) SetScope(v string) *SesionUsuarioUpdate {
+	_u.mutation.SetScope(v)
+	return _u
+}
+
+// SetNillableScope sets the "scope" field if the given value is not nil.
+func (_u *SesionUsuarioUpdate) SetNillableScope(v *string) *SesionUsuarioUpdate {
+	if v != nil {
+		_u.SetScope(*v)
+	}
+	return _u
+}
+
+// ClearScope clears the value of the "scope" field.
+func (_u *SesionUsuarioUpdate) ClearScope() *SesionUsuarioUpdate {
+	_u.mutation.ClearScope()
+	return _u
+}
+
+// SetFechaLimite sets the "fecha_limite" field.
+func (_u *SesionUsuarioUpdate) SetFechaLimite(v time.Time) *SesionUsuarioUpdate {
+	_u.mutation.SetFechaLimite(v)
+	return _u
+}
+
+// SetNillableFechaLimite sets the "fecha_limite" field if the given value is not nil.
+func (_u *SesionUsuarioUpdate) SetNillableFechaLimite(v *time.Time) *SesionUsuarioUpdate {
+	if v != nil {
+		_u.SetFechaLimite(*v)
+	}
+	return _u
+}
+
+// ClearFechaLimite clears the value of the "fecha_limite" field.
+func (_u *SesionUsuarioUpdate) ClearFechaLimite() *SesionUsuarioUpdate {
+	_u.mutation.ClearFechaLimite()
+	return _u
+}
+
 // SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by ID.
 func (_u *SesionUsuarioUpdate) SetCuentaID(id uuid.UUID) *SesionUsuarioUpdate {
 	_u.mutation.SetCuentaID(id)
@@ -421,6 +549,11 @@ func (_u *SesionUsuarioUpdate) SetRevocador(v *CuentaUsuario) *SesionUsuarioUpda
 	return _u.SetRevocadorID(v.ID)
 }
 
+// SetAplicacion sets the "aplicacion" edge to the Aplicacion entity.
+func (_u *SesionUsuarioUpdate) SetAplicacion(v *Aplicacion) *SesionUsuarioUpdate {
+	return _u.SetAplicacionID(v.ID)
+}
+
 // Mutation returns the SesionUsuarioMutation object of the builder.
 func (_u *SesionUsuarioUpdate) Mutation() *SesionUsuarioMutation {
 	return _u.mutation
@@ -435,6 +568,12 @@ func (_u *SesionUsuarioUpdate) ClearCuenta() *SesionUsuarioUpdate {
 // ClearRevocador clears the "revocador" edge to the CuentaUsuario entity.
 func (_u *SesionUsuarioUpdate) ClearRevocador() *SesionUsuarioUpdate {
 	_u.mutation.ClearRevocador()
+	return _u
+}
+
+// ClearAplicacion clears the "aplicacion" edge to the Aplicacion entity.
+func (_u *SesionUsuarioUpdate) ClearAplicacion() *SesionUsuarioUpdate {
+	_u.mutation.ClearAplicacion()
 	return _u
 }
 
@@ -591,6 +730,39 @@ func (_u *SesionUsuarioUpdate) sqlSave(ctx context.Context) (_node int, err erro
 	if value, ok := _u.mutation.AddedVentanaUsos(); ok {
 		_spec.AddField(sesionusuario.FieldVentanaUsos, field.TypeInt32, value)
 	}
+	if value, ok := _u.mutation.FechaAutenticacion(); ok {
+		_spec.SetField(sesionusuario.FieldFechaAutenticacion, field.TypeTime, value)
+	}
+	if _u.mutation.FechaAutenticacionCleared() {
+		_spec.ClearField(sesionusuario.FieldFechaAutenticacion, field.TypeTime)
+	}
+	if value, ok := _u.mutation.AutenticacionIncierta(); ok {
+		_spec.SetField(sesionusuario.FieldAutenticacionIncierta, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Techo(); ok {
+		_spec.SetField(sesionusuario.FieldTecho, field.TypeJSON, value)
+	}
+	if _u.mutation.TechoCleared() {
+		_spec.ClearField(sesionusuario.FieldTecho, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.SesionPadreID(); ok {
+		_spec.SetField(sesionusuario.FieldSesionPadreID, field.TypeUUID, value)
+	}
+	if _u.mutation.SesionPadreIDCleared() {
+		_spec.ClearField(sesionusuario.FieldSesionPadreID, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.Scope(); ok {
+		_spec.SetField(sesionusuario.FieldScope, field.TypeString, value)
+	}
+	if _u.mutation.ScopeCleared() {
+		_spec.ClearField(sesionusuario.FieldScope, field.TypeString)
+	}
+	if value, ok := _u.mutation.FechaLimite(); ok {
+		_spec.SetField(sesionusuario.FieldFechaLimite, field.TypeTime, value)
+	}
+	if _u.mutation.FechaLimiteCleared() {
+		_spec.ClearField(sesionusuario.FieldFechaLimite, field.TypeTime)
+	}
 	if _u.mutation.CuentaCleared() {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -642,6 +814,35 @@ func (_u *SesionUsuarioUpdate) sqlSave(ctx context.Context) (_node int, err erro
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(cuentausuario.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AplicacionCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   sesionusuario.AplicacionTable,
+			Columns: []string{sesionusuario.AplicacionColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(aplicacion.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AplicacionIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   sesionusuario.AplicacionTable,
+			Columns: []string{sesionusuario.AplicacionColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(aplicacion.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {
@@ -1031,6 +1232,132 @@ func (_u *SesionUsuarioUpdateOne) AddVentanaUsos(v int32) *SesionUsuarioUpdateOn
 	return _u
 }
 
+// SetFechaAutenticacion sets the "fecha_autenticacion" field.
+func (_u *SesionUsuarioUpdateOne) SetFechaAutenticacion(v time.Time) *SesionUsuarioUpdateOne {
+	_u.mutation.SetFechaAutenticacion(v)
+	return _u
+}
+
+// SetNillableFechaAutenticacion sets the "fecha_autenticacion" field if the given value is not nil.
+func (_u *SesionUsuarioUpdateOne) SetNillableFechaAutenticacion(v *time.Time) *SesionUsuarioUpdateOne {
+	if v != nil {
+		_u.SetFechaAutenticacion(*v)
+	}
+	return _u
+}
+
+// ClearFechaAutenticacion clears the value of the "fecha_autenticacion" field.
+func (_u *SesionUsuarioUpdateOne) ClearFechaAutenticacion() *SesionUsuarioUpdateOne {
+	_u.mutation.ClearFechaAutenticacion()
+	return _u
+}
+
+// SetAutenticacionIncierta sets the "autenticacion_incierta" field.
+func (_u *SesionUsuarioUpdateOne) SetAutenticacionIncierta(v bool) *SesionUsuarioUpdateOne {
+	_u.mutation.SetAutenticacionIncierta(v)
+	return _u
+}
+
+// SetNillableAutenticacionIncierta sets the "autenticacion_incierta" field if the given value is not nil.
+func (_u *SesionUsuarioUpdateOne) SetNillableAutenticacionIncierta(v *bool) *SesionUsuarioUpdateOne {
+	if v != nil {
+		_u.SetAutenticacionIncierta(*v)
+	}
+	return _u
+}
+
+// SetTecho sets the "techo" field.
+func (_u *SesionUsuarioUpdateOne) SetTecho(v *schema.Techo) *SesionUsuarioUpdateOne {
+	_u.mutation.SetTecho(v)
+	return _u
+}
+
+// ClearTecho clears the value of the "techo" field.
+func (_u *SesionUsuarioUpdateOne) ClearTecho() *SesionUsuarioUpdateOne {
+	_u.mutation.ClearTecho()
+	return _u
+}
+
+// SetAplicacionID sets the "aplicacion_id" field.
+func (_u *SesionUsuarioUpdateOne) SetAplicacionID(v uuid.UUID) *SesionUsuarioUpdateOne {
+	_u.mutation.SetAplicacionID(v)
+	return _u
+}
+
+// SetNillableAplicacionID sets the "aplicacion_id" field if the given value is not nil.
+func (_u *SesionUsuarioUpdateOne) SetNillableAplicacionID(v *uuid.UUID) *SesionUsuarioUpdateOne {
+	if v != nil {
+		_u.SetAplicacionID(*v)
+	}
+	return _u
+}
+
+// ClearAplicacionID clears the value of the "aplicacion_id" field.
+func (_u *SesionUsuarioUpdateOne) ClearAplicacionID() *SesionUsuarioUpdateOne {
+	_u.mutation.ClearAplicacionID()
+	return _u
+}
+
+// SetSesionPadreID sets the "sesion_padre_id" field.
+func (_u *SesionUsuarioUpdateOne) SetSesionPadreID(v uuid.UUID) *SesionUsuarioUpdateOne {
+	_u.mutation.SetSesionPadreID(v)
+	return _u
+}
+
+// SetNillableSesionPadreID sets the "sesion_padre_id" field if the given value is not nil.
+func (_u *SesionUsuarioUpdateOne) SetNillableSesionPadreID(v *uuid.UUID) *SesionUsuarioUpdateOne {
+	if v != nil {
+		_u.SetSesionPadreID(*v)
+	}
+	return _u
+}
+
+// ClearSesionPadreID clears the value of the "sesion_padre_id" field.
+func (_u *SesionUsuarioUpdateOne) ClearSesionPadreID() *SesionUsuarioUpdateOne {
+	_u.mutation.ClearSesionPadreID()
+	return _u
+}
+
+// SetScope sets the "scope" field.
+func (_u *SesionUsuarioUpdateOne) SetScope(v string) *SesionUsuarioUpdateOne {
+	_u.mutation.SetScope(v)
+	return _u
+}
+
+// SetNillableScope sets the "scope" field if the given value is not nil.
+func (_u *SesionUsuarioUpdateOne) SetNillableScope(v *string) *SesionUsuarioUpdateOne {
+	if v != nil {
+		_u.SetScope(*v)
+	}
+	return _u
+}
+
+// ClearScope clears the value of the "scope" field.
+func (_u *SesionUsuarioUpdateOne) ClearScope() *SesionUsuarioUpdateOne {
+	_u.mutation.ClearScope()
+	return _u
+}
+
+// SetFechaLimite sets the "fecha_limite" field.
+func (_u *SesionUsuarioUpdateOne) SetFechaLimite(v time.Time) *SesionUsuarioUpdateOne {
+	_u.mutation.SetFechaLimite(v)
+	return _u
+}
+
+// SetNillableFechaLimite sets the "fecha_limite" field if the given value is not nil.
+func (_u *SesionUsuarioUpdateOne) SetNillableFechaLimite(v *time.Time) *SesionUsuarioUpdateOne {
+	if v != nil {
+		_u.SetFechaLimite(*v)
+	}
+	return _u
+}
+
+// ClearFechaLimite clears the value of the "fecha_limite" field.
+func (_u *SesionUsuarioUpdateOne) ClearFechaLimite() *SesionUsuarioUpdateOne {
+	_u.mutation.ClearFechaLimite()
+	return _u
+}
+
 // SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by ID.
 func (_u *SesionUsuarioUpdateOne) SetCuentaID(id uuid.UUID) *SesionUsuarioUpdateOne {
 	_u.mutation.SetCuentaID(id)
@@ -1061,6 +1388,11 @@ func (_u *SesionUsuarioUpdateOne) SetRevocador(v *CuentaUsuario) *SesionUsuarioU
 	return _u.SetRevocadorID(v.ID)
 }
 
+// SetAplicacion sets the "aplicacion" edge to the Aplicacion entity.
+func (_u *SesionUsuarioUpdateOne) SetAplicacion(v *Aplicacion) *SesionUsuarioUpdateOne {
+	return _u.SetAplicacionID(v.ID)
+}
+
 // Mutation returns the SesionUsuarioMutation object of the builder.
 func (_u *SesionUsuarioUpdateOne) Mutation() *SesionUsuarioMutation {
 	return _u.mutation
@@ -1075,6 +1407,12 @@ func (_u *SesionUsuarioUpdateOne) ClearCuenta() *SesionUsuarioUpdateOne {
 // ClearRevocador clears the "revocador" edge to the CuentaUsuario entity.
 func (_u *SesionUsuarioUpdateOne) ClearRevocador() *SesionUsuarioUpdateOne {
 	_u.mutation.ClearRevocador()
+	return _u
+}
+
+// ClearAplicacion clears the "aplicacion" edge to the Aplicacion entity.
+func (_u *SesionUsuarioUpdateOne) ClearAplicacion() *SesionUsuarioUpdateOne {
+	_u.mutation.ClearAplicacion()
 	return _u
 }
 
@@ -1261,6 +1599,39 @@ func (_u *SesionUsuarioUpdateOne) sqlSave(ctx context.Context) (_node *SesionUsu
 	if value, ok := _u.mutation.AddedVentanaUsos(); ok {
 		_spec.AddField(sesionusuario.FieldVentanaUsos, field.TypeInt32, value)
 	}
+	if value, ok := _u.mutation.FechaAutenticacion(); ok {
+		_spec.SetField(sesionusuario.FieldFechaAutenticacion, field.TypeTime, value)
+	}
+	if _u.mutation.FechaAutenticacionCleared() {
+		_spec.ClearField(sesionusuario.FieldFechaAutenticacion, field.TypeTime)
+	}
+	if value, ok := _u.mutation.AutenticacionIncierta(); ok {
+		_spec.SetField(sesionusuario.FieldAutenticacionIncierta, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Techo(); ok {
+		_spec.SetField(sesionusuario.FieldTecho, field.TypeJSON, value)
+	}
+	if _u.mutation.TechoCleared() {
+		_spec.ClearField(sesionusuario.FieldTecho, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.SesionPadreID(); ok {
+		_spec.SetField(sesionusuario.FieldSesionPadreID, field.TypeUUID, value)
+	}
+	if _u.mutation.SesionPadreIDCleared() {
+		_spec.ClearField(sesionusuario.FieldSesionPadreID, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.Scope(); ok {
+		_spec.SetField(sesionusuario.FieldScope, field.TypeString, value)
+	}
+	if _u.mutation.ScopeCleared() {
+		_spec.ClearField(sesionusuario.FieldScope, field.TypeString)
+	}
+	if value, ok := _u.mutation.FechaLimite(); ok {
+		_spec.SetField(sesionusuario.FieldFechaLimite, field.TypeTime, value)
+	}
+	if _u.mutation.FechaLimiteCleared() {
+		_spec.ClearField(sesionusuario.FieldFechaLimite, field.TypeTime)
+	}
 	if _u.mutation.CuentaCleared() {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -1312,6 +1683,35 @@ func (_u *SesionUsuarioUpdateOne) sqlSave(ctx context.Context) (_node *SesionUsu
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(cuentausuario.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AplicacionCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   sesionusuario.AplicacionTable,
+			Columns: []string{sesionusuario.AplicacionColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(aplicacion.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AplicacionIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   sesionusuario.AplicacionTable,
+			Columns: []string{sesionusuario.AplicacionColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(aplicacion.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {

@@ -12,6 +12,12 @@ import (
 // Tx is a transactional client that is created by calling Client.Tx().
 type Tx struct {
 	config
+	// Aplicacion is the client for interacting with the Aplicacion builders.
+	Aplicacion *AplicacionClient
+	// Autorizacion is the client for interacting with the Autorizacion builders.
+	Autorizacion *AutorizacionClient
+	// AvisoCierre is the client for interacting with the AvisoCierre builders.
+	AvisoCierre *AvisoCierreClient
 	// CambioSincronizacion is the client for interacting with the CambioSincronizacion builders.
 	CambioSincronizacion *CambioSincronizacionClient
 	// ClaveFirma is the client for interacting with the ClaveFirma builders.
@@ -20,6 +26,8 @@ type Tx struct {
 	ClaveSincronizacion *ClaveSincronizacionClient
 	// Cliente is the client for interacting with the Cliente builders.
 	Cliente *ClienteClient
+	// Consentimiento is the client for interacting with the Consentimiento builders.
+	Consentimiento *ConsentimientoClient
 	// CuentaUsuario is the client for interacting with the CuentaUsuario builders.
 	CuentaUsuario *CuentaUsuarioClient
 	// Desafio is the client for interacting with the Desafio builders.
@@ -191,10 +199,14 @@ func (tx *Tx) Client() *Client {
 }
 
 func (tx *Tx) init() {
+	tx.Aplicacion = NewAplicacionClient(tx.config)
+	tx.Autorizacion = NewAutorizacionClient(tx.config)
+	tx.AvisoCierre = NewAvisoCierreClient(tx.config)
 	tx.CambioSincronizacion = NewCambioSincronizacionClient(tx.config)
 	tx.ClaveFirma = NewClaveFirmaClient(tx.config)
 	tx.ClaveSincronizacion = NewClaveSincronizacionClient(tx.config)
 	tx.Cliente = NewClienteClient(tx.config)
+	tx.Consentimiento = NewConsentimientoClient(tx.config)
 	tx.CuentaUsuario = NewCuentaUsuarioClient(tx.config)
 	tx.Desafio = NewDesafioClient(tx.config)
 	tx.Empleado = NewEmpleadoClient(tx.config)
@@ -224,7 +236,7 @@ func (tx *Tx) init() {
 // of them in order to commit or rollback the transaction.
 //
 // If a closed transaction is embedded in one of the generated entities, and the entity
-// applies a query, for example: CambioSincronizacion.QueryXXX(), the query will be executed
+// applies a query, for example: Aplicacion.QueryXXX(), the query will be executed
 // through the driver which created this transaction.
 //
 // Note that txDriver is not goroutine safe.

@@ -10,6 +10,12 @@ import (
 	"github.com/google/uuid"
 )
 
+// Techo is the authority of whoever added an identity provider. They may control it, so it vouches for nobody who has more.
+type Techo struct {
+	Nivel    int      `json:"nivel"`
+	Permisos []string `json:"permisos"`
+}
+
 // SesionUsuario is one signed-in device and the hash of its current refresh token.
 type SesionUsuario struct{ ent.Schema }
 
@@ -43,6 +49,16 @@ func (SesionUsuario) Fields() []ent.Field {
 		// The refresh limit is counted here: a refresh writes this row anyway.
 		optionalTime("ventana_inicio"),
 		field.Int32("ventana_usos").Default(0),
+
+		field.Time("fecha_autenticacion").Optional().Nillable().Comment("When the person proved who they are. Null means at its creation."),
+		field.Bool("autenticacion_incierta").Default(false).Comment("A provider vouched without saying when, so it is never fresh."),
+		field.JSON("techo", &Techo{}).Optional().Comment("The most authority that it may have, if a provider vouched."),
+
+		// The rest is an app's.
+		optionalID("aplicacion_id"),
+		field.UUID("sesion_padre_id", uuid.UUID{}).Optional().Nillable().Comment("The browser's session, with which it ends."),
+		field.Text("scope").Optional(),
+		field.Time("fecha_limite").Optional().Nillable().Comment("No refresh takes it past this."),
 	}
 }
 
@@ -52,6 +68,8 @@ func (SesionUsuario) Edges() []ent.Edge {
 			StorageKey(edge.Symbol("fk_sesion_usuario_cuenta")).Annotations(cascade),
 		edge.To("revocador", CuentaUsuario.Type).Field("revocada_por").Unique().
 			StorageKey(edge.Symbol("fk_sesion_usuario_revocada_por")).Annotations(setNull),
+		edge.To("aplicacion", Aplicacion.Type).Field("aplicacion_id").Unique().
+			StorageKey(edge.Symbol("fk_sesion_usuario_aplicacion")).Annotations(cascade),
 	}
 }
 
@@ -64,5 +82,7 @@ func (SesionUsuario) Indexes() []ent.Index {
 		index.Fields("estado", "fecha_expiracion").StorageKey("idx_sesion_usuario_expiracion"),
 		index.Fields("revocada_por").StorageKey("idx_sesion_usuario_revocada_por").
 			Annotations(entsql.IndexWhere("revocada_por IS NOT NULL")),
+		index.Fields("aplicacion_id").StorageKey("idx_sesion_usuario_aplicacion").
+			Annotations(entsql.IndexWhere("aplicacion_id IS NOT NULL")),
 	}
 }

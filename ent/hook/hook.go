@@ -9,6 +9,42 @@ import (
 	"github.com/portero-auth/portero/ent"
 )
 
+// The AplicacionFunc type is an adapter to allow the use of ordinary
+// function as Aplicacion mutator.
+type AplicacionFunc func(context.Context, *ent.AplicacionMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f AplicacionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.AplicacionMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.AplicacionMutation", m)
+}
+
+// The AutorizacionFunc type is an adapter to allow the use of ordinary
+// function as Autorizacion mutator.
+type AutorizacionFunc func(context.Context, *ent.AutorizacionMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f AutorizacionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.AutorizacionMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.AutorizacionMutation", m)
+}
+
+// The AvisoCierreFunc type is an adapter to allow the use of ordinary
+// function as AvisoCierre mutator.
+type AvisoCierreFunc func(context.Context, *ent.AvisoCierreMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f AvisoCierreFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.AvisoCierreMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.AvisoCierreMutation", m)
+}
+
 // The CambioSincronizacionFunc type is an adapter to allow the use of ordinary
 // function as CambioSincronizacion mutator.
 type CambioSincronizacionFunc func(context.Context, *ent.CambioSincronizacionMutation) (ent.Value, error)
@@ -55,6 +91,18 @@ func (f ClienteFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, err
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ClienteMutation", m)
+}
+
+// The ConsentimientoFunc type is an adapter to allow the use of ordinary
+// function as Consentimiento mutator.
+type ConsentimientoFunc func(context.Context, *ent.ConsentimientoMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ConsentimientoFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ConsentimientoMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ConsentimientoMutation", m)
 }
 
 // The CuentaUsuarioFunc type is an adapter to allow the use of ordinary

@@ -129,6 +129,14 @@ const (
 	TipoEventoRETIRO_ROL                      TipoEvento = "RETIRO_ROL"
 	TipoEventoCAMBIO_CONFIGURACION            TipoEvento = "CAMBIO_CONFIGURACION"
 	TipoEventoACCESO_ADMINISTRATIVO           TipoEvento = "ACCESO_ADMINISTRATIVO"
+	TipoEventoAUTORIZACION_APP                TipoEvento = "AUTORIZACION_APP"
+	TipoEventoRETIRO_APP                      TipoEvento = "RETIRO_APP"
+	TipoEventoALTA_PASSKEY                    TipoEvento = "ALTA_PASSKEY"
+	TipoEventoBAJA_PASSKEY                    TipoEvento = "BAJA_PASSKEY"
+	TipoEventoSOLICITUD_CODIGO                TipoEvento = "SOLICITUD_CODIGO"
+	TipoEventoSOLICITUD_CAMBIO_EMAIL          TipoEvento = "SOLICITUD_CAMBIO_EMAIL"
+	TipoEventoCAMBIO_EMAIL                    TipoEvento = "CAMBIO_EMAIL"
+	TipoEventoREVERSION_EMAIL                 TipoEvento = "REVERSION_EMAIL"
 )
 
 func (te TipoEvento) String() string {
@@ -138,7 +146,7 @@ func (te TipoEvento) String() string {
 // TipoEventoValidator is a validator for the "tipo_evento" field enum values. It is called by the builders before save.
 func TipoEventoValidator(te TipoEvento) error {
 	switch te {
-	case TipoEventoLOGIN, TipoEventoLOGOUT, TipoEventoREFRESH_TOKEN, TipoEventoCAMBIO_PASSWORD, TipoEventoRECUPERACION_PASSWORD_SOLICITUD, TipoEventoRECUPERACION_PASSWORD_USO, TipoEventoVERIFICACION_EMAIL, TipoEventoBLOQUEO_CUENTA, TipoEventoDESBLOQUEO_CUENTA, TipoEventoREVOCACION_SESION, TipoEventoREVOCACION_MASIVA, TipoEventoCREACION_CUENTA_EMPLEADO, TipoEventoREGISTRO_CLIENTE, TipoEventoREENVIO_VERIFICACION, TipoEventoACTIVACION_CUENTA, TipoEventoDESACTIVACION_CUENTA, TipoEventoMODIFICACION_CUENTA, TipoEventoELIMINACION_CUENTA, TipoEventoRESTAURACION_CUENTA, TipoEventoEXPORTACION_DATOS, TipoEventoBORRADO_DATOS, TipoEventoIMPORTACION_CUENTAS, TipoEventoEXPIRACION_SESION, TipoEventoLOGIN_SSO, TipoEventoVINCULACION_SSO, TipoEventoDESVINCULACION_SSO, TipoEventoACTIVACION_MFA, TipoEventoDESACTIVACION_MFA, TipoEventoVERIFICACION_MFA, TipoEventoACTIVIDAD_SOSPECHOSA, TipoEventoBLOQUEO_IP, TipoEventoASIGNACION_ROL, TipoEventoRETIRO_ROL, TipoEventoCAMBIO_CONFIGURACION, TipoEventoACCESO_ADMINISTRATIVO:
+	case TipoEventoLOGIN, TipoEventoLOGOUT, TipoEventoREFRESH_TOKEN, TipoEventoCAMBIO_PASSWORD, TipoEventoRECUPERACION_PASSWORD_SOLICITUD, TipoEventoRECUPERACION_PASSWORD_USO, TipoEventoVERIFICACION_EMAIL, TipoEventoBLOQUEO_CUENTA, TipoEventoDESBLOQUEO_CUENTA, TipoEventoREVOCACION_SESION, TipoEventoREVOCACION_MASIVA, TipoEventoCREACION_CUENTA_EMPLEADO, TipoEventoREGISTRO_CLIENTE, TipoEventoREENVIO_VERIFICACION, TipoEventoACTIVACION_CUENTA, TipoEventoDESACTIVACION_CUENTA, TipoEventoMODIFICACION_CUENTA, TipoEventoELIMINACION_CUENTA, TipoEventoRESTAURACION_CUENTA, TipoEventoEXPORTACION_DATOS, TipoEventoBORRADO_DATOS, TipoEventoIMPORTACION_CUENTAS, TipoEventoEXPIRACION_SESION, TipoEventoLOGIN_SSO, TipoEventoVINCULACION_SSO, TipoEventoDESVINCULACION_SSO, TipoEventoACTIVACION_MFA, TipoEventoDESACTIVACION_MFA, TipoEventoVERIFICACION_MFA, TipoEventoACTIVIDAD_SOSPECHOSA, TipoEventoBLOQUEO_IP, TipoEventoASIGNACION_ROL, TipoEventoRETIRO_ROL, TipoEventoCAMBIO_CONFIGURACION, TipoEventoACCESO_ADMINISTRATIVO, TipoEventoAUTORIZACION_APP, TipoEventoRETIRO_APP, TipoEventoALTA_PASSKEY, TipoEventoBAJA_PASSKEY, TipoEventoSOLICITUD_CODIGO, TipoEventoSOLICITUD_CAMBIO_EMAIL, TipoEventoCAMBIO_EMAIL, TipoEventoREVERSION_EMAIL:
 		return nil
 	default:
 		return fmt.Errorf("logautenticacion: invalid enum value for tipo_evento field: %q", te)

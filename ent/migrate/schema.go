@@ -9,6 +9,120 @@ import (
 )
 
 var (
+	// AplicacionColumns holds the columns for the "aplicacion" table.
+	AplicacionColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "codigo", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(50)"}},
+		{Name: "nombre", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(100)"}},
+		{Name: "tipo_usuario", Type: field.TypeEnum, Nullable: true, Enums: []string{"CLIENTE", "EMPLEADO"}},
+		{Name: "es_publica", Type: field.TypeBool, Default: false},
+		{Name: "de_terceros", Type: field.TypeBool, Default: false},
+		{Name: "sin_pkce", Type: field.TypeBool, Default: false},
+		{Name: "redirect_uris", Type: field.TypeJSON},
+		{Name: "post_logout_uris", Type: field.TypeJSON},
+		{Name: "backchannel_logout_uri", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(500)"}},
+		{Name: "grants", Type: field.TypeJSON},
+		{Name: "scopes", Type: field.TypeJSON},
+		{Name: "audiencia", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(200)"}},
+		{Name: "sesion_servicio", Type: field.TypeUUID},
+		{Name: "secreto_hash", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "secreto_anterior_hash", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "secreto_anterior_hasta", Type: field.TypeTime, Nullable: true},
+		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "fecha_modificacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "organizacion_id", Type: field.TypeInt, Nullable: true},
+		{Name: "rol_id", Type: field.TypeInt, Nullable: true},
+	}
+	// AplicacionTable holds the schema information for the "aplicacion" table.
+	AplicacionTable = &schema.Table{
+		Name:       "aplicacion",
+		Columns:    AplicacionColumns,
+		PrimaryKey: []*schema.Column{AplicacionColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "fk_aplicacion_organizacion",
+				Columns:    []*schema.Column{AplicacionColumns[19]},
+				RefColumns: []*schema.Column{OrganizacionColumns[0]},
+				OnDelete:   schema.Restrict,
+			},
+			{
+				Symbol:     "fk_aplicacion_rol",
+				Columns:    []*schema.Column{AplicacionColumns[20]},
+				RefColumns: []*schema.Column{RolColumns[0]},
+				OnDelete:   schema.Restrict,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_aplicacion_codigo",
+				Unique:  true,
+				Columns: []*schema.Column{AplicacionColumns[1]},
+			},
+		},
+	}
+	// AutorizacionColumns holds the columns for the "autorizacion" table.
+	AutorizacionColumns = []*schema.Column{
+		{Name: "token_hash", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "tipo", Type: field.TypeEnum, Enums: []string{"SOLICITUD", "CODIGO", "DISPOSITIVO"}},
+		{Name: "estado", Type: field.TypeEnum, Enums: []string{"PENDIENTE", "APROBADA", "DENEGADA", "USADA"}, Default: "PENDIENTE"},
+		{Name: "datos", Type: field.TypeJSON},
+		{Name: "codigo_usuario_hash", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "sesion_id", Type: field.TypeUUID, Nullable: true},
+		{Name: "fecha_ultimo_sondeo", Type: field.TypeTime, Nullable: true},
+		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "fecha_expiracion", Type: field.TypeTime},
+		{Name: "cuenta_usuario_id", Type: field.TypeUUID, Nullable: true},
+		{Name: "aplicacion_id", Type: field.TypeUUID},
+	}
+	// AutorizacionTable holds the schema information for the "autorizacion" table.
+	AutorizacionTable = &schema.Table{
+		Name:       "autorizacion",
+		Columns:    AutorizacionColumns,
+		PrimaryKey: []*schema.Column{AutorizacionColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "fk_autorizacion_cuenta",
+				Columns:    []*schema.Column{AutorizacionColumns[9]},
+				RefColumns: []*schema.Column{CuentaUsuarioColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "fk_autorizacion_aplicacion",
+				Columns:    []*schema.Column{AutorizacionColumns[10]},
+				RefColumns: []*schema.Column{AplicacionColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_autorizacion_codigo_usuario",
+				Unique:  true,
+				Columns: []*schema.Column{AutorizacionColumns[4]},
+			},
+			{
+				Name:    "idx_autorizacion_cuenta",
+				Unique:  false,
+				Columns: []*schema.Column{AutorizacionColumns[9]},
+			},
+			{
+				Name:    "idx_autorizacion_expiracion",
+				Unique:  false,
+				Columns: []*schema.Column{AutorizacionColumns[8]},
+			},
+		},
+	}
+	// AvisoCierreColumns holds the columns for the "aviso_cierre" table.
+	AvisoCierreColumns = []*schema.Column{
+		{Name: "sesion_usuario_id", Type: field.TypeUUID},
+		{Name: "aplicacion_id", Type: field.TypeUUID},
+		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
+	}
+	// AvisoCierreTable holds the schema information for the "aviso_cierre" table.
+	AvisoCierreTable = &schema.Table{
+		Name:       "aviso_cierre",
+		Columns:    AvisoCierreColumns,
+		PrimaryKey: []*schema.Column{AvisoCierreColumns[0]},
+	}
 	// CambioSincronizacionColumns holds the columns for the "cambio_sincronizacion" table.
 	CambioSincronizacionColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
@@ -114,6 +228,46 @@ var (
 				Name:    "idx_cliente_tiene_cuenta",
 				Unique:  false,
 				Columns: []*schema.Column{ClienteColumns[9]},
+			},
+		},
+	}
+	// ConsentimientoColumns holds the columns for the "consentimiento" table.
+	ConsentimientoColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "scopes", Type: field.TypeJSON},
+		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
+		{Name: "aplicacion_id", Type: field.TypeUUID},
+	}
+	// ConsentimientoTable holds the schema information for the "consentimiento" table.
+	ConsentimientoTable = &schema.Table{
+		Name:       "consentimiento",
+		Columns:    ConsentimientoColumns,
+		PrimaryKey: []*schema.Column{ConsentimientoColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "fk_consentimiento_cuenta",
+				Columns:    []*schema.Column{ConsentimientoColumns[3]},
+				RefColumns: []*schema.Column{CuentaUsuarioColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "fk_consentimiento_aplicacion",
+				Columns:    []*schema.Column{ConsentimientoColumns[4]},
+				RefColumns: []*schema.Column{AplicacionColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_consentimiento",
+				Unique:  true,
+				Columns: []*schema.Column{ConsentimientoColumns[3], ConsentimientoColumns[4]},
+			},
+			{
+				Name:    "idx_consentimiento_aplicacion",
+				Unique:  false,
+				Columns: []*schema.Column{ConsentimientoColumns[4]},
 			},
 		},
 	}
@@ -455,7 +609,7 @@ var (
 	LogAutenticacionColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
 		{Name: "email_intento", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(100)"}},
-		{Name: "tipo_evento", Type: field.TypeEnum, Enums: []string{"LOGIN", "LOGOUT", "REFRESH_TOKEN", "CAMBIO_PASSWORD", "RECUPERACION_PASSWORD_SOLICITUD", "RECUPERACION_PASSWORD_USO", "VERIFICACION_EMAIL", "BLOQUEO_CUENTA", "DESBLOQUEO_CUENTA", "REVOCACION_SESION", "REVOCACION_MASIVA", "CREACION_CUENTA_EMPLEADO", "REGISTRO_CLIENTE", "REENVIO_VERIFICACION", "ACTIVACION_CUENTA", "DESACTIVACION_CUENTA", "MODIFICACION_CUENTA", "ELIMINACION_CUENTA", "RESTAURACION_CUENTA", "EXPORTACION_DATOS", "BORRADO_DATOS", "IMPORTACION_CUENTAS", "EXPIRACION_SESION", "LOGIN_SSO", "VINCULACION_SSO", "DESVINCULACION_SSO", "ACTIVACION_MFA", "DESACTIVACION_MFA", "VERIFICACION_MFA", "ACTIVIDAD_SOSPECHOSA", "BLOQUEO_IP", "ASIGNACION_ROL", "RETIRO_ROL", "CAMBIO_CONFIGURACION", "ACCESO_ADMINISTRATIVO"}, SchemaType: map[string]string{"postgres": "tipo_evento_auth"}},
+		{Name: "tipo_evento", Type: field.TypeEnum, Enums: []string{"LOGIN", "LOGOUT", "REFRESH_TOKEN", "CAMBIO_PASSWORD", "RECUPERACION_PASSWORD_SOLICITUD", "RECUPERACION_PASSWORD_USO", "VERIFICACION_EMAIL", "BLOQUEO_CUENTA", "DESBLOQUEO_CUENTA", "REVOCACION_SESION", "REVOCACION_MASIVA", "CREACION_CUENTA_EMPLEADO", "REGISTRO_CLIENTE", "REENVIO_VERIFICACION", "ACTIVACION_CUENTA", "DESACTIVACION_CUENTA", "MODIFICACION_CUENTA", "ELIMINACION_CUENTA", "RESTAURACION_CUENTA", "EXPORTACION_DATOS", "BORRADO_DATOS", "IMPORTACION_CUENTAS", "EXPIRACION_SESION", "LOGIN_SSO", "VINCULACION_SSO", "DESVINCULACION_SSO", "ACTIVACION_MFA", "DESACTIVACION_MFA", "VERIFICACION_MFA", "ACTIVIDAD_SOSPECHOSA", "BLOQUEO_IP", "ASIGNACION_ROL", "RETIRO_ROL", "CAMBIO_CONFIGURACION", "ACCESO_ADMINISTRATIVO", "AUTORIZACION_APP", "RETIRO_APP", "ALTA_PASSKEY", "BAJA_PASSKEY", "SOLICITUD_CODIGO", "SOLICITUD_CAMBIO_EMAIL", "CAMBIO_EMAIL", "REVERSION_EMAIL"}, SchemaType: map[string]string{"postgres": "tipo_evento_auth"}},
 		{Name: "resultado", Type: field.TypeEnum, Enums: []string{"EXITOSO", "FALLIDO"}, SchemaType: map[string]string{"postgres": "resultado_auth"}},
 		{Name: "motivo_fallo", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(100)"}},
 		{Name: "ip_address", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(45)"}},
@@ -806,8 +960,15 @@ var (
 		{Name: "acceso_hasta", Type: field.TypeTime, Nullable: true},
 		{Name: "ventana_inicio", Type: field.TypeTime, Nullable: true},
 		{Name: "ventana_usos", Type: field.TypeInt32, Default: 0},
+		{Name: "fecha_autenticacion", Type: field.TypeTime, Nullable: true},
+		{Name: "autenticacion_incierta", Type: field.TypeBool, Default: false},
+		{Name: "techo", Type: field.TypeJSON, Nullable: true},
+		{Name: "sesion_padre_id", Type: field.TypeUUID, Nullable: true},
+		{Name: "scope", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "fecha_limite", Type: field.TypeTime, Nullable: true},
 		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
 		{Name: "revocada_por", Type: field.TypeUUID, Nullable: true},
+		{Name: "aplicacion_id", Type: field.TypeUUID, Nullable: true},
 	}
 	// SesionUsuarioTable holds the schema information for the "sesion_usuario" table.
 	SesionUsuarioTable = &schema.Table{
@@ -817,27 +978,33 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "fk_sesion_usuario_cuenta",
-				Columns:    []*schema.Column{SesionUsuarioColumns[19]},
+				Columns:    []*schema.Column{SesionUsuarioColumns[25]},
 				RefColumns: []*schema.Column{CuentaUsuarioColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "fk_sesion_usuario_revocada_por",
-				Columns:    []*schema.Column{SesionUsuarioColumns[20]},
+				Columns:    []*schema.Column{SesionUsuarioColumns[26]},
 				RefColumns: []*schema.Column{CuentaUsuarioColumns[0]},
 				OnDelete:   schema.SetNull,
+			},
+			{
+				Symbol:     "fk_sesion_usuario_aplicacion",
+				Columns:    []*schema.Column{SesionUsuarioColumns[27]},
+				RefColumns: []*schema.Column{AplicacionColumns[0]},
+				OnDelete:   schema.Cascade,
 			},
 		},
 		Indexes: []*schema.Index{
 			{
 				Name:    "idx_sesion_usuario_cuenta",
 				Unique:  false,
-				Columns: []*schema.Column{SesionUsuarioColumns[19]},
+				Columns: []*schema.Column{SesionUsuarioColumns[25]},
 			},
 			{
 				Name:    "idx_sesion_cuenta_estado",
 				Unique:  false,
-				Columns: []*schema.Column{SesionUsuarioColumns[19], SesionUsuarioColumns[5]},
+				Columns: []*schema.Column{SesionUsuarioColumns[25], SesionUsuarioColumns[5]},
 			},
 			{
 				Name:    "idx_sesion_usuario_refresh_hash",
@@ -857,9 +1024,17 @@ var (
 			{
 				Name:    "idx_sesion_usuario_revocada_por",
 				Unique:  false,
-				Columns: []*schema.Column{SesionUsuarioColumns[20]},
+				Columns: []*schema.Column{SesionUsuarioColumns[26]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "revocada_por IS NOT NULL",
+				},
+			},
+			{
+				Name:    "idx_sesion_usuario_aplicacion",
+				Unique:  false,
+				Columns: []*schema.Column{SesionUsuarioColumns[27]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "aplicacion_id IS NOT NULL",
 				},
 			},
 		},
@@ -993,10 +1168,14 @@ var (
 	}
 	// Tables holds all the tables in the schema.
 	Tables = []*schema.Table{
+		AplicacionTable,
+		AutorizacionTable,
+		AvisoCierreTable,
 		CambioSincronizacionTable,
 		ClaveFirmaTable,
 		ClaveSincronizacionTable,
 		ClienteTable,
+		ConsentimientoTable,
 		CuentaUsuarioTable,
 		DesafioTable,
 		EmpleadoTable,
@@ -1021,6 +1200,19 @@ var (
 )
 
 func init() {
+	AplicacionTable.ForeignKeys[0].RefTable = OrganizacionTable
+	AplicacionTable.ForeignKeys[1].RefTable = RolTable
+	AplicacionTable.Annotation = &entsql.Annotation{
+		Table: "aplicacion",
+	}
+	AutorizacionTable.ForeignKeys[0].RefTable = CuentaUsuarioTable
+	AutorizacionTable.ForeignKeys[1].RefTable = AplicacionTable
+	AutorizacionTable.Annotation = &entsql.Annotation{
+		Table: "autorizacion",
+	}
+	AvisoCierreTable.Annotation = &entsql.Annotation{
+		Table: "aviso_cierre",
+	}
 	CambioSincronizacionTable.Annotation = &entsql.Annotation{
 		Table: "cambio_sincronizacion",
 	}
@@ -1034,6 +1226,11 @@ func init() {
 	ClienteTable.ForeignKeys[0].RefTable = OrganizacionTable
 	ClienteTable.Annotation = &entsql.Annotation{
 		Table: "cliente",
+	}
+	ConsentimientoTable.ForeignKeys[0].RefTable = CuentaUsuarioTable
+	ConsentimientoTable.ForeignKeys[1].RefTable = AplicacionTable
+	ConsentimientoTable.Annotation = &entsql.Annotation{
+		Table: "consentimiento",
 	}
 	CuentaUsuarioTable.ForeignKeys[0].RefTable = ClienteTable
 	CuentaUsuarioTable.ForeignKeys[1].RefTable = EmpleadoTable
@@ -1105,6 +1302,7 @@ func init() {
 	}
 	SesionUsuarioTable.ForeignKeys[0].RefTable = CuentaUsuarioTable
 	SesionUsuarioTable.ForeignKeys[1].RefTable = CuentaUsuarioTable
+	SesionUsuarioTable.ForeignKeys[2].RefTable = AplicacionTable
 	SesionUsuarioTable.Annotation = &entsql.Annotation{
 		Table: "sesion_usuario",
 	}

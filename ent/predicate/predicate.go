@@ -6,6 +6,15 @@ import (
 	"entgo.io/ent/dialect/sql"
 )
 
+// Aplicacion is the predicate function for aplicacion builders.
+type Aplicacion func(*sql.Selector)
+
+// Autorizacion is the predicate function for autorizacion builders.
+type Autorizacion func(*sql.Selector)
+
+// AvisoCierre is the predicate function for avisocierre builders.
+type AvisoCierre func(*sql.Selector)
+
 // CambioSincronizacion is the predicate function for cambiosincronizacion builders.
 type CambioSincronizacion func(*sql.Selector)
 
@@ -17,6 +26,9 @@ type ClaveSincronizacion func(*sql.Selector)
 
 // Cliente is the predicate function for cliente builders.
 type Cliente func(*sql.Selector)
+
+// Consentimiento is the predicate function for consentimiento builders.
+type Consentimiento func(*sql.Selector)
 
 // CuentaUsuario is the predicate function for cuentausuario builders.
 type CuentaUsuario func(*sql.Selector)

@@ -56,10 +56,26 @@ const (
 	FieldVentanaInicio = "ventana_inicio"
 	// FieldVentanaUsos holds the string denoting the ventana_usos field in the database.
 	FieldVentanaUsos = "ventana_usos"
+	// FieldFechaAutenticacion holds the string denoting the fecha_autenticacion field in the database.
+	FieldFechaAutenticacion = "fecha_autenticacion"
+	// FieldAutenticacionIncierta holds the string denoting the autenticacion_incierta field in the database.
+	FieldAutenticacionIncierta = "autenticacion_incierta"
+	// FieldTecho holds the string denoting the techo field in the database.
+	FieldTecho = "techo"
+	// FieldAplicacionID holds the string denoting the aplicacion_id field in the database.
+	FieldAplicacionID = "aplicacion_id"
+	// FieldSesionPadreID holds the string denoting the sesion_padre_id field in the database.
+	FieldSesionPadreID = "sesion_padre_id"
+	// FieldScope holds the string denoting the scope field in the database.
+	FieldScope = "scope"
+	// FieldFechaLimite holds the string denoting the fecha_limite field in the database.
+	FieldFechaLimite = "fecha_limite"
 	// EdgeCuenta holds the string denoting the cuenta edge name in mutations.
 	EdgeCuenta = "cuenta"
 	// EdgeRevocador holds the string denoting the revocador edge name in mutations.
 	EdgeRevocador = "revocador"
+	// EdgeAplicacion holds the string denoting the aplicacion edge name in mutations.
+	EdgeAplicacion = "aplicacion"
 	// Table holds the table name of the sesionusuario in the database.
 	Table = "sesion_usuario"
 	// CuentaTable is the table that holds the cuenta relation/edge.
@@ -76,6 +92,13 @@ const (
 	RevocadorInverseTable = "cuenta_usuario"
 	// RevocadorColumn is the table column denoting the revocador relation/edge.
 	RevocadorColumn = "revocada_por"
+	// AplicacionTable is the table that holds the aplicacion relation/edge.
+	AplicacionTable = "sesion_usuario"
+	// AplicacionInverseTable is the table name for the Aplicacion entity.
+	// It exists in this package in order to avoid circular dependency with the "aplicacion" package.
+	AplicacionInverseTable = "aplicacion"
+	// AplicacionColumn is the table column denoting the aplicacion relation/edge.
+	AplicacionColumn = "aplicacion_id"
 )
 
 // Columns holds all SQL columns for sesionusuario fields.
@@ -101,6 +124,13 @@ var Columns = []string{
 	FieldAccesoHasta,
 	FieldVentanaInicio,
 	FieldVentanaUsos,
+	FieldFechaAutenticacion,
+	FieldAutenticacionIncierta,
+	FieldTecho,
+	FieldAplicacionID,
+	FieldSesionPadreID,
+	FieldScope,
+	FieldFechaLimite,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -122,6 +152,8 @@ var (
 	DefaultUsoCount int32
 	// DefaultVentanaUsos holds the default value on creation for the "ventana_usos" field.
 	DefaultVentanaUsos int32
+	// DefaultAutenticacionIncierta holds the default value on creation for the "autenticacion_incierta" field.
+	DefaultAutenticacionIncierta bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -288,6 +320,36 @@ func ByVentanaUsos(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldVentanaUsos, opts...).ToFunc()
 }
 
+// ByFechaAutenticacion orders the results by the fecha_autenticacion field.
+func ByFechaAutenticacion(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldFechaAutenticacion, opts...).ToFunc()
+}
+
+// ByAutenticacionIncierta orders the results by the autenticacion_incierta field.
+func ByAutenticacionIncierta(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAutenticacionIncierta, opts...).ToFunc()
+}
+
+// ByAplicacionID orders the results by the aplicacion_id field.
+func ByAplicacionID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAplicacionID, opts...).ToFunc()
+}
+
+// BySesionPadreID orders the results by the sesion_padre_id field.
+func BySesionPadreID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSesionPadreID, opts...).ToFunc()
+}
+
+// ByScope orders the results by the scope field.
+func ByScope(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldScope, opts...).ToFunc()
+}
+
+// ByFechaLimite orders the results by the fecha_limite field.
+func ByFechaLimite(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldFechaLimite, opts...).ToFunc()
+}
+
 // ByCuentaField orders the results by cuenta field.
 func ByCuentaField(field string, opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
@@ -299,6 +361,13 @@ func ByCuentaField(field string, opts ...sql.OrderTermOption) OrderOption {
 func ByRevocadorField(field string, opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
 		sqlgraph.OrderByNeighborTerms(s, newRevocadorStep(), sql.OrderByField(field, opts...))
+	}
+}
+
+// ByAplicacionField orders the results by aplicacion field.
+func ByAplicacionField(field string, opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborTerms(s, newAplicacionStep(), sql.OrderByField(field, opts...))
 	}
 }
 func newCuentaStep() *sqlgraph.Step {
@@ -313,5 +382,12 @@ func newRevocadorStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(RevocadorInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.M2O, false, RevocadorTable, RevocadorColumn),
+	)
+}
+func newAplicacionStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(AplicacionInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.M2O, false, AplicacionTable, AplicacionColumn),
 	)
 }

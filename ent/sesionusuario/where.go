@@ -146,6 +146,36 @@ func VentanaUsos(v int32) predicate.SesionUsuario {
 	return predicate.SesionUsuario(sql.FieldEQ(FieldVentanaUsos, v))
 }
 
+// FechaAutenticacion applies equality check predicate on the "fecha_autenticacion" field. It's identical to FechaAutenticacionEQ.
+func FechaAutenticacion(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldFechaAutenticacion, v))
+}
+
+// AutenticacionIncierta applies equality check predicate on the "autenticacion_incierta" field. It's identical to AutenticacionInciertaEQ.
+func AutenticacionIncierta(v bool) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldAutenticacionIncierta, v))
+}
+
+// AplicacionID applies equality check predicate on the "aplicacion_id" field. It's identical to AplicacionIDEQ.
+func AplicacionID(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldAplicacionID, v))
+}
+
+// SesionPadreID applies equality check predicate on the "sesion_padre_id" field. It's identical to SesionPadreIDEQ.
+func SesionPadreID(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldSesionPadreID, v))
+}
+
+// Scope applies equality check predicate on the "scope" field. It's identical to ScopeEQ.
+func Scope(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldScope, v))
+}
+
+// FechaLimite applies equality check predicate on the "fecha_limite" field. It's identical to FechaLimiteEQ.
+func FechaLimite(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldFechaLimite, v))
+}
+
 // CuentaUsuarioIDEQ applies the EQ predicate on the "cuenta_usuario_id" field.
 func CuentaUsuarioIDEQ(v uuid.UUID) predicate.SesionUsuario {
 	return predicate.SesionUsuario(sql.FieldEQ(FieldCuentaUsuarioID, v))
@@ -1176,6 +1206,281 @@ func VentanaUsosLTE(v int32) predicate.SesionUsuario {
 	return predicate.SesionUsuario(sql.FieldLTE(FieldVentanaUsos, v))
 }
 
+// FechaAutenticacionEQ applies the EQ predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionEQ(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldFechaAutenticacion, v))
+}
+
+// FechaAutenticacionNEQ applies the NEQ predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionNEQ(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNEQ(FieldFechaAutenticacion, v))
+}
+
+// FechaAutenticacionIn applies the In predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionIn(vs ...time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIn(FieldFechaAutenticacion, vs...))
+}
+
+// FechaAutenticacionNotIn applies the NotIn predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionNotIn(vs ...time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotIn(FieldFechaAutenticacion, vs...))
+}
+
+// FechaAutenticacionGT applies the GT predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionGT(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldGT(FieldFechaAutenticacion, v))
+}
+
+// FechaAutenticacionGTE applies the GTE predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionGTE(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldGTE(FieldFechaAutenticacion, v))
+}
+
+// FechaAutenticacionLT applies the LT predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionLT(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldLT(FieldFechaAutenticacion, v))
+}
+
+// FechaAutenticacionLTE applies the LTE predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionLTE(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldLTE(FieldFechaAutenticacion, v))
+}
+
+// FechaAutenticacionIsNil applies the IsNil predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionIsNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIsNull(FieldFechaAutenticacion))
+}
+
+// FechaAutenticacionNotNil applies the NotNil predicate on the "fecha_autenticacion" field.
+func FechaAutenticacionNotNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotNull(FieldFechaAutenticacion))
+}
+
+// AutenticacionInciertaEQ applies the EQ predicate on the "autenticacion_incierta" field.
+func AutenticacionInciertaEQ(v bool) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldAutenticacionIncierta, v))
+}
+
+// AutenticacionInciertaNEQ applies the NEQ predicate on the "autenticacion_incierta" field.
+func AutenticacionInciertaNEQ(v bool) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNEQ(FieldAutenticacionIncierta, v))
+}
+
+// TechoIsNil applies the IsNil predicate on the "techo" field.
+func TechoIsNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIsNull(FieldTecho))
+}
+
+// TechoNotNil applies the NotNil predicate on the "techo" field.
+func TechoNotNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotNull(FieldTecho))
+}
+
+// AplicacionIDEQ applies the EQ predicate on the "aplicacion_id" field.
+func AplicacionIDEQ(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldAplicacionID, v))
+}
+
+// AplicacionIDNEQ applies the NEQ predicate on the "aplicacion_id" field.
+func AplicacionIDNEQ(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNEQ(FieldAplicacionID, v))
+}
+
+// AplicacionIDIn applies the In predicate on the "aplicacion_id" field.
+func AplicacionIDIn(vs ...uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIn(FieldAplicacionID, vs...))
+}
+
+// AplicacionIDNotIn applies the NotIn predicate on the "aplicacion_id" field.
+func AplicacionIDNotIn(vs ...uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotIn(FieldAplicacionID, vs...))
+}
+
+// AplicacionIDIsNil applies the IsNil predicate on the "aplicacion_id" field.
+func AplicacionIDIsNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIsNull(FieldAplicacionID))
+}
+
+// AplicacionIDNotNil applies the NotNil predicate on the "aplicacion_id" field.
+func AplicacionIDNotNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotNull(FieldAplicacionID))
+}
+
+// SesionPadreIDEQ applies the EQ predicate on the "sesion_padre_id" field.
+func SesionPadreIDEQ(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldSesionPadreID, v))
+}
+
+// SesionPadreIDNEQ applies the NEQ predicate on the "sesion_padre_id" field.
+func SesionPadreIDNEQ(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNEQ(FieldSesionPadreID, v))
+}
+
+// SesionPadreIDIn applies the In predicate on the "sesion_padre_id" field.
+func SesionPadreIDIn(vs ...uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIn(FieldSesionPadreID, vs...))
+}
+
+// SesionPadreIDNotIn applies the NotIn predicate on the "sesion_padre_id" field.
+func SesionPadreIDNotIn(vs ...uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotIn(FieldSesionPadreID, vs...))
+}
+
+// SesionPadreIDGT applies the GT predicate on the "sesion_padre_id" field.
+func SesionPadreIDGT(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldGT(FieldSesionPadreID, v))
+}
+
+// SesionPadreIDGTE applies the GTE predicate on the "sesion_padre_id" field.
+func SesionPadreIDGTE(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldGTE(FieldSesionPadreID, v))
+}
+
+// SesionPadreIDLT applies the LT predicate on the "sesion_padre_id" field.
+func SesionPadreIDLT(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldLT(FieldSesionPadreID, v))
+}
+
+// SesionPadreIDLTE applies the LTE predicate on the "sesion_padre_id" field.
+func SesionPadreIDLTE(v uuid.UUID) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldLTE(FieldSesionPadreID, v))
+}
+
+// SesionPadreIDIsNil applies the IsNil predicate on the "sesion_padre_id" field.
+func SesionPadreIDIsNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIsNull(FieldSesionPadreID))
+}
+
+// SesionPadreIDNotNil applies the NotNil predicate on the "sesion_padre_id" field.
+func SesionPadreIDNotNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotNull(FieldSesionPadreID))
+}
+
+// ScopeEQ applies the EQ predicate on the "scope" field.
+func ScopeEQ(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldScope, v))
+}
+
+// ScopeNEQ applies the NEQ predicate on the "scope" field.
+func ScopeNEQ(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNEQ(FieldScope, v))
+}
+
+// ScopeIn applies the In predicate on the "scope" field.
+func ScopeIn(vs ...string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIn(FieldScope, vs...))
+}
+
+// ScopeNotIn applies the NotIn predicate on the "scope" field.
+func ScopeNotIn(vs ...string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotIn(FieldScope, vs...))
+}
+
+// ScopeGT applies the GT predicate on the "scope" field.
+func ScopeGT(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldGT(FieldScope, v))
+}
+
+// ScopeGTE applies the GTE predicate on the "scope" field.
+func ScopeGTE(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldGTE(FieldScope, v))
+}
+
+// ScopeLT applies the LT predicate on the "scope" field.
+func ScopeLT(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldLT(FieldScope, v))
+}
+
+// ScopeLTE applies the LTE predicate on the "scope" field.
+func ScopeLTE(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldLTE(FieldScope, v))
+}
+
+// ScopeContains applies the Contains predicate on the "scope" field.
+func ScopeContains(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldContains(FieldScope, v))
+}
+
+// ScopeHasPrefix applies the HasPrefix predicate on the "scope" field.
+func ScopeHasPrefix(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldHasPrefix(FieldScope, v))
+}
+
+// ScopeHasSuffix applies the HasSuffix predicate on the "scope" field.
+func ScopeHasSuffix(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldHasSuffix(FieldScope, v))
+}
+
+// ScopeIsNil applies the IsNil predicate on the "scope" field.
+func ScopeIsNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIsNull(FieldScope))
+}
+
+// ScopeNotNil applies the NotNil predicate on the "scope" field.
+func ScopeNotNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotNull(FieldScope))
+}
+
+// ScopeEqualFold applies the EqualFold predicate on the "scope" field.
+func ScopeEqualFold(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEqualFold(FieldScope, v))
+}
+
+// ScopeContainsFold applies the ContainsFold predicate on the "scope" field.
+func ScopeContainsFold(v string) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldContainsFold(FieldScope, v))
+}
+
+// FechaLimiteEQ applies the EQ predicate on the "fecha_limite" field.
+func FechaLimiteEQ(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldEQ(FieldFechaLimite, v))
+}
+
+// FechaLimiteNEQ applies the NEQ predicate on the "fecha_limite" field.
+func FechaLimiteNEQ(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNEQ(FieldFechaLimite, v))
+}
+
+// FechaLimiteIn applies the In predicate on the "fecha_limite" field.
+func FechaLimiteIn(vs ...time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIn(FieldFechaLimite, vs...))
+}
+
+// FechaLimiteNotIn applies the NotIn predicate on the "fecha_limite" field.
+func FechaLimiteNotIn(vs ...time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotIn(FieldFechaLimite, vs...))
+}
+
+// FechaLimiteGT applies the GT predicate on the "fecha_limite" field.
+func FechaLimiteGT(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldGT(FieldFechaLimite, v))
+}
+
+// FechaLimiteGTE applies the GTE predicate on the "fecha_limite" field.
+func FechaLimiteGTE(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldGTE(FieldFechaLimite, v))
+}
+
+// FechaLimiteLT applies the LT predicate on the "fecha_limite" field.
+func FechaLimiteLT(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldLT(FieldFechaLimite, v))
+}
+
+// FechaLimiteLTE applies the LTE predicate on the "fecha_limite" field.
+func FechaLimiteLTE(v time.Time) predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldLTE(FieldFechaLimite, v))
+}
+
+// FechaLimiteIsNil applies the IsNil predicate on the "fecha_limite" field.
+func FechaLimiteIsNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldIsNull(FieldFechaLimite))
+}
+
+// FechaLimiteNotNil applies the NotNil predicate on the "fecha_limite" field.
+func FechaLimiteNotNil() predicate.SesionUsuario {
+	return predicate.SesionUsuario(sql.FieldNotNull(FieldFechaLimite))
+}
+
 // HasCuenta applies the HasEdge predicate on the "cuenta" edge.
 func HasCuenta() predicate.SesionUsuario {
 	return predicate.SesionUsuario(func(s *sql.Selector) {
@@ -1214,6 +1519,29 @@ func HasRevocador() predicate.SesionUsuario {
 func HasRevocadorWith(preds ...predicate.CuentaUsuario) predicate.SesionUsuario {
 	return predicate.SesionUsuario(func(s *sql.Selector) {
 		step := newRevocadorStep()
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasAplicacion applies the HasEdge predicate on the "aplicacion" edge.
+func HasAplicacion() predicate.SesionUsuario {
+	return predicate.SesionUsuario(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, AplicacionTable, AplicacionColumn),
+		)
+		sqlgraph.HasNeighbors(s, step)
+	})
+}
+
+// HasAplicacionWith applies the HasEdge predicate on the "aplicacion" edge with a given conditions (other predicates).
+func HasAplicacionWith(preds ...predicate.Aplicacion) predicate.SesionUsuario {
+	return predicate.SesionUsuario(func(s *sql.Selector) {
+		step := newAplicacionStep()
 		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)

@@ -42,4 +42,6 @@ const (
 	RoleRevocation       = logautenticacion.TipoEventoRETIRO_ROL
 	ConfigurationChange  = logautenticacion.TipoEventoCAMBIO_CONFIGURACION
 	AdministrativeAccess = logautenticacion.TipoEventoACCESO_ADMINISTRATIVO
+	AppAuthorization     = logautenticacion.TipoEventoAUTORIZACION_APP
+	AppWithdrawal        = logautenticacion.TipoEventoRETIRO_APP
 )
