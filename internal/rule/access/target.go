@@ -3,7 +3,6 @@ package access
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -51,35 +50,5 @@ func OwnerOr(ctx context.Context, db *ent.Client, by actor.Actor, permission Per
 		return nil
 	}
 	_, err := Target(ctx, db, by, permission, id, now)
-	return err
-}
-
-// MayGrant checks that a role gives nothing that the granter lacks: neither a
-// higher level nor one of Portero's own permissions.
-func (a Authority) MayGrant(level int, permissions []string) error {
-	if level > a.Level {
-		return fault.Say(fault.Forbidden, aboveOwnLevel)
-	}
-	for _, own := range Permissions() {
-		if slices.Contains(permissions, string(own)) && !a.Can(own) {
-			message := i18n.T("No puede conceder %s, que usted no tiene", "You cannot grant %s, which you do not have")
-			return fault.Say(fault.Forbidden, message.With(string(own)))
-		}
-	}
-	return nil
-}
-
-// MayTakeOver guards the acts that would let the caller sign in as an account, such as changing
-// its email: they must already have everything that the account would give them.
-func MayTakeOver(ctx context.Context, db *ent.Client, by actor.Actor, account *ent.CuentaUsuario, now time.Time) error {
-	mine, err := Of(ctx, db, by, now)
-	if err != nil {
-		return err
-	}
-	theirs, err := OfAccount(ctx, db, account, now)
-	lacking := func(own Permission) bool { return theirs.Can(own) && !mine.Can(own) }
-	if err == nil && slices.ContainsFunc(Permissions(), lacking) {
-		err = fault.Say(fault.Forbidden, i18n.T("La cuenta tiene permisos que usted no tiene", "The account has permissions that you lack"))
-	}
 	return err
 }

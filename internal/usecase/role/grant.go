@@ -2,6 +2,7 @@
 package role
 
 import (
+	"cmp"
 	"context"
 	"strings"
 	"time"
@@ -22,9 +23,6 @@ import (
 	"github.com/portero-auth/portero/internal/rule/audit"
 )
 
-// maxYear is the last that RFC 3339 can write.
-const maxYear = 9999
-
 // Service holds the use cases of roles.
 type Service struct {
 	DB    *database.DB
@@ -44,6 +42,7 @@ func (s *Service) GrantIn(
 	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, code string, until time.Time,
 ) error {
 	now := s.Clock.Now()
+	until = until.UTC().Truncate(time.Microsecond) // as PostgreSQL keeps it
 	authority, role, err := s.roleFor(ctx, tx, by, account, code)
 	if err != nil {
 		return err
@@ -56,8 +55,11 @@ func (s *Service) GrantIn(
 		return fault.Say(fault.Conflict, i18n.T("Un cliente no puede tener roles", "A customer cannot hold a role"))
 	case !role.EsActivo:
 		return fault.Say(fault.Conflict, i18n.T("El rol está inactivo", "The role is inactive"))
-	case !until.IsZero() && (!until.After(now) || until.UTC().Year() > maxYear):
+	case !until.IsZero() && (!until.After(now) || until.After(access.ForGood)):
 		return fault.Invalid(fault.Malformed("fecha_expiracion", i18n.T("Debe ser una fecha futura", "Must be in the future")))
+	}
+	if err := access.MayGrantUntil(ctx, tx.Client, by, role, now, cmp.Or(until, access.ForGood)); err != nil {
+		return err
 	}
 	err = keepingASuperadmin(ctx, tx, role, now, func() error {
 		if _, err := retire(ctx, tx, account, role, now); err != nil {
@@ -66,14 +68,14 @@ func (s *Service) GrantIn(
 		grant := tx.UsuarioRol.Create().SetCuentaUsuarioID(account.ID).SetRolID(role.ID).
 			SetFechaAsignacion(now).SetNillableAsignadoPor(by.AccountOrNil())
 		if !until.IsZero() {
-			grant.SetFechaExpiracion(until.UTC())
+			grant.SetFechaExpiracion(until)
 		}
 		return grant.Exec(ctx)
 	})
 	if err != nil {
 		return err
 	}
-	meta := audit.Metadata{Role: role.CodigoRol, Until: until.UTC()}
+	meta := audit.Metadata{Role: role.CodigoRol, Until: until}
 	return s.Audit.Record(ctx, tx, by, audit.Entry{Type: audit.RoleGrant, Account: account, Meta: meta})
 }
 
@@ -100,6 +102,7 @@ func (s *Service) Revoke(ctx context.Context, by actor.Actor, accountID uuid.UUI
 }
 
 // roleFor finds a role that an account could hold: a global one, or its tenant's own.
+// It holds the role, so that no edit overlooks a grant that is under way.
 func (s *Service) roleFor(
 	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, code string,
 ) (access.Authority, *ent.Rol, error) {
@@ -109,7 +112,7 @@ func (s *Service) roleFor(
 	}
 	code = strings.ToUpper(text.Clean(code, 100))
 	role, err := tx.Rol.Query().
-		Where(rol.CodigoRol(code), rol.Or(rol.OrganizacionIDIsNil(), rol.OrganizacionID(account.OrganizacionID))).Only(ctx)
+		Where(rol.CodigoRol(code), rol.Or(rol.OrganizacionIDIsNil(), rol.OrganizacionID(account.OrganizacionID)), tx.ForUpdate()).Only(ctx)
 	if ent.IsNotFound(err) {
 		err = noSuchRole(code)
 	}

@@ -127,8 +127,7 @@ func (e *entrance) checkAuthority(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	exceeds := func(power string) bool { return !slices.Contains(e.provider.Permisos, power) }
-	if limit := e.provider.NivelAcceso; limit == access.SuperLevel || theirs.Level <= limit && !slices.ContainsFunc(powers(theirs), exceeds) {
+	if access.Holding(e.provider.NivelAcceso, e.provider.Permisos).Covers(theirs) {
 		return nil
 	}
 	return e.refuse(ctx, "Cuenta con más autoridad que el proveedor", e.say(fault.Forbidden,

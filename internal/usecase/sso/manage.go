@@ -2,6 +2,7 @@ package sso
 
 import (
 	"context"
+	"slices"
 
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
@@ -21,7 +22,7 @@ import (
 )
 
 // Add checks that a provider answers, and adds it. Whoever adds a provider may control it, so
-// it takes on their authority and will sign in nobody who has more.
+// it takes on their lasting authority and will sign in nobody who has more.
 func (s *Service) Add(ctx context.Context, by actor.Actor, in NewProvider) (added Provider, err error) {
 	act := audit.Act{Needs: access.ManageSSO, Object: in.Code}
 	if _, err := s.Audit.Authorize(ctx, by, act); err != nil {
@@ -43,12 +44,16 @@ func (s *Service) Add(ctx context.Context, by actor.Actor, in NewProvider) (adde
 		return added, err
 	}
 	err = s.Audit.Administer(ctx, by, act, func(tx *database.Tx, authority access.Authority) error {
+		lasting, err := access.Lasting(ctx, tx.Client, by)
+		if err != nil {
+			return err
+		}
 		now := s.Clock.Now()
 		row, err := tx.ProveedorIdentidad.Create().SetID(draft.ID).SetOrganizacionID(tenant.ID).
 			SetCodigo(in.Code).SetNombre(in.Name).SetTipo(draft.Tipo).SetEmisor(in.Issuer).
 			SetClientID(in.ClientID).SetClientSecret(draft.ClientSecret).
 			SetConfiaEmail(in.TrustEmail).SetCreaClientes(in.CreateCustomers).SetDominios(in.Domains).
-			SetNivelAcceso(authority.Level).SetPermisos(powers(authority)).SetRedPrivada(draft.RedPrivada).
+			SetNivelAcceso(lasting.Level).SetPermisos(lasting.Names()).SetRedPrivada(draft.RedPrivada).
 			SetFechaCreacion(now).SetFechaModificacion(now).Save(ctx)
 		if database.IsDuplicate(err) {
 			return fault.Say(fault.Conflict, i18n.T("Ya existe el proveedor %s", "There is already a provider %s").With(in.Code))
@@ -77,20 +82,12 @@ func (s *Service) probe(ctx context.Context, provider *ent.ProveedorIdentidad) e
 	return nil
 }
 
-// powers lists those of Portero's own permissions that an authority has.
-func powers(authority access.Authority) []string {
-	names := []string{}
-	for _, permission := range access.Permissions() {
-		if authority.Can(permission) {
-			names = append(names, string(permission))
-		}
-	}
-	return names
-}
-
 // Update changes a provider and keeps its linked accounts. Its authority stays that of whoever added it.
 func (s *Service) Update(ctx context.Context, by actor.Actor, tenantCode, code string, edit ProviderEdit) error {
 	return s.change(ctx, by, tenantCode, code, func(tx *database.Tx, row *ent.ProveedorIdentidad) error {
+		if err := mayRetrust(ctx, tx, by, row, edit); err != nil {
+			return err
+		}
 		var problems fault.Fields
 		update := tx.ProveedorIdentidad.Update().Where(proveedoridentidad.ID(row.ID)).
 			SetNillableConfiaEmail(edit.TrustEmail).SetNillableCreaClientes(edit.CreateCustomers)
@@ -113,6 +110,20 @@ func (s *Service) Update(ctx context.Context, by actor.Actor, tenantCode, code s
 		}
 		return s.recordChange(ctx, tx, by, row, audit.Metadata{Action: "sso.update", Fields: fields})
 	})
+}
+
+// mayRetrust guards the edits that let a provider vouch for more people, which outlast a temporary role.
+func mayRetrust(ctx context.Context, tx *database.Tx, by actor.Actor, row *ent.ProveedorIdentidad, edit ProviderEdit) error {
+	trusts := edit.TrustEmail != nil && *edit.TrustEmail && !row.ConfiaEmail
+	if !trusts && (edit.Domains == nil || slices.Equal(checkDomains(new(fault.Fields), *edit.Domains), row.Dominios)) {
+		return nil
+	}
+	lasting, err := access.Lasting(ctx, tx.Client, by)
+	if err == nil && !lasting.Covers(access.Holding(row.NivelAcceso, row.Permisos)) {
+		err = fault.Say(fault.Forbidden, i18n.T(
+			"Un rol temporal no basta para cambiar en quién confía este proveedor", "A temporary role is not enough to change whom this provider trusts"))
+	}
+	return err
 }
 
 // Remove deletes a provider and every link to it. The accounts and their sessions stay.

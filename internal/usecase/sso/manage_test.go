@@ -42,6 +42,31 @@ func TestAProviderSignsInNobodyAboveWhoeverAddedIt(t *testing.T) {
 	}, withApp)
 }
 
+func TestAProviderTakesOnNeitherServicesPermissionsNorTemporaryRoles(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		ctx := t.Context()
+		s.Write(func(tx *database.Tx) error {
+			tx.Rol.Create().SetCodigoRol("CAJERO").SetNombre("Cajero").SetNivelAcceso(1).SetPermisos([]string{"pos:refund"}).ExecX(ctx)
+			return tx.Rol.Create().SetCodigoRol("IT").SetNombre("IT").SetNivelAcceso(4).SetPermisos([]string{"GESTIONAR_SSO"}).Exec(ctx)
+		})
+		cashier, admin := user("s-1", s.Employee("", ana, "CAJERO").Email), s.Employee("", "admin@example.com", "ADMIN")
+		narrow := addProvider(s, actorOf(s, s.Employee("", "it@example.com", "IT")), sso.NewProvider{Code: "it", TrustEmail: true})
+		refusedPage(t, narrow.arrive(cashier), 403, fault.Forbidden)
+		addProvider(s, actorOf(s, admin), sso.NewProvider{Code: "admins", TrustEmail: true}).signIn(cashier)
+
+		temp := actorOf(s, s.Employee("", "temp@example.com"))
+		apptest.Must(t, s.Roles.Grant(ctx, apptest.Operator, temp.Account, "ADMIN", s.Clock.Now().Add(time.Hour)))
+		borrowed := addProvider(s, temp, sso.NewProvider{Code: "temp", TrustEmail: true})
+		refusedPage(t, borrowed.arrive(user("s-2", admin.Email)), 403, fault.Forbidden)
+		borrowed.signIn(user("s-3", s.Customer("eva@example.com").Email))
+
+		apptest.Must(t, s.SSO.Update(ctx, temp, "", "admins", sso.ProviderEdit{TrustEmail: new(false), Domains: &[]string{}}))
+		for _, edit := range []sso.ProviderEdit{{TrustEmail: new(true)}, {Domains: &[]string{"example.org"}}} {
+			apptest.Equal(t, "trusting more", fault.CodeOf(s.SSO.Update(ctx, temp, "", "admins", edit)), fault.Forbidden)
+		}
+	}, withApp)
+}
+
 func TestManagingProviders(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		ctx, p := t.Context(), open(s)
