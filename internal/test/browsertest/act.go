@@ -50,16 +50,26 @@ func (b *Browser) Enter() *Browser {
 // Follow clicks a link or a form's button, and waits for the page that it leads to.
 func (b *Browser) Follow(selector string) *Browser {
 	b.tb.Helper()
-	b.require(selector)
-	return b.load("follow "+selector, chromedp.Click(chromedp.CSS(selector)))
+	return b.load("follow "+selector, b.click(selector))
 }
 
 // Click clicks something that loads no page.
 func (b *Browser) Click(selector string) *Browser {
 	b.tb.Helper()
-	b.require(selector)
-	Run(b, "click "+selector, chromedp.Click(chromedp.CSS(selector)))
+	Run(b, "click "+selector, b.click(selector))
 	return b
+}
+
+// click goes by position: chromedp loses track of the nodes of a page that comes from the back-forward cache.
+func (b *Browser) click(selector string) chromedp.Action[chromedp.Void] {
+	b.tb.Helper()
+	b.require(selector)
+	at := Eval[[2]float64](b, fmt.Sprintf(`(e => {
+		e.scrollIntoView({block: "center", behavior: "instant"});
+		const box = e.getClientRects()[0];
+		return [box.x + box.width / 2, box.y + box.height / 2];
+	})(document.querySelector(%q))`, selector))
+	return chromedp.MouseClickXY(at[0], at[1])
 }
 
 // SignIn fills in and sends the sign-in form that is on the screen.

@@ -22,7 +22,7 @@ const patience = 90 * time.Second
 
 const windowsChrome = "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36"
 
-// Browser is one tab with a profile of its own. Selectors are CSS.
+// Browser is one tab. Selectors are CSS.
 type Browser struct {
 	// Status is that of the page last loaded.
 	Status int
@@ -32,7 +32,7 @@ type Browser struct {
 	tab  context.Context //nolint:containedctx // chromedp names a tab by its context
 }
 
-// Start opens Chrome on Windows, in Spanish, until the test ends. It can reach loopback and nothing else.
+// Start opens Chrome on Windows with a new profile, in Spanish, until the test ends. It can reach loopback and nothing else.
 func Start(tb testing.TB, baseURL string) *Browser {
 	tb.Helper()
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
@@ -47,7 +47,19 @@ func Start(tb testing.TB, baseURL string) *Browser {
 		chromedp.WSURLReadTimeout(patience),
 	})
 	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
-	tab, closeTab := chromedp.NewContext(allocator)
+	tb.Cleanup(release)
+	return openTab(allocator, tb, baseURL)
+}
+
+// NewTab opens another tab, which shares this one's cookies.
+func (b *Browser) NewTab() *Browser {
+	b.tb.Helper()
+	return openTab(b.tab, b.tb, b.base)
+}
+
+func openTab(parent context.Context, tb testing.TB, baseURL string) *Browser {
+	tb.Helper()
+	tab, closeTab := chromedp.NewContext(parent)
 	b := &Browser{tb: tb, base: baseURL, tab: tab}
 
 	messages, watched := chromedp.Console(tab), make(chan struct{})
@@ -64,7 +76,6 @@ func Start(tb testing.TB, baseURL string) *Browser {
 	}()
 	tb.Cleanup(func() {
 		closeTab()
-		release()
 		<-watched
 	})
 	b.Language("es")

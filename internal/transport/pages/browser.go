@@ -3,10 +3,10 @@ package pages
 import (
 	"cmp"
 	"errors"
-	"net/http"
 	"time"
 
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/rule/challenge"
 	"github.com/portero-auth/portero/internal/usecase/session"
 	"github.com/portero-auth/portero/internal/usecase/signin"
 )
@@ -53,7 +53,11 @@ func (p *Page) SetSession(tokens session.Tokens) {
 }
 
 // ClearSession makes this browser forget its session.
-func (p *Page) ClearSession() { p.ClearCookie(sessionCookie) }
+func (p *Page) ClearSession() {
+	p.ClearCookie(sessionCookie)
+	keptEnrolment.drop(p)
+	keptRecoveryCodes.drop(p)
+}
 
 // Continue takes the result of any way of signing in to where it leads: next (or /account)
 // with a session, or the page of the step that is still missing. Any other error is
@@ -77,23 +81,23 @@ func (p *Page) advance(tokens session.Tokens, err error, next string) (string, e
 	if !refused || refusal.Token == "" {
 		return "", err
 	}
-	step := "/login/mfa"
+	step := challenge.SecondFactor
 	if refusal.Code == fault.PasswordChangeRequired {
-		step = "/login/password"
+		step = challenge.PasswordChange
 	} else if signin.MustEnrol(err) {
-		step = "/login/enrol"
+		step = challenge.Enrolment
 	}
 	p.SetCookie(stepCookie, refusal.Token, stepLifetime)
-	return withNext(step, next), nil
+	return withNext(stepPages[step], next), nil
 }
 
-// toLogin sends someone who is signed out to sign in and, unless they were posting, to come back.
+// toLogin sends someone who is signed out to sign in and, if there is a page at this address, to come back.
 func (p *Page) toLogin() error {
 	if p.Cookie(sessionCookie) != "" {
 		p.ClearSession()
 		p.Warn(p.T("Su sesión terminó. Inicie sesión de nuevo.", "Your session has ended. Sign in again."))
 	}
-	if r := p.Gin.Request; r.Method == http.MethodGet {
+	if r := p.Gin.Request; p.Site.paths.match(r.URL.Path) {
 		return p.Redirect(withNext("/login", SafeNext(r.URL.RequestURI())))
 	}
 	return p.Redirect("/login")

@@ -20,6 +20,8 @@ const (
 	noticeCookie  = "portero_notice"
 
 	csrfField = "csrf_token"
+	// shownToField names the account that a private form was made for, since another tab may have changed it.
+	shownToField = "shown_to"
 )
 
 // cookieName adds the prefix with which browsers keep a sibling host from setting the cookie.
@@ -86,6 +88,10 @@ func (p *Page) readForm() error {
 		return fault.Say(fault.ValidationFailed, i18n.T("No se pudo leer el formulario", "The form could not be read"))
 	}
 	expected := p.Cookie(csrfCookie)
+	// Tabs that open at once each set a cookie and only the last one stays, so the browser's word comes first.
+	if r.Header.Get("Sec-Fetch-Site") == "same-origin" {
+		expected = p.Form(csrfField)
+	}
 	if !token.WellFormed(expected) || subtle.ConstantTimeCompare([]byte(expected), []byte(p.Form(csrfField))) != 1 {
 		return fault.Say(fault.Forbidden, i18n.T(
 			"El formulario caducó. Vuelva atrás, recargue la página e inténtelo de nuevo",

@@ -1,8 +1,10 @@
 package pages
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -42,9 +44,12 @@ func (s *Site) catchStrays() {
 		address := *c.Request.URL
 		address.Path, address.RawPath = strings.TrimRight(address.Path, "/"), ""
 		reads := c.Request.Method == http.MethodGet || c.Request.Method == http.MethodHead
+		above, isForm := s.pageOfForm(address.Path)
 		switch to := SafeNext(address.RequestURI()); {
-		case reads && to != "" && address.Path != c.Request.URL.Path && (s.paths[address.Path] || wantsPage(c.Request)):
+		case reads && to != "" && address.Path != c.Request.URL.Path && (s.paths.match(address.Path) || wantsPage(c.Request)):
 			_ = s.page(c).Redirect(to) // which never fails
+		case reads && isForm && wantsPage(c.Request):
+			_ = s.page(c).Redirect(cmp.Or(SafeNext((&url.URL{Path: above}).String()), "/"))
 		case wantsPage(c.Request):
 			request.Fail(c, NotFound())
 		default:

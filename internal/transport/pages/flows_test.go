@@ -44,7 +44,7 @@ func TestAForcedChangeLeadsOnToNext(t *testing.T) {
 		holds(t, v.submit(step, "new_password", "débil").Expect(http.StatusBadRequest), `id="new_password-note"`)
 		leadsTo(t, v.submit(step, "new_password", newPassword), "/docs")
 		holds(t, v.open("/account").OK(), luis)
-		leadsTo(t, v.open(step), "/login?next=%2Fdocs")
+		leadsTo(t, v.open(step), "/docs")
 		s.Login(luis, newPassword).OK()
 	})
 }
@@ -147,7 +147,7 @@ func TestTheTenantTravelsWithTheForms(t *testing.T) {
 
 	form := []string{"nombre", "Ana", "apellido", "Ruiz", "email", ana, "password", apptest.Password}
 	holds(t, v.submit("/register?organizacion=sur", form...).Expect(http.StatusBadRequest), "organizacion: ")
-	leadsTo(t, v.submit("/register?organizacion=norte", form...), "/check-email")
+	leadsTo(t, v.submit("/register?organizacion=norte", form...), "/check-email?organizacion=norte")
 	apptest.Equal(t, "tenant", s.Row(ana).OrganizacionID, tenant)
 	leadsTo(t, v.signIn("/login?organizacion=norte", "lvega", apptest.Password), "/account")
 }

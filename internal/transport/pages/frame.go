@@ -42,9 +42,11 @@ func (f *Frame) Asset(name string) (string, error) {
 }
 
 // Onward is a path that carries the request's destination and tenant along.
-func (f *Frame) Onward(path string) string {
+func (f *Frame) Onward(path string) string { return f.page.onward(path) }
+
+func (p *Page) onward(path string) string {
 	query := url.Values{}
-	for name, value := range map[string]string{"next": f.page.Next(), tenantParameter: f.page.Query(tenantParameter)} {
+	for name, value := range map[string]string{"next": p.Next(), tenantParameter: p.Query(tenantParameter)} {
 		if value != "" {
 			query.Set(name, value)
 		}

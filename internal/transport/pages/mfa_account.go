@@ -1,17 +1,14 @@
 package pages
 
-import "github.com/portero-auth/portero/internal/usecase/mfa"
-
-type recoveryPage struct {
-	Codes  []string
-	Onward string
-}
+import (
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/usecase/mfa"
+)
 
 var (
 	turnOnView   = NewView[mfa.Status](files, "templates/mfa_on.html", "templates/mfa_parts.html")
 	turnOffView  = NewView[mfa.Status](files, "templates/mfa_off.html", "templates/mfa_parts.html")
 	newCodesView = NewView[mfa.Status](files, "templates/mfa_new_codes.html", "templates/mfa_parts.html")
-	recoveryView = NewView[recoveryPage](files, "templates/mfa_recovery.html")
 )
 
 // factorForm shows a form about the second factor, if that is on or off as the form expects.
@@ -41,16 +38,22 @@ func (s *Site) beginFactor(p *Page) error {
 	if err != nil {
 		return s.refuseFactorForm(p, turnOnView, err)
 	}
-	return p.showScan(enrolment, "/account/mfa/confirm")
+	return p.toScan(p.refreshToken(), enrolment)
 }
+
+func showOwnScan(p *Page) error { return p.showScan(p.refreshToken(), nil) }
 
 func (s *Site) confirmFactor(p *Page) error {
 	codes, err := s.MFA.Confirm(p.Context(), p.Actor(), p.Form("code"))
 	switch {
 	case err == nil:
-		return recoveryView.Show(p, recoveryPage{Codes: codes, Onward: "/account"})
+		return p.toRecoveryCodes(p.refreshToken(), codes, "/account")
 	case worthAnotherTry(err):
-		return p.scanAgain(err)
+		return p.showScan(p.refreshToken(), err)
+	}
+	if refusal, refused := fault.As(err); refused && refusal.Code == fault.Conflict {
+		p.Warn(refusal.Message.In(p.Actor().Lang)) // it took too long, or another tab finished first
+		return p.Redirect("/account/mfa")
 	}
 	return err
 }
@@ -72,5 +75,5 @@ func (s *Site) newRecoveryCodes(p *Page) error {
 	if err != nil {
 		return s.refuseFactorForm(p, newCodesView, err)
 	}
-	return recoveryView.Show(p, recoveryPage{Codes: codes, Onward: "/account"})
+	return p.toRecoveryCodes(p.refreshToken(), codes, "/account")
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html/template"
 	"image/color"
+	"path"
 	"slices"
 	"strings"
 
@@ -19,45 +20,44 @@ type scanPage struct {
 	Secret string
 	AppURL template.URL
 	QR     qrCode
-	// Sealed comes back with the form, to show the same secret again after a wrong code.
-	Sealed string
 }
 
-const enrolmentField = "enrolment"
+// keptEnrolment is the secret that awaits its first code. A phone often reloads the page
+// when its owner comes back from the authenticator app, and must then show the same one.
+var keptEnrolment = kept[mfa.Enrolment]{cookie: "portero_enrolment", lifetime: mfa.EnrolmentLifetime}
 
 var scanView = NewView[scanPage](files, "templates/mfa_scan.html")
 
-func (p *Page) showScan(enrolment mfa.Enrolment, action string) error {
-	page, err := p.newScanPage(enrolment, action)
-	if err != nil {
+// toScan leads to the page that shows a new secret.
+func (p *Page) toScan(holder string, enrolment mfa.Enrolment) error {
+	if err := keptEnrolment.put(p, holder, enrolment); err != nil {
 		return err
 	}
-	return scanView.Show(p, page)
+	return p.Redirect(withNext(p.Gin.FullPath()+"/confirm", p.Next()))
 }
 
-func (p *Page) scanAgain(refusal error) error {
-	secret, address, found := strings.Cut(p.Site.unseal(enrolmentField, p.Form(enrolmentField)), " ")
+// showScan shows this browser's newest secret, with the refusal of a code if there is one.
+func (p *Page) showScan(holder string, refusal error) error {
+	enrolment, found := keptEnrolment.get(p, holder)
 	if !found {
-		return refusal
+		return p.Redirect(withNext(path.Dir(p.Gin.FullPath()), p.Next()))
 	}
-	page, err := p.newScanPage(mfa.Enrolment{Secret: secret, URL: address}, withNext(p.Gin.FullPath(), p.Next()))
+	drawing, err := drawQR(enrolment.URL)
 	if err != nil {
 		return err
 	}
-	return scanView.Refuse(p, refusal, page)
-}
-
-func (p *Page) newScanPage(enrolment mfa.Enrolment, action string) (scanPage, error) {
 	var groups []string
 	for group := range slices.Chunk([]byte(enrolment.Secret), 4) {
 		groups = append(groups, string(group))
 	}
-	drawing, err := drawQR(enrolment.URL)
-	return scanPage{
-		Action: action, Secret: strings.Join(groups, " "), QR: drawing,
+	page := scanPage{
+		Action: withNext(p.Gin.FullPath(), p.Next()), Secret: strings.Join(groups, " "), QR: drawing,
 		AppURL: template.URL(enrolment.URL), //nolint:gosec // the service's own otpauth: address
-		Sealed: p.Site.seal(enrolmentField, enrolment.Secret+" "+enrolment.URL),
-	}, err
+	}
+	if refusal != nil {
+		return scanView.Refuse(p, refusal, page)
+	}
+	return scanView.Show(p, page)
 }
 
 // qrCode is an SVG path on a square of Size modules. Drawn in the page, the secret needs no address of its own.

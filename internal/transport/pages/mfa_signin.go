@@ -11,12 +11,12 @@ var (
 )
 
 // awaiting shows a page only to a browser whose sign-in has stopped at this step.
-func (s *Site) awaiting(step challenge.Kind, view View[struct{}]) Handler {
+func (s *Site) awaiting(step challenge.Kind, show Handler) Handler {
 	return func(p *Page) error {
 		if err := s.MFA.Awaits(p.Context(), p.Cookie(stepCookie), step); err != nil {
 			return p.startOver(err)
 		}
-		return view.blank(p)
+		return show(p)
 	}
 }
 
@@ -48,21 +48,27 @@ func (s *Site) beginAtSignIn(p *Page) error {
 	if err != nil {
 		return p.startOver(err)
 	}
-	return p.showScan(enrolment, withNext("/login/enrol/confirm", p.Next()))
+	return p.toScan(p.Cookie(stepCookie), enrolment)
 }
+
+func showScanAtSignIn(p *Page) error { return p.showScan(p.Cookie(stepCookie), nil) }
 
 func (s *Site) confirmAtSignIn(p *Page) error {
 	codes, tokens, err := s.MFA.ConfirmAtSignIn(p.Context(), p.Actor(), p.Cookie(stepCookie), p.Form("code"))
 	if codes == nil {
 		if worthAnotherTry(err) {
-			return p.scanAgain(err)
+			return p.showScan(p.Cookie(stepCookie), err)
 		}
 		return p.startOver(err)
+	}
+	holder := tokens.Refresh
+	if refusal, refused := fault.As(err); refused {
+		holder = refusal.Token
 	}
 	onward, err := p.advance(tokens, err, p.Next())
 	if err != nil {
 		// The codes must be shown all the same. The sign-in page will say what is in the way.
-		p.info.Err, onward = err, withNext("/login", p.Next())
+		p.info.Err, onward, holder = err, withNext("/login", p.Next()), p.Cookie(stepCookie)
 	}
-	return recoveryView.Show(p, recoveryPage{Codes: codes, Onward: onward})
+	return p.toRecoveryCodes(holder, codes, onward)
 }

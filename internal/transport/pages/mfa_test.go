@@ -55,7 +55,7 @@ func TestTheCodePageGivesNoSessionUntilItIsRight(t *testing.T) {
 		leadsTo(t, v.submit("/login/mfa", "code", app.Next()), "/login")
 		for _, otherStep := range []string{"/login/password", "/login/enrol", "/login/enrol/confirm"} {
 			leadsTo(t, v.signIn("/login", ana, apptest.Password), "/login/mfa")
-			leadsTo(t, v.submit(otherStep, "new_password", newPassword, "code", app.Next()), "/login")
+			leadsTo(t, v.submit(otherStep, "new_password", newPassword, "code", app.Next()), "/login/mfa")
 		}
 
 		leadsTo(t, v.signIn("/login", ana, apptest.Password), "/login/mfa")

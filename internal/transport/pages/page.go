@@ -21,8 +21,9 @@ type Page struct {
 	// Identity is who is signed in, once RequireSession has passed, as it has on a private page.
 	Identity session.Identity
 
-	info *request.Info
-	csrf string
+	info     *request.Info
+	csrf     string
+	reloadAt string
 }
 
 // Context is the request's.

@@ -1,6 +1,8 @@
 package pages
 
 import (
+	"net/url"
+
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/usecase/account"
@@ -37,6 +39,7 @@ func (s *Site) showReset(p *Page) error {
 
 func (s *Site) reset(p *Page) error {
 	form := resetForm{Token: p.Form("token")}
+	p.ReloadAt("/auth/reset-password?token=" + url.QueryEscape(form.Token))
 	// Whatever is wrong with the link, the reset itself says so and records it.
 	form.Email, _ = s.Accounts.CheckResetLink(p.Context(), form.Token)
 	err := s.Accounts.ResetPassword(p.Context(), p.Actor(), form.Token, p.Form("new_password"))
@@ -47,7 +50,7 @@ func (s *Site) reset(p *Page) error {
 		return resetView.Refuse(p, err, form)
 	}
 	p.Notify(p.T("Contraseña actualizada. Inicie sesión con ella.", "Password updated. Sign in with it."))
-	return p.Redirect("/login")
+	return p.backFromInbox()
 }
 
 // deadLink rewords the refusal of a mailed token for someone who only knows that they

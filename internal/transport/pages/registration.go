@@ -1,7 +1,10 @@
 package pages
 
 import (
+	"cmp"
+	"net/url"
 	"strings"
+	"time"
 
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/text"
@@ -43,7 +46,22 @@ func (s *Site) resendVerification(p *Page) error {
 func (p *Page) toInbox(spanish, english string) error {
 	email := text.Clean(strings.TrimSpace(p.Form("email")), text.MaxEmailLength)
 	p.Notify(translator(p.Actor().Lang)(spanish, english, email))
-	return p.Redirect("/check-email")
+	if login := p.onward("/login"); login != "/login" {
+		if err := keptLogin.put(p, "", login); err != nil {
+			return err
+		}
+	}
+	return p.Redirect(p.onward("/check-email"))
+}
+
+// keptLogin is the sign-in page, with its destination and tenant, that someone left to wait for a mail.
+var keptLogin = kept[string]{cookie: "portero_login", lifetime: time.Hour}
+
+// backFromInbox sends someone who has used a mailed link to sign in, and on to where they were going.
+func (p *Page) backFromInbox() error {
+	login, _ := keptLogin.get(p, "")
+	keptLogin.drop(p)
+	return p.Redirect(cmp.Or(login, "/login"))
 }
 
 // showVerify spends nothing: mail scanners open links too.
@@ -55,6 +73,7 @@ func (s *Site) showVerify(p *Page) error {
 }
 
 func (s *Site) verify(p *Page) error {
+	p.ReloadAt("/auth/verify-email?token=" + url.QueryEscape(p.Form("token")))
 	switch err := s.Accounts.VerifyEmail(p.Context(), p.Actor(), p.Form("token")); {
 	case err == nil:
 		p.Notify(p.T("Email verificado. Ya puede iniciar sesión.", "Email verified. You can sign in now."))
@@ -65,5 +84,5 @@ func (s *Site) verify(p *Page) error {
 	default:
 		return verifyView.Refuse(p, err, p.Form("token"))
 	}
-	return p.Redirect("/login")
+	return p.backFromInbox()
 }

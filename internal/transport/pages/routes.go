@@ -43,15 +43,19 @@ func (s *Site) Mount(document *huma.OpenAPI) {
 }
 
 func (s *Site) mountSecondFactor() {
-	s.Public("GET /login/mfa", s.awaiting(challenge.SecondFactor, codeView))
+	s.Public("GET /login/mfa", s.awaiting(challenge.SecondFactor, codeView.blank))
 	s.Public("POST /login/mfa", s.loginWithCode)
-	s.Public("GET /login/enrol", s.awaiting(challenge.Enrolment, mustEnrolView))
+	s.Public("GET /login/enrol", s.awaiting(challenge.Enrolment, mustEnrolView.blank))
 	s.Public("POST /login/enrol", s.beginAtSignIn)
+	s.Public("GET /login/enrol/confirm", s.awaiting(challenge.Enrolment, showScanAtSignIn))
 	s.Public("POST /login/enrol/confirm", s.confirmAtSignIn)
+	s.Public("GET /recovery-codes", showRecoveryCodes)
+	s.Public("GET /recovery-codes/saved", leaveRecoveryCodes)
 
 	const off, on = false, true
 	s.Private("GET /account/mfa", s.factorForm(turnOnView, off))
 	s.Private("POST /account/mfa", s.beginFactor)
+	s.Private("GET /account/mfa/confirm", showOwnScan)
 	s.Private("POST /account/mfa/confirm", s.confirmFactor)
 	s.Private("GET /account/mfa/off", s.factorForm(turnOffView, on))
 	s.Private("POST /account/mfa/off", s.disableFactor)

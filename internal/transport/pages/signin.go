@@ -75,6 +75,10 @@ func (s *Site) forcedChange(p *Page) error {
 	if err != nil {
 		return p.startOver(err)
 	}
+	if shown := p.Form("username"); shown != "" && shown != email {
+		p.warnOfOtherAccount()
+		return p.Redirect(withNext("/login/password", p.Next()))
+	}
 	changed := false
 	tokens, err := s.SignIn.Renew(ctx, p.Actor(), tempToken, func() error {
 		err := s.Accounts.ChangeRequiredPassword(ctx, p.Actor(), tempToken, account.PasswordChange{New: p.Form("new_password")})
@@ -93,22 +97,6 @@ func (s *Site) forcedChange(p *Page) error {
 	return nil
 }
 
-// startOver sends someone whose half-finished sign-in was refused back to its first page.
-func (p *Page) startOver(err error) error {
-	refusal, refused := fault.As(err)
-	if !refused || refusal.Code == fault.Unavailable {
-		return err
-	}
-	p.info.Err = err
-	p.ClearCookie(stepCookie)
-	if refusal.Code == fault.Unauthenticated {
-		p.Warn(p.T("El inicio de sesión caducó. Empiece de nuevo.", "The sign-in has expired. Start again."))
-	} else {
-		p.Warn(refusal.Message.In(p.Actor().Lang))
-	}
-	return p.Redirect(withNext("/login", p.Next()))
-}
-
 func (s *Site) logout(p *Page) error {
 	if refreshToken := p.refreshToken(); refreshToken != "" {
 		// In an outage the cookie stays: the session is still live, and they must be able to try again.
@@ -117,6 +105,8 @@ func (s *Site) logout(p *Page) error {
 		}
 	}
 	p.ClearSession()
+	p.ClearCookie(stepCookie)
+	keptLogin.drop(p)
 	p.Notify(p.T("Sesión cerrada.", "You have signed out."))
 	return p.Redirect("/login")
 }

@@ -36,7 +36,8 @@ type Site struct {
 	box     *secret.Box
 	origins request.Origins
 	assets  map[string]string // from a file's name to its address
-	paths   map[string]bool   // of the pages that can be opened
+	paths   patterns          // of the pages that can be opened
+	forms   patterns          // to which forms are posted
 }
 
 // Link is a labelled address.
@@ -52,7 +53,6 @@ func NewSite(engine *gin.Engine, cfg *config.Config, services *usecase.Set, box 
 		return nil, err
 	}
 	site := &Site{Set: services, Config: cfg, Clock: clk, engine: engine, box: box, origins: origins, assets: map[string]string{}}
-	site.paths = map[string]bool{}
 	site.catchStrays()
 	return site, site.AddAssets(files)
 }
@@ -79,6 +79,10 @@ func (s *Site) Private(pattern string, handler Handler) {
 		if err != nil {
 			return err
 		}
+		if shownTo := p.Form(shownToField); shownTo != "" && shownTo != p.Identity.Account.String() {
+			p.warnOfOtherAccount()
+			return p.Redirect("/account")
+		}
 		return handler(p)
 	})
 }
@@ -87,7 +91,9 @@ func (s *Site) route(pattern string, handler Handler) {
 	method, path, _ := strings.Cut(pattern, " ")
 	methods := []string{method}
 	if method == http.MethodGet {
-		methods, s.paths[path] = append(methods, http.MethodHead), true
+		methods, s.paths = append(methods, http.MethodHead), append(s.paths, path)
+	} else {
+		s.forms = append(s.forms, path)
 	}
 	s.engine.Match(methods, path, func(c *gin.Context) {
 		p := s.page(c)

@@ -5,7 +5,6 @@ import (
 	"net/url"
 
 	"github.com/portero-auth/portero/internal/base/fault"
-	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/usecase/sso"
 )
 
@@ -61,34 +60,37 @@ func startSSO(p *Page) error {
 	return p.Redirect(departure.URL)
 }
 
-// ticketCookie gives each visit a cookie of its own, so that two tabs do not undo each other.
-func ticketCookie(state string) string { return "portero_sso_" + token.Hash(state)[:8] }
-
-func keepTicket(p *Page, departure sso.Departure) {
-	p.SetCookie(ticketCookie(departure.State), departure.Ticket, sso.VisitTTL)
+func returnFromSSO(p *Page) error {
+	back := sso.Callback{
+		Tenant: p.Gin.Param("tenant"), Provider: p.Gin.Param("provider"),
+		State: p.Query("state"), Code: p.Query("code"), Error: p.Query("error"), Ticket: p.Cookie(visitCookie(p.Query("state"))),
+	}
+	if end, ended := keptVisitEnd(back.State).get(p, ""); ended {
+		return end.show(p, back.Code)
+	}
+	arrival, err := p.Site.SSO.Return(p.Context(), p.Actor(), back)
+	if err == nil {
+		err = arriveFromSSO(p, arrival)
+	}
+	if err := endVisit(p, back, arrival, err); err != nil {
+		return err
+	}
+	if err != nil {
+		return showSSOFailure(p, err, arrival)
+	}
+	return nil
 }
 
-func returnFromSSO(p *Page) error {
-	cookie := ticketCookie(p.Query("state"))
-	arrival, err := p.Site.SSO.Return(p.Context(), p.Actor(), sso.Callback{
-		Tenant: p.Gin.Param("tenant"), Provider: p.Gin.Param("provider"),
-		State: p.Query("state"), Code: p.Query("code"), Error: p.Query("error"), Ticket: p.Cookie(cookie),
-	})
-	p.ClearCookie(cookie)
+func arriveFromSSO(p *Page, arrival sso.Arrival) error {
 	switch {
-	case err != nil:
 	case arrival.Linking:
 		p.Notify(p.T("El proveedor quedó vinculado a su cuenta.", "The provider is now linked to your account."))
 		return p.Redirect("/account")
 	case arrival.App.RedirectURI != "":
 		return p.Redirect(arrival.App.ReturnURL("code", arrival.Code))
-	default:
-		tokens, refusal := p.Site.SSO.Exchange(p.Context(), p.Actor(), sso.Redemption{Code: arrival.Code})
-		if err = p.Continue(tokens, refusal, arrival.Next); err == nil {
-			return nil
-		}
 	}
-	return showSSOFailure(p, err, arrival)
+	tokens, err := p.Site.SSO.Exchange(p.Context(), p.Actor(), sso.Redemption{Code: arrival.Code})
+	return p.Continue(tokens, err, arrival.Next)
 }
 
 type ssoFailure struct {

@@ -19,8 +19,8 @@ import (
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
-// enrolmentLifetime is how long a secret waits for its first code.
-const enrolmentLifetime = 15 * time.Minute
+// EnrolmentLifetime is how long a secret waits for its first code.
+const EnrolmentLifetime = 15 * time.Minute
 
 // Enrolment is what an authenticator app needs. It is shown once.
 type Enrolment struct {
@@ -117,7 +117,7 @@ func (s *Service) confirm(ctx context.Context, tx *database.Tx, by actor.Actor, 
 	if err != nil {
 		return nil, err
 	}
-	if factor == nil || s.Clock.Now().Sub(factor.FechaCreacion) >= enrolmentLifetime {
+	if factor == nil || s.Clock.Now().Sub(factor.FechaCreacion) >= EnrolmentLifetime {
 		return nil, fault.Say(fault.Conflict, i18n.T(
 			"No hay una configuración en curso, o caducó. Empiece de nuevo", "No set-up is under way, or it has expired. Start again"))
 	}

@@ -1,6 +1,7 @@
 package sso_test
 
 import (
+	"fmt"
 	"net"
 	"net/http"
 	"net/http/cookiejar"
@@ -31,6 +32,8 @@ type provider struct {
 	s *apptest.Service
 	// broken is a path at which it answers nonsense.
 	broken atomic.Value
+	// asks makes it show a page of its own before it answers.
+	asks atomic.Bool
 }
 
 func startProvider(s *apptest.Service) *provider {
@@ -44,6 +47,9 @@ func startProvider(s *apptest.Service) *provider {
 			defer serial.Unlock()
 			if p.broken.Load() == r.URL.Path {
 				_, _ = w.Write([]byte("<html>Under maintenance"))
+			} else if query := r.URL.Query(); p.asks.Load() && r.URL.Path == mockoidc.AuthorizationEndpoint && !query.Has("accepted") {
+				_, _ = fmt.Fprintf(w, `<html><a id="accept" href="?%s&accepted">Accept</a> <a id="cancel" href="%s?error=access_denied&state=%s">Cancel</a>`,
+					r.URL.RawQuery, query.Get("redirect_uri"), query.Get("state"))
 			} else {
 				next.ServeHTTP(w, r)
 			}

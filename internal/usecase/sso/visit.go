@@ -92,7 +92,7 @@ func (s *Service) depart(ctx context.Context, by actor.Actor, provider *ent.Prov
 	return Departure{URL: address, State: visit.State, Ticket: sealed}, err
 }
 
-// openTicket returns the visit that this browser began with this provider and this state, if it is still live.
+// openTicket returns the visit that this browser began with this provider and this state, and whether it is still live.
 func (s *Service) openTicket(back Callback, provider *ent.ProveedorIdentidad) (ticket, bool) {
 	sealed, err := base64.RawURLEncoding.DecodeString(back.Ticket)
 	if err != nil {
@@ -101,10 +101,10 @@ func (s *Service) openTicket(back Callback, provider *ent.ProveedorIdentidad) (t
 	var visit ticket
 	encoded, err := s.Box.Open(ticketPurpose, sealed)
 	if err != nil || json.Unmarshal(encoded, &visit) != nil || visit.Provider != provider.ID ||
-		subtle.ConstantTimeCompare([]byte(visit.State), []byte(back.State)) != 1 || !visit.Expires.After(s.Clock.Now()) {
+		subtle.ConstantTimeCompare([]byte(visit.State), []byte(back.State)) != 1 {
 		return ticket{}, false
 	}
-	return visit, true
+	return visit, visit.Expires.After(s.Clock.Now())
 }
 
 func staleVisit() *fault.Error {

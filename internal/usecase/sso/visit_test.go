@@ -27,7 +27,8 @@ func TestAVisitBelongsToOneBrowserAndOneProvider(t *testing.T) {
 		// Another replica can finish it, once.
 		replica := apptest.Start(t, s.Config.Database, "AUTH_PUBLIC_URL="+s.URL)
 		apptest.Equal(t, "destination", location(browser.Get(strings.Replace(callback, s.URL, replica.URL, 1))), "/account?tab=1")
-		refusedPage(t, browser.Get(callback), 400, fault.TokenInvalid)
+		apptest.Equal(t, "destination of a reload", location(browser.Get(callback)), "/account?tab=1")
+		apptest.Equal(t, "sessions", s.DB.SesionUsuario.Query().CountX(t.Context()), 1)
 
 		callback = visit()
 		s.Time.Advance(sso.VisitTTL)

@@ -1,6 +1,9 @@
 // Comforts only: every page works without this script.
 "use strict";
 
+// Reloading a form's answer, or coming back to it, then opens a page and sends nothing again.
+if (document.body.dataset.reloadUrl) history.replaceState(null, "", document.body.dataset.reloadUrl);
+
 for (const button of document.querySelectorAll("button.reveal")) {
   const input = document.getElementById(button.getAttribute("aria-controls"));
   const show = (shown) => {
