@@ -86,7 +86,7 @@ func TestDefaults(t *testing.T) {
 		Policy: Policy{
 			MaxLoginAttempts: 5, FirstLock: 5 * time.Minute, MaxSessions: 5,
 			EmployeePasswordAge: 90 * day, ResetTokenTTL: time.Hour, VerifyTokenTTL: day,
-			Customer: Lifetimes{15 * time.Minute, 7 * day}, Employee: Lifetimes{30 * time.Minute, 8 * time.Hour},
+			Customer: Lifetimes{Access: 15 * time.Minute, Refresh: 7 * day}, Employee: Lifetimes{Access: 30 * time.Minute, Refresh: 8 * time.Hour},
 		},
 		Limits: Limits{
 			LoginPerMinute: 10, RequestsPerMinute: 30, StaffPerMinute: 1000,

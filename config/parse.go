@@ -46,8 +46,15 @@ func between(lowest, highest int) reader[int] {
 }
 
 // span reads a count of the unit that the setting's name states.
-func span(unit time.Duration, highest int) reader[time.Duration] {
-	count := between(1, highest)
+func span(unit time.Duration, highest int) reader[time.Duration] { return spanFrom(1, unit, highest) }
+
+// spanOrNever is span for a setting that 0 turns off.
+func spanOrNever(unit time.Duration, highest int) reader[time.Duration] {
+	return spanFrom(0, unit, highest)
+}
+
+func spanFrom(lowest int, unit time.Duration, highest int) reader[time.Duration] {
+	count := between(lowest, highest)
 	return func(value string) (time.Duration, error) {
 		n, err := count(value)
 		return time.Duration(n) * unit, err

@@ -26,14 +26,16 @@ type Policy struct {
 	ResetTokenTTL       time.Duration // MINUTOS_EXPIRACION_TOKEN_RECUPERACION
 	VerifyTokenTTL      time.Duration // HORAS_EXPIRACION_TOKEN_VERIFICACION
 
-	Customer Lifetimes // ACCESS_TOKEN_TTL_CLIENTE_MINUTOS, REFRESH_TOKEN_TTL_CLIENTE_DIAS
-	Employee Lifetimes // ACCESS_TOKEN_TTL_EMPLEADO_MINUTOS, REFRESH_TOKEN_TTL_EMPLEADO_HORAS
+	Customer Lifetimes // ACCESS_TOKEN_TTL_CLIENTE_MINUTOS, REFRESH_TOKEN_TTL_CLIENTE_DIAS, AUTH_CUSTOMER_SESSION_MAX_DAYS
+	Employee Lifetimes // ACCESS_TOKEN_TTL_EMPLEADO_MINUTOS, REFRESH_TOKEN_TTL_EMPLEADO_HORAS, AUTH_EMPLOYEE_SESSION_MAX_HOURS
 }
 
 // Lifetimes says how long one kind of user's tokens last.
 type Lifetimes struct {
 	Access  time.Duration
 	Refresh time.Duration
+	// Session bounds a session from its start, however often it is refreshed. Zero is no bound.
+	Session time.Duration
 }
 
 // MaxAccessTTL bounds every access token's life, whatever a tenant overrides.

@@ -129,6 +129,12 @@
 # hours that an employee's refresh token lasts
 #REFRESH_TOKEN_TTL_EMPLEADO_HORAS: 8
 
+# days after which a customer signs in again, however active; 0 is never
+#AUTH_CUSTOMER_SESSION_MAX_DAYS: 0
+
+# hours after which an employee signs in again, however active; 0 is never
+#AUTH_EMPLOYEE_SESSION_MAX_HOURS: 0
+
 # --- Rate limits ---
 
 # logins a minute from one address

@@ -144,6 +144,12 @@ var policyTable = []definition{
 	{name: "REFRESH_TOKEN_TTL_EMPLEADO_HORAS", fallback: "8",
 		help:  "hours that an employee's refresh token lasts",
 		parse: into(span(time.Hour, 8760), func(c *Config) *time.Duration { return &c.Policy.Employee.Refresh })},
+	{name: "AUTH_CUSTOMER_SESSION_MAX_DAYS", fallback: "0",
+		help:  "days after which a customer signs in again, however active; 0 is never",
+		parse: into(spanOrNever(day, 3650), func(c *Config) *time.Duration { return &c.Policy.Customer.Session })},
+	{name: "AUTH_EMPLOYEE_SESSION_MAX_HOURS", fallback: "0",
+		help:  "hours after which an employee signs in again, however active; 0 is never",
+		parse: into(spanOrNever(time.Hour, 8760), func(c *Config) *time.Duration { return &c.Policy.Employee.Session })},
 }
 
 var limitTable = []definition{

@@ -15,6 +15,7 @@ import (
 // Every signed-in request and every refresh runs this, so it is one statement where Ent would make three.
 const selectSessions = `
 SELECT s.id, s.estado, s.refresh_token_hash, s.fecha_expiracion, s.acceso_hasta, s.amr, s.ventana_inicio, s.ventana_usos,
+       s.fecha_creacion, s.techo,
        c.id, c.estado, c.es_eliminado, c.email, c.email_verificado, c.tipo_usuario, c.cliente_id, c.empleado_id,
        COALESCE(c.nombre_usuario, ''), c.ultimo_login, c.ultimo_cambio_password, c.mfa_activo,
        o.id, o.estado_suscripcion, o.politica
@@ -82,13 +83,17 @@ func sessionsBy(db *database.DB, column string, keyOf func(*ent.SesionUsuario) s
 
 func scanSession(rows *sql.Rows) (*ent.SesionUsuario, error) {
 	s, c, o := &ent.SesionUsuario{}, &ent.CuentaUsuario{}, &ent.Organizacion{}
-	var overrides []byte
+	var ceiling, overrides []byte
 	err := rows.Scan(&s.ID, &s.Estado, &s.RefreshTokenHash, &s.FechaExpiracion, &s.AccesoHasta, &s.Amr, &s.VentanaInicio, &s.VentanaUsos,
+		&s.FechaCreacion, &ceiling,
 		&c.ID, &c.Estado, &c.EsEliminado, &c.Email, &c.EmailVerificado, &c.TipoUsuario, &c.ClienteID, &c.EmpleadoID,
 		&c.NombreUsuario, &c.UltimoLogin, &c.UltimoCambioPassword, &c.MfaActivo,
 		&o.ID, &o.EstadoSuscripcion, &overrides)
 	if err == nil && len(overrides) > 0 {
 		err = json.Unmarshal(overrides, &o.Politica)
+	}
+	if err == nil && len(ceiling) > 0 {
+		err = json.Unmarshal(ceiling, &s.Techo)
 	}
 	s.CuentaUsuarioID, s.Edges.Cuenta, c.OrganizacionID, c.Edges.Organizacion = c.ID, c, o.ID, o
 	return s, err

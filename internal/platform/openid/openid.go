@@ -64,8 +64,8 @@ func (c Client) Check(ctx context.Context) error {
 }
 
 // AuthorizationURL is where to send the browser. It asks the provider first, so that
-// nobody is sent to one that is down.
-func (c Client) AuthorizationURL(ctx context.Context, secrets Secrets) (string, error) {
+// nobody is sent to one that is down. With again, a session at the provider is not enough.
+func (c Client) AuthorizationURL(ctx context.Context, secrets Secrets, again bool) (string, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	provider, err := c.discover(ctx)
@@ -73,7 +73,16 @@ func (c Client) AuthorizationURL(ctx context.Context, secrets Secrets) (string, 
 		return "", err
 	}
 	options := []oauth2.AuthCodeOption{oidc.Nonce(secrets.Nonce), oauth2.S256ChallengeOption(secrets.Verifier)}
-	if c.Kind != Standard {
+	// Only a max_age, however long, obliges the provider to say when the person signed in.
+	maxAge := "31536000"
+	if again {
+		maxAge = "0"
+	}
+	options = append(options, oauth2.SetAuthURLParam("max_age", maxAge))
+	switch {
+	case again && c.Kind != Google: // which has no prompt=login
+		options = append(options, oauth2.SetAuthURLParam("prompt", "login"))
+	case c.Kind != Standard:
 		// On a shop's shared computer, whoever used it last may still be signed in there.
 		options = append(options, oauth2.SetAuthURLParam("prompt", "select_account"))
 	}

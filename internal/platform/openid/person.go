@@ -1,8 +1,10 @@
 package openid
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/portero-auth/portero/internal/base/text"
 )
@@ -17,15 +19,26 @@ type Person struct {
 	// Domain is the organisation that they belong to, if that is proved.
 	Domain        string
 	Name, Surname string
+	// AuthTime is when they proved to the provider who they are, or zero if it does not say.
+	AuthTime time.Time
+}
+
+// clockSkew is how far behind a provider's clock may be.
+const clockSkew = time.Minute
+
+// ProvedBefore reports whether the provider says that the person's sign-in is older than a moment.
+func (p Person) ProvedBefore(moment time.Time) bool {
+	return !p.AuthTime.IsZero() && p.AuthTime.Before(moment.Add(-clockSkew))
 }
 
 type claims struct {
 	profile
-	Subject        string `json:"sub"`
-	Party          string `json:"azp"`
-	HostedDomain   string `json:"hd"`       // Google Workspace
-	Directory      string `json:"tid"`      // Entra ID
-	DomainVerified flag   `json:"xms_edov"` // Entra ID
+	Subject        string      `json:"sub"`
+	Party          string      `json:"azp"`
+	AuthTime       json.Number `json:"auth_time"`
+	HostedDomain   string      `json:"hd"`       // Google Workspace
+	Directory      string      `json:"tid"`      // Entra ID
+	DomainVerified flag        `json:"xms_edov"` // Entra ID
 
 	issuer string
 }
@@ -46,8 +59,12 @@ func (f *flag) UnmarshalJSON(value []byte) error {
 	return nil
 }
 
-func (c *claims) person(kind Kind) Person {
+func (c *claims) person(kind Kind, now time.Time) Person {
 	found := Person{Issuer: c.issuer, Subject: c.Subject, Name: c.Name, Surname: c.Surname}
+	// One in the future would stay fresh for longer.
+	if seconds, err := c.AuthTime.Float64(); err == nil && seconds > 0 && seconds <= float64(now.Add(clockSkew).Unix()) {
+		found.AuthTime = time.Unix(min(int64(seconds), now.Unix()), 0).UTC()
+	}
 	if found.Name == "" && found.Surname == "" {
 		found.Name, found.Surname, _ = strings.Cut(strings.TrimSpace(c.FullName), " ")
 	}

@@ -52,7 +52,7 @@ func (c Client) Redeem(ctx context.Context, code string, secrets Secrets, now ti
 			return Person{}, err
 		}
 	}
-	return said.person(c.Kind), nil
+	return said.person(c.Kind, now), nil
 }
 
 func (c Client) verify(ctx context.Context, provider oidc.ProviderConfig, signed, nonce string, now time.Time) (said claims, err error) {

@@ -39,7 +39,7 @@ func Of(ctx context.Context, db *ent.Client, by actor.Actor, now time.Time) (Aut
 	if err != nil {
 		return Authority{}, fmt.Errorf("read the caller's account: %w", err)
 	}
-	return OfAccount(ctx, db, account, now)
+	return Under(ctx, db, account, by.Ceiling, now)
 }
 
 // OfAccount returns an account's authority.

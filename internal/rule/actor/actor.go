@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/schema"
 )
 
 // Actor is the caller of a use case. The zero value is an anonymous caller with no rights.
@@ -14,6 +15,10 @@ type Actor struct {
 	// Account and Session are set once the caller has signed in.
 	Account uuid.UUID
 	Session uuid.UUID
+	// Ceiling is the most authority that the session may have, if an identity provider vouched for it.
+	Ceiling *schema.Techo
+	// Browser is the hash of the refresh token that the caller's browser holds. A new sign-in replaces that session.
+	Browser string
 	// Operator is "user@host" for authctl. Whoever can open the database can do
 	// anything to it, so an operator has every permission.
 	Operator string
@@ -27,6 +32,11 @@ type Actor struct {
 
 // SignedIn reports whether the caller has proved to own an account.
 func (a Actor) SignedIn() bool { return a.Account != uuid.Nil }
+
+// Anonymous is the caller with nothing proved: where they call from, and no more.
+func (a Actor) Anonymous() Actor {
+	return Actor{Browser: a.Browser, IP: a.IP, UserAgent: a.UserAgent, Subdomain: a.Subdomain, Lang: a.Lang}
+}
 
 // Address is the caller's IP address, or empty when it did not come over the network.
 func (a Actor) Address() string {

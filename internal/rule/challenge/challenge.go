@@ -17,6 +17,7 @@ import (
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/device"
+	"github.com/portero-auth/portero/schema"
 )
 
 // Kind is the step that is awaited.
@@ -44,6 +45,10 @@ type Progress struct {
 	Device  device.Device `json:"device"`
 	// Provider is the identity provider that vouched, if one did.
 	Provider string `json:"provider,omitempty"`
+	// At is when the person proved who they are, if that was elsewhere or earlier.
+	At time.Time `json:"at,omitzero"`
+	// Ceiling is that of the provider that vouched.
+	Ceiling *schema.Techo `json:"ceiling,omitempty"`
 	// Binding ties an SSO code to the app that asked for it.
 	Binding string `json:"binding,omitempty"`
 }

@@ -94,7 +94,7 @@ func (a *API) mfaStatus(ctx context.Context, c *call, _ *none) (*body[mfa.Status
 
 func (a *API) beginTOTP(ctx context.Context, c *call, in *body[*TOTPRequest]) (*body[mfa.Enrolment], error) {
 	if !c.actor().SignedIn() {
-		enrolment, err := a.MFA.BeginAtSignIn(ctx, c.bearer())
+		enrolment, err := a.MFA.BeginAtSignIn(ctx, c.actor(), c.bearer())
 		return reply(enrolment), err
 	}
 	var password string

@@ -2,7 +2,6 @@ package pages
 
 import (
 	"fmt"
-	"net/url"
 	"slices"
 
 	"github.com/portero-auth/portero/internal/base/i18n"
@@ -45,13 +44,7 @@ func (f *Frame) Asset(name string) (string, error) {
 func (f *Frame) Onward(path string) string { return f.page.onward(path) }
 
 func (p *Page) onward(path string) string {
-	query := url.Values{}
-	for name, value := range map[string]string{"next": p.Next(), tenantParameter: p.Query(tenantParameter)} {
-		if value != "" {
-			query.Set(name, value)
-		}
-	}
-	return (&url.URL{Path: path, RawQuery: query.Encode()}).String()
+	return Detour(path, p.Next(), p.Query(tenantParameter), p.again())
 }
 
 // Unplaced is what is wrong with things that the form has no field for.

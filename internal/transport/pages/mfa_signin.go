@@ -44,7 +44,7 @@ func worthAnotherTry(err error) bool {
 }
 
 func (s *Site) beginAtSignIn(p *Page) error {
-	enrolment, err := s.MFA.BeginAtSignIn(p.Context(), p.Cookie(stepCookie))
+	enrolment, err := s.MFA.BeginAtSignIn(p.Context(), p.Actor(), p.Cookie(stepCookie))
 	if err != nil {
 		return p.startOver(err)
 	}

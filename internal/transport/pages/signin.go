@@ -2,6 +2,7 @@ package pages
 
 import (
 	"cmp"
+	"errors"
 
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/usecase/account"
@@ -28,12 +29,14 @@ func (s *Site) home(p *Page) error {
 }
 
 func (s *Site) showLogin(p *Page) error {
-	signedIn, err := p.signedIn()
-	if err != nil {
+	switch identity, err := p.Session(); {
+	case errors.Is(err, ErrSignedOut):
+	case err != nil:
 		return err
-	}
-	if signedIn {
+	case p.again() == "":
 		return p.Redirect(cmp.Or(p.Next(), "/account"))
+	case p.again() == AsSame:
+		p.Identity = identity
 	}
 	buttons, err := s.loginButtons(p)
 	if err != nil {

@@ -33,7 +33,7 @@ func ssoButtons(p *Page, next string) ([]Link, error) {
 	}
 	links := make([]Link, len(choices))
 	for i, choice := range choices {
-		links[i] = Link{Label: p.T("Continuar con ", "Continue with ") + choice.Name, URL: withNext(choice.StartURL, next)}
+		links[i] = Link{Label: p.T("Continuar con ", "Continue with ") + choice.Name, URL: choice.StartURL + Detour("", next, "", p.again())}
 	}
 	return links, err
 }
@@ -42,7 +42,7 @@ func ssoButtons(p *Page, next string) ([]Link, error) {
 const maxSSONext = 400
 
 func startSSO(p *Page) error {
-	start := sso.Start{Tenant: p.Gin.Param("tenant"), Provider: p.Gin.Param("provider"), App: sso.App{
+	start := sso.Start{Tenant: p.Gin.Param("tenant"), Provider: p.Gin.Param("provider"), Again: p.again() != "", App: sso.App{
 		RedirectURI: p.Query("redirect_uri"), State: p.Query("state"),
 		Challenge: p.Query("code_challenge"), ChallengeMethod: p.Query("code_challenge_method"),
 	}}

@@ -62,7 +62,7 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, mfaToken, code stri
 
 // enrolling runs a step for someone whose sign-in stopped because they must enrol, with their account held.
 func (s *Service) enrolling(
-	ctx context.Context, mfaToken string, step func(*database.Tx, *ent.CuentaUsuario) error,
+	ctx context.Context, by actor.Actor, mfaToken string, step func(*database.Tx, *ent.CuentaUsuario) error,
 ) (challenge.Challenge, error) {
 	pending, err := challenge.Find(ctx, s.DB.Client, mfaToken, s.Clock.Now(), challenge.Enrolment)
 	if err != nil {
@@ -76,13 +76,17 @@ func (s *Service) enrolling(
 		if _, err := challenge.Find(ctx, tx.Client, mfaToken, s.Clock.Now(), challenge.Enrolment); err != nil {
 			return err
 		}
+		attempt := audit.Entry{Type: audit.MFAEnabling, Account: account, Meta: audit.Metadata{Provider: pending.Provider}}
+		if _, err := s.SignIn.Vouched(ctx, tx, by.Anonymous(), attempt, pending.Progress); err != nil {
+			return err
+		}
 		return step(tx, account)
 	})
 }
 
 // BeginAtSignIn is Begin for someone who must enrol to sign in. They have just proved who they are.
-func (s *Service) BeginAtSignIn(ctx context.Context, mfaToken string) (enrolment Enrolment, err error) {
-	_, err = s.enrolling(ctx, mfaToken, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
+func (s *Service) BeginAtSignIn(ctx context.Context, by actor.Actor, mfaToken string) (enrolment Enrolment, err error) {
+	_, err = s.enrolling(ctx, by, mfaToken, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
 		enrolment, err = s.begin(ctx, tx, account)
 		return err
 	})
@@ -99,7 +103,7 @@ func (s *Service) ConfirmAtSignIn(
 		return nil, tokens, err
 	}
 	var seen *ent.CuentaUsuario
-	pending, err := s.enrolling(ctx, mfaToken, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
+	pending, err := s.enrolling(ctx, by, mfaToken, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
 		seen, by.Account, by.Session = account, account.ID, uuid.Nil
 		recovery, err = s.confirm(ctx, tx, by, account, code)
 		return err

@@ -10,8 +10,10 @@ import (
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/rule/policy"
+	"github.com/portero-auth/portero/schema"
 )
 
 // Identity is who a live session belongs to, as the database says now.
@@ -26,6 +28,8 @@ type Identity struct {
 	Username      *string    `json:"nombre_usuario"`
 	SecondFactor  bool       `json:"mfa_activo"`
 	Session       uuid.UUID  `json:"session_id"`
+
+	Ceiling *schema.Techo `json:"-"`
 }
 
 // Authenticate checks an access token and that its session is still live.
@@ -38,7 +42,7 @@ func (s *Service) Authenticate(ctx context.Context, accessToken string) (Identit
 	if err != nil {
 		return Identity{}, token.Access{}, err
 	}
-	identity, err := s.identify(row)
+	identity, err := s.identify(ctx, row)
 	return identity, claims, err
 }
 
@@ -49,10 +53,10 @@ func (s *Service) Resume(ctx context.Context, refreshToken string) (Identity, er
 	if err != nil {
 		return Identity{}, err
 	}
-	return s.identify(row)
+	return s.identify(ctx, row)
 }
 
-func (s *Service) identify(row *ent.SesionUsuario) (Identity, error) {
+func (s *Service) identify(ctx context.Context, row *ent.SesionUsuario) (Identity, error) {
 	if !isLive(row, s.Clock.Now()) || person.Disabled(row.Edges.Cuenta) {
 		return Identity{}, fault.New(fault.SessionInvalid)
 	}
@@ -60,9 +64,13 @@ func (s *Service) identify(row *ent.SesionUsuario) (Identity, error) {
 	if policy.Suspended(account.Edges.Organizacion.EstadoSuscripcion) {
 		return Identity{}, policy.TenantSuspended()
 	}
+	if err := access.CheckCeiling(ctx, s.DB.Client, account, row.Techo, s.Clock.Now()); err != nil {
+		return Identity{}, err
+	}
 	return Identity{
 		Account: account.ID, Email: account.Email, UserType: string(account.TipoUsuario), User: person.UserID(account),
 		EmailVerified: account.EmailVerificado, LastLogin: account.UltimoLogin, Tenant: account.OrganizacionID,
 		Username: text.OrNil(account.NombreUsuario), SecondFactor: account.MfaActivo, Session: row.ID,
+		Ceiling: row.Techo,
 	}, nil
 }

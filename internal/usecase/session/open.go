@@ -3,7 +3,10 @@ package session
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
+
+	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/ent"
@@ -29,26 +32,36 @@ func (s *Service) Open(
 	if err := s.makeRoom(ctx, tx, by, account, rules); err != nil {
 		return Grant{}, err
 	}
-	now, from := s.Clock.Now(), progress.Device.Complete(by.UserAgent)
-	grant, refreshHash := newGrant(account, progress.Methods, rules, now)
-	row, err := tx.SesionUsuario.Create().
-		SetCuentaUsuarioID(account.ID).
-		SetRefreshTokenHash(refreshHash).
-		SetAmr(strings.Join(progress.Methods, " ")).
-		SetDispositivo(from.Name).
-		SetClientType(sesionusuario.ClientType(from.Type)).
-		SetNillableDeviceID(text.OrNil(from.ID)).
-		SetNillableUserAgent(text.OrNil(text.Clean(by.UserAgent, device.MaxUserAgent))).
-		SetNillableIPAddress(text.OrNil(by.Address())).
-		SetNillableUbicacion(text.OrNil(s.Geo.Locate(by.IP))).
-		SetFechaCreacion(now).
-		SetFechaExpiracion(grant.sessionEnd).
-		SetAccesoHasta(grant.claims.ExpiresAt).
-		Save(ctx)
-	if err != nil {
+	from := progress.Device.Complete(by.UserAgent)
+	row := &ent.SesionUsuario{
+		ID: uuid.Must(uuid.NewV7()), Amr: strings.Join(progress.Methods, " "), Techo: progress.Ceiling, FechaCreacion: s.Clock.Now(),
+		Dispositivo: from.Name, ClientType: sesionusuario.ClientType(from.Type), DeviceID: from.ID,
+		UserAgent: text.Clean(by.UserAgent, device.MaxUserAgent), IPAddress: by.Address(), Ubicacion: s.Geo.Locate(by.IP),
+	}
+	if progress.At.IsZero() {
+		row.AutenticacionIncierta = slices.Contains(progress.Methods, MethodProvider)
+	} else {
+		row.FechaAutenticacion = &progress.At
+	}
+	return store(ctx, tx, account, row, rules)
+}
+
+// store writes a new session and returns its first tokens.
+func store(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, row *ent.SesionUsuario, rules config.Policy) (Grant, error) {
+	grant, refreshHash := newGrant(account, row, rules, row.FechaCreacion)
+	create := tx.SesionUsuario.Create().
+		SetID(row.ID).SetCuentaUsuarioID(account.ID).SetRefreshTokenHash(refreshHash).
+		SetAmr(row.Amr).SetNillableFechaAutenticacion(row.FechaAutenticacion).SetAutenticacionIncierta(row.AutenticacionIncierta).
+		SetDispositivo(row.Dispositivo).SetClientType(row.ClientType).SetNillableDeviceID(text.OrNil(row.DeviceID)).
+		SetNillableUserAgent(text.OrNil(row.UserAgent)).
+		SetNillableIPAddress(text.OrNil(row.IPAddress)).SetNillableUbicacion(text.OrNil(row.Ubicacion)).
+		SetFechaCreacion(row.FechaCreacion).SetFechaExpiracion(grant.sessionEnd).SetAccesoHasta(grant.claims.ExpiresAt)
+	if row.Techo != nil {
+		create.SetTecho(row.Techo)
+	}
+	if err := create.Exec(ctx); err != nil {
 		return Grant{}, fmt.Errorf("store the session: %w", err)
 	}
-	grant.claims.Session = row.ID
 	return grant, nil
 }
 

@@ -64,7 +64,7 @@ func (s *Service) refreshUnlocked(ctx context.Context, by actor.Actor, in presen
 	if err != nil || !isLive(row, s.Clock.Now()) {
 		return Grant{}, false, err
 	}
-	grant, rotation, err := s.plan(by, row.Edges.Cuenta, row, in.retryHash)
+	grant, rotation, err := s.plan(ctx, s.DB.Client, by, row.Edges.Cuenta, row, in.retryHash)
 	switch _, refused := fault.As(err); {
 	case refused && !fault.Is(err, fault.RateLimitExceeded):
 		return Grant{}, false, nil
@@ -126,5 +126,9 @@ func (s *Service) checkLive(ctx context.Context, tx *database.Tx, by actor.Actor
 	if err := s.Audit.Record(ctx, tx, by, entry.Failed(fault.TokenExpired, "Sesión expirada")); err != nil {
 		return err
 	}
-	return database.Keep(fault.Say(fault.SessionInvalid, i18n.T("Sesión expirada", "Session expired")))
+	return database.Keep(expired())
+}
+
+func expired() *fault.Error {
+	return fault.Say(fault.SessionInvalid, i18n.T("Sesión expirada", "Session expired"))
 }

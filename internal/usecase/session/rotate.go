@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/portero-auth/portero/ent"
@@ -12,17 +11,21 @@ import (
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/platform/webhook"
+	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/policy"
 )
 
-// plan works out, with no I/O, what refreshing a live session writes, or why it may not be refreshed.
-func (s *Service) plan(by actor.Actor, account *ent.CuentaUsuario, row *ent.SesionUsuario, retryHash string) (Grant, query.Rotation, error) {
+// plan works out what refreshing a live session writes, or why it may not be refreshed. Most sessions need no read for it.
+func (s *Service) plan(
+	ctx context.Context, db *ent.Client, by actor.Actor, account *ent.CuentaUsuario, row *ent.SesionUsuario, retryHash string,
+) (Grant, query.Rotation, error) {
 	rules, err := s.Rules.For(account)
 	if err != nil {
 		return Grant{}, query.Rotation{}, err
 	}
-	now, methods := s.Clock.Now(), strings.Fields(row.Amr)
+	now := s.Clock.Now()
+	grant, newHash := newGrant(account, row, rules, now)
 	rotation := query.Rotation{Session: row.ID, OldHash: row.RefreshTokenHash, RetryHash: retryHash, At: now, WindowStart: now, WindowUses: 1}
 	if start := row.VentanaInicio; start != nil && now.Before(start.Add(time.Hour)) {
 		rotation.WindowStart, rotation.WindowUses = *start, int(row.VentanaUsos)+1
@@ -30,15 +33,18 @@ func (s *Service) plan(by actor.Actor, account *ent.CuentaUsuario, row *ent.Sesi
 	switch refusal := policy.Admit(account); {
 	case refusal != nil:
 		return Grant{}, rotation, refusal
-	case slices.Contains(methods, MethodPassword) && policy.PasswordExpired(rules, account, now):
+	case !grant.sessionEnd.After(now): // its lifetime was shortened after it began
+		return Grant{}, rotation, expired()
+	case slices.Contains(grant.claims.Methods, MethodPassword) && policy.PasswordExpired(rules, account, now):
 		// No temp_token comes with this one: a refresh token must not be enough to set a password.
 		return Grant{}, rotation, fault.New(fault.PasswordChangeRequired)
 	case rotation.WindowUses > s.RefreshesPerHour:
 		return Grant{}, rotation, fault.Retry(fault.RateLimitExceeded, rotation.WindowStart.Add(time.Hour).Sub(now))
 	}
 
-	grant, newHash := newGrant(account, methods, rules, now)
-	grant.claims.Session = row.ID
+	if err := access.CheckCeiling(ctx, db, account, row.Techo, now); err != nil {
+		return Grant{}, rotation, err
+	}
 	rotation.NewHash, rotation.SessionEnd, rotation.AccessEnd = newHash, grant.sessionEnd, grant.claims.ExpiresAt
 	// A tenant that shortens its lifetimes does not shorten the tokens already out.
 	if row.AccesoHasta != nil && row.AccesoHasta.After(rotation.AccessEnd) {
@@ -61,7 +67,7 @@ func (s *Service) apply(ctx context.Context, tx *database.Tx, rotation query.Rot
 func (s *Service) rotate(
 	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, row *ent.SesionUsuario, retryHash string,
 ) (grant Grant, newHash string, err error) {
-	grant, rotation, err := s.plan(by, account, row, retryHash)
+	grant, rotation, err := s.plan(ctx, tx.Client, by, account, row, retryHash)
 	// A client over its limit is not recorded at each try, or the limit would protect nothing.
 	if refusal, refused := fault.As(err); refused && refusal.Code != fault.RateLimitExceeded {
 		return Grant{}, "", s.Audit.Refuse(ctx, tx, by, refreshEntry(account, row), refusal)

@@ -7,6 +7,7 @@ package session
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -62,14 +63,19 @@ type Grant struct {
 // Session is the id of the grant's session.
 func (g Grant) Session() uuid.UUID { return g.claims.Session }
 
-func newGrant(account *ent.CuentaUsuario, methods []string, rules config.Policy, now time.Time) (grant Grant, refreshHash string) {
+// newGrant makes the next tokens of a session, which may be yet to be stored.
+func newGrant(account *ent.CuentaUsuario, row *ent.SesionUsuario, rules config.Policy, now time.Time) (grant Grant, refreshHash string) {
 	lifetimes := policy.Lifetimes(rules, account)
+	left := lifetimes.Refresh
+	if lifetimes.Session > 0 {
+		left = min(left, row.FechaCreacion.Add(lifetimes.Session).Sub(now))
+	}
 	grant.refreshToken, refreshHash = token.NewOpaque()
-	grant.sessionEnd = now.Add(lifetimes.Refresh)
+	grant.sessionEnd = now.Add(left)
 	grant.claims = token.Access{
-		Account: account.ID, User: person.UserID(account), UserType: string(account.TipoUsuario),
-		Tenant: account.OrganizacionID, Methods: methods,
-		IssuedAt: now, ExpiresAt: now.Add(min(lifetimes.Access, lifetimes.Refresh)),
+		Account: account.ID, User: person.UserID(account), UserType: string(account.TipoUsuario), Session: row.ID,
+		Tenant: account.OrganizacionID, Methods: strings.Fields(row.Amr),
+		IssuedAt: now, ExpiresAt: now.Add(min(lifetimes.Access, left)),
 	}
 	return grant, refreshHash
 }
@@ -88,8 +94,11 @@ func (s *Service) Issue(grant Grant) (Tokens, error) {
 	}, nil
 }
 
-// MethodPassword is the amr value of a sign-in by password.
-const MethodPassword = "pwd"
+// The values of the amr claim.
+const (
+	MethodPassword = "pwd"
+	MethodProvider = "sso"
+)
 
 // live selects the sessions that have neither ended nor run out.
 func live(now time.Time) predicate.SesionUsuario {

@@ -38,7 +38,7 @@ func (s *Service) Finish(
 	ctx context.Context, by actor.Actor, accountID uuid.UUID, progress challenge.Progress, proof Proof,
 ) (session.Tokens, error) {
 	// Whoever was signed in on this browser before has no part in this sign-in.
-	by.Account, by.Session = uuid.Nil, uuid.Nil
+	by = by.Anonymous()
 	var grant session.Grant
 	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := person.Lock(ctx, tx, accountID)
@@ -57,6 +57,9 @@ func (s *Service) Finish(
 		}
 		if refusal := policy.Admit(account); refusal != nil {
 			return s.Judge.Refuse(ctx, tx, by, attempt, refusal)
+		}
+		if progress.Ceiling, err = s.Vouched(ctx, tx, by, attempt, progress); err != nil {
+			return err
 		}
 		if err := s.demandNextStep(ctx, tx, by, attempt, progress); err != nil {
 			return err

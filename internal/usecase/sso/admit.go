@@ -22,6 +22,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/challenge"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/rule/policy"
+	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
 const reasonClaimed = "Cuenta sin verificar reclamada por SSO"
@@ -45,7 +46,7 @@ func (s *Service) admit(
 	if err := e.identify(ctx); err != nil {
 		return "", err
 	}
-	progress := challenge.Progress{Methods: []string{Method}, Provider: provider.Codigo, Binding: app.Challenge}
+	progress := challenge.Progress{Methods: []string{session.MethodProvider}, Provider: provider.Codigo, At: vouched.AuthTime, Binding: app.Challenge}
 	return challenge.Issue(ctx, tx, e.attempt.Account, challenge.SSOCode, progress, s.Clock.Now())
 }
 

@@ -84,6 +84,9 @@ func (s *Service) ask(ctx context.Context, by actor.Actor, provider *ent.Proveed
 		return openid.Person{}, err
 	}
 	vouched, err := client.Redeem(ctx, back.Code, visit.Secrets, s.Clock.Now())
+	if began := visit.Expires.Add(-VisitTTL); err == nil && visit.Again && vouched.ProvedBefore(began) {
+		err = errors.New("it did not sign the person in again, as max_age=0 asks")
+	}
 	if err != nil {
 		return vouched, s.providerFailed(ctx, by, provider, visit, err)
 	}

@@ -10,9 +10,6 @@ import (
 
 	"golang.org/x/oauth2"
 
-	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/identidadexterna"
-	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
@@ -101,30 +98,19 @@ func (s *Service) Exchange(ctx context.Context, by actor.Actor, in Redemption) (
 	if err != nil {
 		return session.Tokens{}, err
 	}
-	by = actor.Actor{IP: by.IP, UserAgent: by.UserAgent, Subdomain: by.Subdomain, Lang: by.Lang}
-	progress := challenge.Progress{Methods: pending.Methods, Provider: pending.Provider, Device: in.Device}
-	return s.SignIn.Finish(ctx, by, pending.Account, progress, func(tx *database.Tx, attempt audit.Entry) (err error) {
+	by = by.Anonymous()
+	progress := challenge.Progress{Methods: pending.Methods, Provider: pending.Provider, At: pending.At, Device: in.Device}
+	return s.SignIn.Finish(ctx, by, pending.Account, progress, func(tx *database.Tx, attempt audit.Entry) error {
 		// Spent first, so that a refusal below uses it up too.
 		if err := pending.Spend(ctx, tx); err != nil {
 			return err
 		}
-		if err := s.Judge.Gate(ctx, tx, by, attempt); err != nil {
+		if err := s.Judge.Gate(ctx, tx, by, attempt); err != nil || answers(in.Verifier, pending.Binding) {
 			return err
 		}
-		e := &entrance{Service: s, tx: tx, by: by, attempt: attempt}
-		if !answers(in.Verifier, pending.Binding) {
-			return e.refuse(ctx, "code_verifier incorrecto", fault.Say(fault.Unauthenticated, i18n.T(
-				"El code_verifier no corresponde al código", "The code_verifier does not match the code")))
-		}
-		e.provider, err = tx.IdentidadExterna.Query().Where(identidadexterna.CuentaUsuarioID(pending.Account)).
-			QueryProveedor().Where(proveedoridentidad.Codigo(pending.Provider)).Only(ctx)
-		if ent.IsNotFound(err) {
-			return e.refuse(ctx, "Proveedor desvinculado", fault.New(fault.Unauthenticated))
-		}
-		if err != nil {
-			return err
-		}
-		return e.checkAuthority(ctx)
+		attempt.Cause = "code_verifier incorrecto"
+		return s.Judge.Refuse(ctx, tx, by, attempt, fault.Say(fault.Unauthenticated, i18n.T(
+			"El code_verifier no corresponde al código", "The code_verifier does not match the code")))
 	})
 }
 

@@ -77,7 +77,7 @@ func (s *Service) BeginLink(ctx context.Context, by actor.Actor, code, plain str
 	}
 	switch {
 	case account.PasswordHash == password.None:
-		err = s.Sessions.RequireFresh(ctx, by)
+		err = s.Sessions.RequireOwner(ctx, by, account)
 	case plain == "":
 		err = fault.Invalid(fault.Required("password"))
 	default:

@@ -66,7 +66,7 @@ func TestTheLastWayInCannotBeUnlinked(t *testing.T) {
 func TestABorrowedSessionLinksNothingAndStaffCanUnlink(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		p := open(s)
-		owner := p.signIn(user("s-1", ana))
+		owner := p.signIn(provedAt(user("s-1", ana), s.Time.Now()))
 		by := actor.Actor{Account: s.Row(ana).ID, Session: s.DB.SesionUsuario.Query().OnlyIDX(t.Context())}
 		_, err := s.SSO.BeginLink(t.Context(), by, p.Code, "")
 		apptest.Must(t, err)

@@ -29,9 +29,6 @@ import (
 	"github.com/portero-auth/portero/internal/usecase/signin"
 )
 
-// Method is the amr value of a sign-in through a provider.
-const Method = "sso"
-
 // Service holds the use cases of single sign-on.
 type Service struct {
 	DB       *database.DB

@@ -29,6 +29,8 @@ type Start struct {
 	// App is set when an app wants the tokens. Otherwise Next is the page to end on.
 	App  App
 	Next string
+	// Again has the provider ask the person to prove who they are, even if they are signed in there.
+	Again bool
 }
 
 // Departure sends a browser to a provider.
@@ -45,6 +47,7 @@ type ticket struct {
 	Expires  time.Time `json:"expires"`
 	App      App       `json:"app,omitzero"`
 	Next     string    `json:"next,omitempty"`
+	Again    bool      `json:"again,omitempty"`
 	// Owner and Session are those of someone who is linking a provider rather than signing in.
 	Owner   uuid.UUID `json:"owner,omitzero"`
 	Session uuid.UUID `json:"session,omitzero"`
@@ -60,7 +63,7 @@ func (s *Service) Begin(ctx context.Context, by actor.Actor, in Start) (Departur
 		return Departure{}, err
 	}
 	by.Account, by.Session = uuid.Nil, uuid.Nil
-	return s.depart(ctx, by, provider, ticket{App: in.App, Next: in.Next})
+	return s.depart(ctx, by, provider, ticket{App: in.App, Next: in.Next, Again: in.Again})
 }
 
 func (s *Service) providerAt(ctx context.Context, tenantCode, code string) (*ent.ProveedorIdentidad, error) {
@@ -83,7 +86,7 @@ func (s *Service) depart(ctx context.Context, by actor.Actor, provider *ent.Prov
 		return Departure{}, err
 	}
 	visit.Secrets, visit.Provider, visit.Expires = openid.NewSecrets(), provider.ID, s.Clock.Now().Add(VisitTTL)
-	address, err := client.AuthorizationURL(ctx, visit.Secrets)
+	address, err := client.AuthorizationURL(ctx, visit.Secrets, visit.Again)
 	if err != nil {
 		return Departure{}, s.providerFailed(ctx, by, provider, visit, err)
 	}

@@ -69,7 +69,7 @@ func From(ctx context.Context) *Info {
 
 // SignedIn notes whose request this is.
 func (i *Info) SignedIn(identity session.Identity) {
-	i.Actor.Account, i.Actor.Session = identity.Account, identity.Session
+	i.Actor.Account, i.Actor.Session, i.Actor.Ceiling = identity.Account, identity.Session, identity.Ceiling
 }
 
 // Address puts an address such as "/login" below BasePath, and leaves any other as it is.
