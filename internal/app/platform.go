@@ -29,6 +29,7 @@ func (a *App) wirePlatform(ctx context.Context) (err error) {
 	if a.hasher, err = password.NewHasher(cfg.Passwords, a.Log); err != nil {
 		return err
 	}
+	a.hasher.Vault = password.Vault{Box: a.box}
 	a.closers = append(a.closers, func() error { a.hasher.Close(); return nil })
 	if a.limiter, err = ratelimit.New(a.DB, a.box, cfg.Limits.RedisURL, a.Clock, a.Log); err != nil {
 		return err

@@ -3,6 +3,7 @@ package password
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"golang.org/x/crypto/argon2"
 )
@@ -14,8 +15,9 @@ const (
 	argon2MaxWork   = 2 << 20   // memory times passes: a second or two
 )
 
-// parseArgon2 reads the fields of argon2id$v=19$m=65536,t=3,p=4$salt$digest.
-func parseArgon2(fields []string) (*derivedHash, error) {
+// parseArgon2 reads $argon2id$v=19$m=65536,t=3,p=4$salt$digest, with or without Django's label before it.
+func parseArgon2(hash string) (*derivedHash, error) {
+	fields := strings.Split(hash, "$")[1:]
 	derive := argon2.IDKey
 	switch fields[0] {
 	case "argon2id":

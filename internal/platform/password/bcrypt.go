@@ -12,6 +12,12 @@ import (
 	"github.com/portero-auth/portero/internal/platform/password/bcryptlanes"
 )
 
+const (
+	// ownPrefix begins the hashes that are made here, of passwords that bcrypt reads whole.
+	ownPrefix      = "$2a$"
+	prehashedLabel = "bcrypt_sha256"
+)
+
 type bcryptHash struct {
 	encoded string
 	parsed  bcryptlanes.Hash
@@ -22,6 +28,17 @@ type bcryptHash struct {
 func parseBcrypt(encoded string) (bcryptHash, error) {
 	parsed, err := bcryptlanes.Parse(encoded)
 	return bcryptHash{encoded: encoded, parsed: parsed}, err
+}
+
+// cuts reports whether the hash comes from a library that hashed a long password's first 72 bytes, as PHP's does.
+func (b bcryptHash) cuts() bool { return !b.prehashed && !strings.HasPrefix(b.encoded, ownPrefix) }
+
+// AsCutting marks a $2a$ hash as made by such a library. $2b$ is the same algorithm, so any library still checks it.
+func AsCutting(hash string) string {
+	if rest, found := strings.CutPrefix(hash, ownPrefix); found {
+		return "$2b$" + rest
+	}
+	return hash
 }
 
 // decoyOfCost is a well-formed hash whose digest is all zeros. Finding a
@@ -40,6 +57,9 @@ func (b bcryptHash) key(plain string) (key []byte, whole bool) {
 		clear(key)
 		defer clear(sum[:])
 		return hex.AppendEncode(nil, sum[:]), true
+	}
+	if b.cuts() {
+		plain = plain[:min(len(plain), maxBytes)]
 	}
 	if len(plain) > maxBytes || strings.Contains(plain, "\x00") {
 		return nil, false

@@ -14,11 +14,24 @@ import (
 // A short digest matches wrong passwords by chance, and an empty one matches them all.
 const minDigestSize, maxDigestSize = 16, 128
 
-// derivedHash is an imported Argon2 or PBKDF2 hash.
+// derivedHash is an imported hash that is not plain bcrypt.
 type derivedHash struct {
 	digest    []byte
 	memoryKiB int64
 	derive    func(password []byte) []byte
+	// respell, if set, gives one more way in which the old system may have spelled a password.
+	respell func(plain string) string
+	// weak is cheap to guess at, and so is stored encrypted.
+	weak bool
+}
+
+func (d *derivedHash) matches(plain string) bool {
+	key := []byte(plain)
+	derived := d.derive(key)
+	defer clear(key)
+	defer clear(derived)
+	// HMAC pads its key with NULs, so "ab\x00" would pass for "ab".
+	return subtle.ConstantTimeCompare(derived, d.digest) == 1 && !strings.Contains(plain, "\x00")
 }
 
 func (h *Hasher) compareDerived(ctx context.Context, hash *derivedHash, plain string) (bool, error) {
@@ -32,12 +45,10 @@ func (h *Hasher) compareDerived(ctx context.Context, hash *derivedHash, plain st
 	}
 	var match bool
 	err := h.inLibrary(ctx, func() error {
-		key := []byte(plain)
-		derived := hash.derive(key)
-		// HMAC pads its key with NULs, so "ab\x00" would pass for "ab".
-		match = subtle.ConstantTimeCompare(derived, hash.digest) == 1 && !strings.Contains(plain, "\x00")
-		clear(key)
-		clear(derived)
+		match = hash.matches(plain)
+		if hash.respell != nil && hash.respell(plain) != plain {
+			match = hash.matches(hash.respell(plain)) || match
+		}
 		if memory >= argon2Budget/8 {
 			runtime.GC() // or the next hash allocates beside this one's garbage
 		}
@@ -50,6 +61,9 @@ func (h *Hasher) compareDerived(ctx context.Context, hash *derivedHash, plain st
 func decodeBase64(text string) ([]byte, error) {
 	return base64.RawStdEncoding.DecodeString(strings.ReplaceAll(strings.TrimRight(text, "="), ".", "+"))
 }
+
+// asWritten is how Django uses a salt.
+func asWritten(salt string) ([]byte, error) { return []byte(salt), nil }
 
 func decodeSaltAndDigest(saltText, digestText string, decodeSalt func(string) ([]byte, error)) (salt, digest []byte, err error) {
 	if salt, err = decodeSalt(saltText); err != nil || len(salt) == 0 {

@@ -27,14 +27,24 @@ func vectors(tb testing.TB) (all []vector) {
 func TestImportedHashesVerify(t *testing.T) {
 	bothWays(t, 5, func(t *testing.T, h *Hasher) {
 		for _, v := range vectors(t) {
+			if strings.Contains(v.maker, "slow") && !h.Interleaved() {
+				continue
+			}
 			stored, err := CheckImported(" " + v.hash + "\r\n")
 			if err != nil {
 				t.Errorf("%s: %v", v.maker, err)
 				continue
 			}
+			if strings.HasPrefix(stored, "$2") {
+				expect(t, h, v.hash, v.plain, true) // as another program may have stored it
+			}
+			stored = h.Vault.Seal(stored)
 			expect(t, h, stored, v.plain, true)
-			expect(t, h, v.hash, v.plain, true)
-			for _, wrong := range []string{"", v.plain + "x", v.plain + "\x00", v.plain[:len(v.plain)-1], stored} {
+			wrongs := []string{"", v.plain + "x", v.plain + "\x00", v.plain[:len(v.plain)-1], stored}
+			if strings.Contains(v.maker, "slow") {
+				wrongs = wrongs[:1]
+			}
+			for _, wrong := range wrongs {
 				expect(t, h, stored, wrong, false)
 			}
 			if !h.NeedsUpgrade(stored) {
@@ -57,17 +67,40 @@ const saltAndDigest = "$c2FsdHNhbHQ$ZGlnZXN0ZGlnZXN0ZGlnZXN0ZGlnZXN0ZGlnZXN0"
 
 func TestCheckImportedNamesTheCause(t *testing.T) {
 	for hash, cause := range map[string]string{
-		"":                                 "known format",
-		None:                               "known format",
-		"Contrasena-1":                     "known format",
-		"5f4dcc3b5aa765d61d8327deb882cf99": "known format",
-		"$6" + saltAndDigest:               "known format",
-		strings.Repeat("a", 256):           "255",
-		decoyOfCost(12)[:59]:               "53 characters",
-		decoyOfCost(3):                     "between 4",
-		decoyOfCost(17):                    "limit of 16",
-		"bcrypt_sha256$" + decoyOfCost(31): "limit of 16",
-		"$argon2id$v=19$m=65536":           "need quotes",
+		"":                                      "known format",
+		None:                                    "known format",
+		"Contrasena-1":                          "known format",
+		"5f4dcc3b5aa765d61d8327deb882cf99":      "bare MD5",
+		"$6" + saltAndDigest:                    "SHA-512-crypt",
+		"{whirlpool}0123456789":                 "labelled {whirlpool}",
+		"{noop}":                                "labelled {noop}",
+		"{argon2}":                              "labelled Argon2",
+		"{pbkdf2}0123456789abcdef":              "80 hexadecimal digits",
+		"{scrypt}$190801" + saltAndDigest:       "logarithm",
+		"{ldap}{SSHA}AAAA":                      "cut short",
+		"$scrypt$ln=19,r=8,p=1" + saltAndDigest: "memory is over",
+		"$scrypt$ln=16,r=8,p=9" + saltAndDigest: "times its parallelism",
+		"$scrypt$r=8,p=1" + saltAndDigest:       "needs N, r and p",
+		"scrypt$1000$salt$8$1$" + strings.Repeat("A", 43):                 "power of two",
+		"$P$H" + strings.Repeat("a", 30):                                  "2^18",
+		"$P$B" + strings.Repeat("a", 29):                                  "34 characters",
+		"$wp" + decoyOfCost(17):                                           "limit of 16",
+		"AQAAAAL/////AAAAE" + strings.Repeat("A", 65) + "==":              "over the limit",
+		"AQAAAAIAAAAB/////" + strings.Repeat("A", 65) + "==":              "cut short",
+		strings.Repeat("a", 64) + ":salt:3_32_200_268435456":              "over the limit",
+		strings.Repeat("a", 64) + ":salt:3_32_2_999999999":                "memory in bytes",
+		strings.Repeat("a", 64) + ":salt:7":                               "unknown version",
+		strings.Repeat("a", 64) + ":salt:1:0":                             "not as long",
+		strings.Repeat("a", 64) + ":salt" + strings.Repeat(":1", 9):       "at most 8",
+		"md5$" + strings.Repeat("s", 120) + "$" + strings.Repeat("a", 32): "stored encrypted",
+		"$sealed$phpass$AAAAAAAAAAAA":                                     "another Portero",
+		"$fbscrypt$v=1,n=14,r=8,p=1,sk=AAAA" + saltAndDigest:              "signer key 3",
+		strings.Repeat("a", 256):                                          "255",
+		decoyOfCost(12)[:59]:                                              "53 characters",
+		decoyOfCost(3):                                                    "between 4",
+		decoyOfCost(17):                                                   "limit of 16",
+		"bcrypt_sha256$" + decoyOfCost(31):                                "limit of 16",
+		"$argon2id$v=19$m=65536":                                          "need quotes",
 
 		"$argon2d$v=19$m=64,t=1,p=1" + saltAndDigest:             "Argon2id and Argon2i",
 		"$argon2i$m=64,t=1,p=1" + saltAndDigest:                  "v=19",
@@ -133,6 +166,7 @@ func TestArgon2WaitsForMemory(t *testing.T) {
 }
 
 func FuzzCheckImported(f *testing.F) {
+	sealer := vault(f, "first")
 	for _, v := range vectors(f) {
 		f.Add(v.hash)
 	}
@@ -143,6 +177,10 @@ func FuzzCheckImported(f *testing.F) {
 		}
 		if again, err := CheckImported(stored); again != stored || err != nil {
 			t.Errorf("%q became %q, %v", stored, again, err)
+		}
+		sealed := sealer.Seal(stored)
+		if opened, err := sealer.Open(sealed); opened != stored || err != nil || len(sealed) > maxStoredLength {
+			t.Errorf("%q was sealed as %q, and opened as %q, %v", stored, sealed, opened, err)
 		}
 	})
 }

@@ -24,6 +24,9 @@ const None = "!"
 
 // Hasher hashes and verifies passwords. It is safe for concurrent use.
 type Hasher struct {
+	// Vault opens the hashes that an import sealed. It is set before the first use.
+	Vault Vault
+
 	cost   int
 	log    *slog.Logger
 	decoy  bcryptHash
@@ -91,7 +94,7 @@ func (h *Hasher) Interleaved() bool { return h.interleaved() }
 
 // Hash returns the bcrypt hash of a password in NFC. It does not apply the
 // policy, but refuses with WEAK_PASSWORD what bcrypt cannot hold: over 72 bytes,
-// or a NUL. An imported password may be such, and then keeps its imported hash.
+// or a NUL.
 func (h *Hasher) Hash(ctx context.Context, plain string) (string, error) {
 	normal := norm.NFC.String(plain)
 	if len(normal) > maxBytes {
@@ -114,15 +117,6 @@ func (h *Hasher) Hash(ctx context.Context, plain string) (string, error) {
 		return err
 	})
 	return string(hash), err
-}
-
-// NeedsUpgrade reports whether hash is foreign or weaker than the configured cost.
-func (h *Hasher) NeedsUpgrade(hash string) bool {
-	if hash == "" || hash == None {
-		return false
-	}
-	parsed, err := bcryptlanes.Parse(hash)
-	return err != nil || parsed.Cost() < h.cost
 }
 
 // Worked is how many hashes and comparisons have been started.

@@ -28,6 +28,7 @@ func hasher(tb testing.TB, cfg config.Passwords) *Hasher {
 		tb.Fatal(err)
 	}
 	tb.Cleanup(h.Close)
+	h.Vault = vault(tb, "first")
 	return h
 }
 
@@ -116,6 +117,9 @@ func TestNoVerificationIsCheaperThanTheConfiguredCost(t *testing.T) {
 	own := mustHash(t, h, "Secret-1")
 	cases := append(vectors(t), vector{"own", "Secret-1", own}, vector{"unknown", "x", ""}, vector{"none", "x", None}, vector{"damaged", "x", "$2a$"})
 	for _, v := range cases {
+		if strings.Contains(v.maker, "slow") {
+			continue
+		}
 		for _, plain := range []string{v.plain, "wrong", "a\x00", strings.Repeat("x", 73), "n\u0303"} {
 			ctx := &rounds{Context: t.Context()}
 			if _, err := h.Verify(ctx, v.hash, plain); err != nil {

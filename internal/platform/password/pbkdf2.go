@@ -11,12 +11,21 @@ import (
 	"strings"
 )
 
-// pbkdf2MaxWork bounds iterations times blocks of output: a few seconds.
-const pbkdf2MaxWork = 5_000_000
+const (
+	// pbkdf2MaxWork bounds iterations times blocks of output: a few seconds.
+	pbkdf2MaxWork = 5_000_000
+	// With fewer iterations than this, a guess costs about what one at phpass does.
+	pbkdf2Weak = 10_000
+)
 
-// parsePBKDF2 reads the fields of pbkdf2-sha256$i=600000,l=32$salt$digest.
+// parsePBKDF2 reads $pbkdf2-sha256$i=600000,l=32$salt$digest.
 // passlib and Django give the iterations as a bare number.
-func parsePBKDF2(fields []string, decodeSalt func(string) ([]byte, error)) (*derivedHash, error) {
+func parsePBKDF2(encoded string) (*derivedHash, error) {
+	bare, isPHC := strings.CutPrefix(encoded, "$")
+	fields, decodeSalt := strings.Split(bare, "$"), asWritten
+	if isPHC {
+		decodeSalt = decodeBase64
+	}
 	var function func() hash.Hash
 	switch strings.Replace(fields[0], "_", "-", 1) {
 	case "pbkdf2", "pbkdf2-sha1":
@@ -50,11 +59,19 @@ func parsePBKDF2(fields []string, decodeSalt func(string) ([]byte, error)) (*der
 	if err != nil {
 		return nil, err
 	}
+	derived, err := newPBKDF2(function, iterations, salt, digest)
+	if err == nil && len(encoded) > maxSealable {
+		derived.weak = false // no room to encrypt it is no reason to refuse it
+	}
+	return derived, err
+}
+
+func newPBKDF2(function func() hash.Hash, iterations uint32, salt, digest []byte) (*derivedHash, error) {
 	blockSize := function().Size()
-	if blocks := (len(digest) + blockSize - 1) / blockSize; int(iterations)*blocks > pbkdf2MaxWork {
+	if blocks := (len(digest) + blockSize - 1) / blockSize; int64(iterations)*int64(blocks) > pbkdf2MaxWork {
 		return nil, fmt.Errorf("PBKDF2's iterations times its blocks of output are over the limit of %d", pbkdf2MaxWork)
 	}
-	return &derivedHash{digest: digest, derive: func(password []byte) []byte {
+	return &derivedHash{digest: digest, weak: iterations < pbkdf2Weak, derive: func(password []byte) []byte {
 		// Only Go's FIPS-only mode makes this fail, and then the empty key matches nothing.
 		key, _ := pbkdf2.Key(function, string(password), salt, int(iterations), len(digest))
 		return key

@@ -1,8 +1,8 @@
 // Package password holds the password policy, and hashes and verifies
 // passwords on a bounded set of workers.
 //
-// New hashes are plain bcrypt. Hashes imported from other systems (other
-// spellings of bcrypt, Argon2, PBKDF2) verify until a login replaces them.
+// New hashes are plain bcrypt. Hashes imported from other systems verify until a
+// login replaces them: formats.go lists their families, and each has a file.
 package password
 
 import (

@@ -1,7 +1,10 @@
 package password
 
 import (
+	"cmp"
 	"context"
+	"slices"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/text/unicode/norm"
@@ -21,18 +24,22 @@ func (h *Hasher) Verify(ctx context.Context, hash, plain string) (bool, error) {
 		}
 		defer q.leave()
 	}
-	var match bool
+	// Side by side, two spellings take little longer than one.
+	var match atomic.Bool
+	var comparisons errgroup.Group
 	for _, spelling := range spellings(plain) {
-		matched, err := h.compare(ctx, stored, spelling)
-		if err != nil {
-			return false, err
-		}
-		match = match || matched
+		comparisons.Go(func() error {
+			matched, err := h.compare(ctx, stored, spelling)
+			if matched {
+				match.Store(true)
+			}
+			return err
+		})
 	}
-	if err := ctx.Err(); err != nil {
+	if err := cmp.Or(comparisons.Wait(), ctx.Err()); err != nil {
 		return false, err
 	}
-	return match, nil
+	return match.Load(), nil
 }
 
 // read parses a stored hash, or else returns the decoy.
@@ -40,7 +47,11 @@ func (h *Hasher) read(hash string) storedHash {
 	if hash == "" || hash == None {
 		return storedHash{bcrypt: h.decoy}
 	}
-	stored, err := parse(hash)
+	var stored storedHash
+	hash, err := h.Vault.Open(hash)
+	if err == nil {
+		stored, err = parse(hash)
+	}
 	if err != nil {
 		h.log.Warn("a stored password hash cannot be read, so no password matches it", "error", err)
 		return storedHash{bcrypt: h.decoy}
@@ -62,13 +73,14 @@ func (h *Hasher) queuesFor(stored storedHash) []*queue {
 	}
 }
 
-// spellings are the forms in which a password may have been hashed: in NFC
-// here, as typed by other systems. Their number depends on the password alone.
+// spellings are the forms in which a password may have been hashed: in NFC here, and by other
+// systems as it was typed, or decomposed as some keyboards give it. Their number depends on the password alone.
 func spellings(plain string) []string {
-	if normal := norm.NFC.String(plain); normal != plain {
-		return []string{normal, plain}
+	normal := norm.NFC.String(plain)
+	if normal == plain {
+		plain = norm.NFD.String(plain)
 	}
-	return []string{plain}
+	return slices.Compact([]string{normal, plain})
 }
 
 func (h *Hasher) compare(ctx context.Context, stored storedHash, plain string) (bool, error) {

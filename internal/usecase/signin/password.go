@@ -124,12 +124,9 @@ func (s *Service) refuse(ctx context.Context, by actor.Actor, attempt audit.Entr
 }
 
 // upgradeHash replaces a weak or imported hash, now that the password is at hand. If that
-// fails (the service is busy, or the password is too long for bcrypt) the old hash still works.
+// fails, as when the service is busy, the old hash still works.
 func (s *Service) upgradeHash(ctx context.Context, seen *ent.CuentaUsuario, plain string) {
-	if !s.Hasher.NeedsUpgrade(seen.PasswordHash) {
-		return
-	}
-	if hash, err := s.Hasher.Hash(ctx, plain); err == nil {
+	if hash, err := s.Hasher.Upgrade(ctx, seen.PasswordHash, plain); err == nil && hash != seen.PasswordHash {
 		_ = s.DB.Tx(ctx, func(tx *database.Tx) error {
 			return tx.CuentaUsuario.Update().
 				Where(cuentausuario.ID(seen.ID), cuentausuario.PasswordHash(seen.PasswordHash)).SetPasswordHash(hash).Exec(ctx)
