@@ -63,7 +63,10 @@ func (a *App) wireAdministration() {
 	a.Reports = &report.Service{
 		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Throttle: a.throttle, RequestsPerMinute: cfg.Limits.SuperadminPerMinute,
 	}
-	a.Import = &importer.Service{DB: a.DB, Clock: a.Clock, Audit: a.Audit, Events: a.events, Links: a.links, Roles: a.Roles}
+	a.Import = &importer.Service{
+		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Events: a.events, Links: a.links, Roles: a.Roles,
+		Accounts: a.Accounts, MFA: a.MFA, Hasher: a.hasher,
+	}
 	a.Privacy = &privacy.Service{
 		DB: a.DB, Clock: a.Clock, Log: a.Log, Judge: a.judge, Throttle: a.throttle, Audit: a.Audit, Events: a.events, Jobs: a.Outbox,
 	}
@@ -89,6 +92,7 @@ func (a *App) wireOperations() {
 			{Name: "jobs", Reseal: a.Outbox.Reseal},
 			{Name: "sso-secrets", Reseal: a.SSO.Reseal},
 			{Name: "second-factors", Reseal: a.MFA.Reseal},
+			{Name: "imported-hashes", Reseal: a.Import.Reseal},
 			// Last: these decide whether a process starts, so it cannot start without the previous secret too soon.
 			{Name: "signing-keys", Reseal: a.Keyring.Reseal},
 		},

@@ -6,42 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 )
 
-const (
-	separators = ",;\t|"
-	// maxPreamble is how many lines of titles and notes may come before the header.
-	maxPreamble = 50
-)
-
-var errRowBudget = errors.New("row too long")
+const separators = ",;\t|"
 
 type csvTable struct {
-	*Reader
 	records *csv.Reader
 	input   *budgeted
+	header  header
 	// skipped lines came before the header, and line is where the last record began.
 	skipped, line int
-	header        []string
-	// positions says which wanted column each cell is, or -1.
-	positions []int
-}
-
-// budgeted fails once it has given out its allowance.
-type budgeted struct {
-	io.Reader
-	left int
-}
-
-func (b *budgeted) Read(p []byte) (int, error) {
-	if b.left <= 0 {
-		return 0, errRowBudget
-	}
-	n, err := b.Reader.Read(p)
-	b.left -= n
-	return n, err
 }
 
 func newRecords(input io.Reader, separator rune) *csv.Reader {
@@ -51,37 +26,32 @@ func newRecords(input io.Reader, separator rune) *csv.Reader {
 	return records
 }
 
-func (r *Reader) openCSV(input *bufio.Reader, head string) (*csvTable, error) {
+func (r *Reader) openCSV(input *bufio.Reader, head string) error {
+	r.Format = "CSV"
 	lines := strings.SplitAfterN(head, "\n", maxPreamble+2)
-	at, separator := r.findHeader(lines[:min(len(lines), maxPreamble+1)])
+	lines = lines[:min(len(lines), maxPreamble+1)]
+	at, separator := r.findHeader(lines)
 	if at < 0 {
-		return nil, fmt.Errorf("line 1: there is no header with a column called %q in the first %d lines", r.columns[0].Name, maxPreamble)
+		return r.openHeaderless(input, lines)
 	}
 	// A narrower header further up means that rows, not a title, are about to be skipped.
 	if earlier, _ := r.findHeader(lines[:at]); earlier >= 0 && strings.Contains(strings.Join(lines[earlier:at], ""), "@") {
-		return nil, fmt.Errorf("line %d: this header differs from the one on line %d; import each file by itself", at+1, earlier+1)
+		return fmt.Errorf("line %d: this header differs from the one on line %d; import each file by itself", at+1, earlier+1)
 	}
 	if _, err := input.Discard(len(strings.Join(lines[:at], ""))); err != nil {
-		return nil, err
+		return err
 	}
-	table := &csvTable{Reader: r, input: &budgeted{Reader: input, left: maxRow}, skipped: at, line: at + 1}
+	table := &csvTable{input: &budgeted{Reader: input, left: maxRow}, skipped: at, line: at + 1}
 	table.records = newRecords(table.input, separator)
-	header, err := table.records.Read()
+	names, err := table.records.Read()
 	if err != nil {
-		return nil, tooLong(table.line)
+		return tooLong(table.line)
 	}
-	for _, name := range header {
-		position := r.column(trim(name))
-		if position >= 0 && slices.Contains(table.positions, position) {
-			first := table.header[slices.Index(table.positions, position)]
-			return nil, fmt.Errorf("line %d: the columns %.40q and %.40q are both %s; remove one", table.line, first, name, r.columns[position].Name)
-		}
-		table.header, table.positions = append(table.header, trim(name)), append(table.positions, position)
-	}
-	return table, nil
+	table.header, r.HeaderLine, r.next = r.header(names), table.line, table.next
+	return nil
 }
 
-// findHeader picks the line and the separator that give the most wanted columns, the first one among them.
+// findHeader picks the line and the separator that give the most known columns, the first one among them.
 func (r *Reader) findHeader(lines []string) (at int, separator rune) {
 	at = -1
 	best := 0
@@ -92,67 +62,71 @@ func (r *Reader) findHeader(lines []string) (at int, separator rune) {
 		rest := strings.Join(lines[i:], "") // a quoted name may hold a line break
 		for _, candidate := range separators {
 			cells, err := newRecords(strings.NewReader(rest), candidate).Read()
-			if err != nil {
-				continue
-			}
-			var wanted []int
-			for _, cell := range cells {
-				if position, ok := r.byName[plainName(cell)]; ok && !strings.ContainsAny(trim(cell), separators) {
-					wanted = append(wanted, position)
-				}
-			}
-			if len(wanted) > best && slices.Contains(wanted, 0) {
-				at, separator, best = i, candidate, len(wanted)
+			if score := r.score(cells); err == nil && score > best {
+				at, separator, best = i, candidate, score
 			}
 		}
 	}
 	return at, separator
 }
 
-func (t *csvTable) next() (Row, error) {
+func (t *csvTable) next() (Record, error) {
 	t.input.left = maxRow
 	cells, err := t.records.Read()
 	if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
 		return t.explain(malformed)
 	}
-	if errors.Is(err, errRowBudget) {
-		return Row{}, tooLong(t.line + 1)
+	if errors.Is(err, errBudget) {
+		return Record{}, tooLong(t.line + 1)
 	}
 	if err != nil {
-		return Row{}, err
+		return Record{}, err
 	}
 	line, _ := t.records.FieldPos(0)
 	t.line = t.skipped + line
-	for i, cell := range cells {
-		cells[i] = trim(cell)
+	record := t.header.record(Place{Line: t.line}, cells)
+	// Even an empty extra cell counts: an unquoted comma may have pushed the values along.
+	if len(record.Fields) > len(t.header) {
+		record.Fields = nil
+		record.Problem = fmt.Sprintf("it has %d cells and the header %d; a value that holds %q must be in quotes", len(cells), len(t.header), t.records.Comma)
 	}
-	row := Row{Line: t.line, Values: make([]string, len(t.columns))}
-	if slices.Equal(cells, t.header) {
-		return row, nil // files that were joined end to end
-	}
-	for i, cell := range cells {
-		switch {
-		// Even an empty extra cell counts: an unquoted comma may have pushed the values along.
-		case i >= len(t.header) && slices.ContainsFunc(cells, isFilled):
-			row.Problem = fmt.Sprintf("it has %d cells and the header %d; a value that holds %q must be in quotes", len(cells), len(t.header), t.records.Comma)
-		case cell == "":
-		case t.positions[i] >= 0:
-			row.Values[t.positions[i]] = cell
-		case t.header[i] == "":
-			t.column(fmt.Sprintf("column %d, unnamed", i+1))
-		}
-	}
-	if !slices.ContainsFunc(row.Values, isFilled) && slices.ContainsFunc(cells, isFilled) {
-		row.Problem = t.columns[0].Name + ": Is required"
-	}
-	return row, nil
+	return record, nil
 }
 
-func (t *csvTable) explain(malformed *csv.ParseError) (Row, error) {
+func (t *csvTable) explain(malformed *csv.ParseError) (Record, error) {
 	t.line = t.skipped + malformed.StartLine
 	if malformed.Line > malformed.StartLine {
 		// It has swallowed other rows, so skipping it would lose them unseen.
-		return Row{}, fmt.Errorf("line %d: a quote opens here and is not properly closed", t.line)
+		return Record{}, fmt.Errorf("line %d: a quote opens here and is not properly closed", t.line)
 	}
-	return Row{Line: t.line, Problem: `a quote is out of place; put the whole value in quotes, and write "" for a quote inside it`}, nil
+	return Record{Place: Place{Line: t.line}, Problem: `a quote is out of place; put the whole value in quotes, and write "" for a quote inside it`}, nil
+}
+
+// openHeaderless reads each line by itself: the programs that write no header do not escape quotes either.
+func (r *Reader) openHeaderless(input *bufio.Reader, head []string) error {
+	buffer := bufio.NewReader(nil)
+	split := func(line string, separator rune) []string {
+		buffer.Reset(strings.NewReader(line))
+		records := newRecords(buffer, separator)
+		records.LazyQuotes = true
+		cells, _ := records.Read()
+		return cells
+	}
+	for first, line := range head {
+		for _, separator := range separators {
+			if !r.isHeaderless(split(line, separator)) {
+				continue
+			}
+			rows := &lineReader{input: input}
+			r.next = func() (Record, error) {
+				line, err := rows.next()
+				if err != nil || rows.line <= first && !strings.Contains(string(line), "@") { // a title
+					return Record{}, err
+				}
+				return r.headerless(Place{Line: rows.line}, split(string(line), separator)), nil
+			}
+			return nil
+		}
+	}
+	return errNoHeader
 }

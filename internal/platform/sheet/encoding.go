@@ -32,8 +32,8 @@ var marks = []struct {
 }
 
 var containers = map[string]string{
-	"PK\x03\x04":       "the file is a workbook or a zip archive; save the sheet as CSV",
-	"\xd0\xcf\x11\xe0": "the file is an Excel workbook; save the sheet as CSV",
+	"PGDMP":            "the file is in pg_dump's own format; pg_restore --file turns it into SQL",
+	"\xd0\xcf\x11\xe0": "the file is an .xls workbook, or one with a password; save it as plain .xlsx or CSV",
 	"\x1f\x8b":         "the file is compressed; gunzip it first",
 }
 
@@ -53,7 +53,6 @@ func (r *Reader) decode(file *io.SectionReader, named string) (io.Reader, error)
 	if err != nil {
 		return nil, err
 	}
-	r.MaxRows = found.breaks + 1
 	chosen, err := r.chooseEncoding(head[:n], named, found)
 	if err != nil {
 		return nil, err
@@ -102,8 +101,6 @@ func encodingNamed(name string) (encoding.Encoding, error) {
 
 // survey is what a first look at every byte of a file says about its encoding.
 type survey struct {
-	// breaks counts CR and LF bytes, which no encoding has fewer of than lines.
-	breaks  int
 	hasUTF8 bool
 	// firstLegacy is the first line that is not UTF-8, or 0.
 	firstLegacy int
@@ -125,7 +122,6 @@ func takeSurvey(file io.Reader) (found survey, err error) {
 		}
 		switch {
 		case r == '\r' || r == '\n':
-			found.breaks++
 			if r == '\r' || previous != '\r' {
 				line++
 			}

@@ -1,6 +1,6 @@
-// Package sheet reads rows from CSV and JSON Lines files as spreadsheets and people really
-// save them. It works out the encoding, the separator and the header, and holds one row
-// at a time. What it cannot be sure of, it reports with the line and the cause.
+// Package sheet reads records from CSV, JSON, SQL dumps and workbooks as programs and people really
+// save them. It works out the format, the encoding, the separator and the header, and holds one
+// record at a time. What it cannot be sure of, it reports with the place and the cause.
 package sheet
 
 import (
@@ -9,126 +9,129 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
-	"unicode"
-
-	"github.com/portero-auth/portero/internal/base/text"
 )
 
-const (
-	// maxRow bounds a row, so that a quote that is never closed cannot pull the file into memory.
-	maxRow = 64 << 10
-	// maxIgnored bounds the names of unknown columns that are remembered.
-	maxIgnored = 30
-)
+// maxRow bounds a row, so that a quote that is never closed cannot pull the file into memory.
+const maxRow = 64 << 10
 
-// Column is one that the caller wants. Case, accents, spaces and punctuation in a name do not count.
-type Column struct {
-	Name    string
-	Aliases []string
-	// List lets JSON give an array of strings.
-	List bool
+// Options say what a table of people looks like.
+type Options struct {
+	// Encoding is detected if it is empty.
+	Encoding string
+	// Table names the sheet of a workbook, or the table of a dump. Without it, the first one with people is read.
+	Table string
+	// Score counts the known columns among some keys. It is 0 unless they can be a header.
+	Score func(keys []string) int
+	// Headerless names the cells of a row of a layout that has no header, or returns nil. It may be nil.
+	Headerless func(cells []string) []string
 }
 
-// Row is one record of the file.
-type Row struct {
-	Line int
-	// Values are trimmed, and in the order of the wanted columns. A JSON array's items are joined by commas.
-	Values []string
-	// Problem is why the row could not be read. The rows after it are not affected.
-	Problem string
-}
-
-// Reader reads the rows of one file.
+// Reader reads the records of one file.
 type Reader struct {
+	// Format says what kind of file it is, and which of its tables or sheets is read.
+	Format string
 	// Encoding is the name of the file's, and Guessed says that nothing but its look told so.
 	Encoding string
 	Guessed  bool
-	// MaxRows is more than the file can hold.
-	MaxRows int
-	// Ignored names the columns met so far that are not wanted.
-	Ignored []string
+	// HeaderLine is where the columns are named, or 0 if each record names its own.
+	HeaderLine int
+	// Unread names the other sheets and tables, met so far, that hold people too.
+	Unread []string
 
-	columns []Column
-	byName  map[string]int
-	next    func() (Row, error)
+	options Options
+	keys    map[string]string
+	next    func() (Record, error)
+	closers []func()
 }
 
-// Open prepares to read a file. The first column is the one that marks the header. With no encoding, the file's is detected.
-func Open(file *io.SectionReader, encoding string, columns []Column) (*Reader, error) {
-	r := &Reader{columns: columns, byName: map[string]int{}}
-	for i, column := range columns {
-		for _, name := range append([]string{column.Name}, column.Aliases...) {
-			r.byName[plainName(name)] = i
-		}
+// Open prepares to read a file. The caller closes the reader.
+func Open(file *io.SectionReader, options Options) (*Reader, error) {
+	r := &Reader{options: options, keys: map[string]string{}}
+	open := r.openText
+	if magic := make([]byte, len(zipMagic)); readsAll(file, magic) && string(magic) == zipMagic {
+		open = r.openWorkbook
 	}
-	decoded, err := r.decode(file, encoding)
-	if err != nil {
+	if err := open(file); err != nil {
+		r.Close()
 		return nil, err
+	}
+	return r, nil
+}
+
+// mayRead reports whether a sheet or a table is the one asked for, if any was. A schema's name may be left out.
+func (r *Reader) mayRead(table string) bool {
+	wanted := r.options.Table
+	return wanted == "" || strings.EqualFold(table, wanted) || strings.EqualFold(table[strings.LastIndex(table, ".")+1:], wanted)
+}
+
+func (r *Reader) noSuchTable() error {
+	return fmt.Errorf("the file has no sheet or table called %q with rows and a column for the email", r.options.Table)
+}
+
+func readsAll(file io.ReaderAt, into []byte) bool {
+	n, _ := file.ReadAt(into, 0)
+	return n == len(into)
+}
+
+func (r *Reader) openText(file *io.SectionReader) error {
+	decoded, err := r.decode(file, r.options.Encoding)
+	if err != nil {
+		return err
 	}
 	input := bufio.NewReaderSize(decoded, maxRow)
 	head, err := input.Peek(maxRow)
 	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
+		return err
 	}
 	switch start := bytes.TrimLeftFunc(head, isPadding); {
 	case len(start) == 0 && err != nil:
-		return nil, errors.New("the file is empty")
-	case bytes.IndexByte(head, 0) >= 0 && bytes.Count(head, []byte{0}) > len(head)/100:
-		return nil, errors.New("the file is not text; save it as CSV or JSON Lines")
-	case isJSONArray(start):
-		return nil, errors.New("line 1: this is one JSON array, and each object must be on a line of its own; jq -c '.[]' converts it")
-	case jsonObjectLine.Match(head):
-		r.next = (&jsonLines{Reader: r, input: input}).next
-		return r, nil
+		return errors.New("the file is empty")
+	case bytes.Count(head, []byte{0}) > len(head)/100:
+		return errors.New("the file is not text; give CSV, JSON, an SQL dump or an .xlsx workbook")
+	case jsonStart.Match(head) || jsonArrayStart.Match(start):
+		r.openJSON(input, head)
+		return nil
+	case sqlStart.Match(start):
+		return r.openDump(input)
 	}
-	table, err := r.openCSV(input, string(head))
-	if err != nil {
-		return nil, err
-	}
-	r.next = table.next
-	return r, nil
+	return r.openCSV(input, string(head))
 }
 
-// Next returns the next row that is not empty, or io.EOF. After any other error the rest cannot be read.
-func (r *Reader) Next() (Row, error) {
+// Next returns the next record that is not empty, or io.EOF. After any other error the rest cannot be read.
+func (r *Reader) Next() (Record, error) {
 	for {
-		row, err := r.next()
-		if err != nil || row.Problem != "" || slices.ContainsFunc(row.Values, isFilled) {
-			return row, err
+		record, err := r.next()
+		if err != nil || record.Problem != "" || len(record.Fields) > 0 {
+			return record, err
 		}
 	}
 }
 
-func isFilled(value string) bool { return value != "" }
-
-// column returns the position of a wanted column, or notes that the name is not one and returns -1.
-func (r *Reader) column(name string) int {
-	if position, wanted := r.byName[plainName(name)]; wanted {
-		return position
+// Close removes the reader's temporary files.
+func (r *Reader) Close() {
+	for _, release := range r.closers {
+		release()
 	}
-	if name = text.Clean(name, 40); name != "" && len(r.Ignored) < maxIgnored && !slices.Contains(r.Ignored, name) {
-		r.Ignored = append(r.Ignored, name)
+}
+
+var errBudget = errors.New("too long")
+
+// budgeted fails once it has given out its allowance. It reads little ahead, and counts line ends.
+type budgeted struct {
+	io.Reader
+	left, lines int
+}
+
+func (b *budgeted) Read(p []byte) (int, error) {
+	if b.left <= 0 {
+		return 0, errBudget
 	}
-	return -1
+	n, err := b.Reader.Read(p[:min(len(p), 4<<10)])
+	b.left -= n
+	b.lines += bytes.Count(p[:n], []byte{'\n'})
+	return n, err
 }
-
-func plainName(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return r
-		}
-		return -1
-	}, text.Fold(name))
-}
-
-// isPadding is a space, or one of the invisible marks that copying and concatenating leave around a value.
-func isPadding(r rune) bool {
-	return unicode.IsSpace(r) || unicode.Is(unicode.Bidi_Control, r) || strings.ContainsRune("\ufeff\u200b\u2060\x1a", r)
-}
-
-func trim(value string) string { return strings.TrimFunc(value, isPadding) }
 
 func tooLong(line int) error {
 	return fmt.Errorf("line %d: the row is longer than %d KiB; is a quote left open?", line, maxRow>>10)

@@ -17,10 +17,10 @@ import (
 // New describes an account to create. Its Profile has been checked.
 type New struct {
 	Profile
-	// ID is set for an account that already has one at another installation.
-	ID       uuid.UUID
-	Tenant   *ent.Organizacion
-	Employee bool
+	// ID is set for an account that already has one at another installation, and UserID for its customer or employee.
+	ID, UserID uuid.UUID
+	Tenant     *ent.Organizacion
+	Employee   bool
 	// EmployeeID names an employee who exists already. Otherwise one is created.
 	EmployeeID uuid.UUID
 
@@ -29,6 +29,7 @@ type New struct {
 	Temporary bool
 	Verified  bool
 	Lang      i18n.Lang
+	History   History
 }
 
 // Create inserts an account, and its customer or employee if there is none yet.

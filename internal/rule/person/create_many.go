@@ -36,14 +36,14 @@ func CreateMany(ctx context.Context, tx *database.Tx, tenant *ent.Organizacion, 
 	var employees []*ent.EmpleadoCreate
 	accounts := make([]*ent.CuentaUsuarioCreate, len(people))
 	for i, in := range people {
-		id := uuid.Must(uuid.NewV7())
+		id := cmp.Or(in.UserID, uuid.Must(uuid.NewV7()))
 		switch customer := known[in.Email]; {
 		case in.Employee && customer != nil:
 			return nil, fault.New(fault.EmailAlreadyExists) // a customer has it, with an account or without
 		case in.EmployeeID != uuid.Nil:
 			id = in.EmployeeID
 		case in.Employee:
-			employees = append(employees, tx.Empleado.Create().SetID(id).SetOrganizacionID(tenant.ID).
+			employees = append(employees, tx.Empleado.Create().SetID(id).SetOrganizacionID(tenant.ID).SetActivo(!in.History.Disabled).
 				SetNombre(in.Name).SetApellido(in.Surname).SetNillableTelefono(text.OrNil(in.Phone)).SetNillableDni(text.OrNil(in.DNI)).
 				SetFechaCreacion(now).SetFechaModificacion(now))
 		case customer == nil:
@@ -110,14 +110,14 @@ func fillCustomer(ctx context.Context, tx *database.Tx, customer *ent.Cliente, g
 func newAccount(tx *database.Tx, tenant *ent.Organizacion, in New, userID uuid.UUID, now time.Time) *ent.CuentaUsuarioCreate {
 	create := tx.CuentaUsuario.Create().SetOrganizacionID(tenant.ID).SetEmail(in.Email).
 		SetNillableNombreUsuario(text.OrNil(in.Username)).SetBusqueda(in.SearchText()).SetPasswordHash(in.PasswordHash).
-		SetEmailVerificado(in.Verified).SetEstado(state(&ent.CuentaUsuario{EmailVerificado: in.Verified})).
-		SetIdioma(cuentausuario.Idioma(in.Lang.Code())).SetFechaCreacion(now).SetFechaModificacion(now)
+		SetEmailVerificado(in.Verified).SetIdioma(cuentausuario.Idioma(in.Lang.Code())).SetFechaCreacion(now).SetFechaModificacion(now)
 	if in.ID != uuid.Nil {
 		create.SetID(in.ID)
 	}
 	if !in.Temporary {
 		create.SetUltimoCambioPassword(now)
 	}
+	in.History.apply(create, in.Verified, now)
 	if in.Employee {
 		return create.SetTipoUsuario(cuentausuario.TipoUsuarioEMPLEADO).SetEmpleadoID(userID)
 	}

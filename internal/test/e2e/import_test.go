@@ -1,6 +1,8 @@
 package e2e_test
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -30,5 +32,41 @@ func TestImportFromTheCommandLine(t *testing.T) {
 
 		authd.Login(ana, "Contraseña-1").OK()
 		site.Mail.Wait(t, "luis@example.com", mail.Invite)
+	})
+}
+
+func TestMovingInAndOutFromTheCommandLine(t *testing.T) {
+	journey(t, func(t *testing.T, site *e2e.Installation, authd *e2e.Process) {
+		samples, err := filepath.Abs("../../usecase/importer/testdata")
+		apptest.Must(t, err)
+		run := func(input string, exit int, shown string, args ...string) e2e.Result {
+			t.Helper()
+			result := site.Run(input, "authctl", append([]string{"accounts"}, args...)...)
+			if result.Exit != exit || !strings.Contains(result.Stdout+result.Stderr, shown) {
+				t.Fatalf("%v: got %+v, want exit %d and %q", args, result, exit, shown)
+			}
+			return result
+		}
+		users, config := samples+"/firebase-users.json", samples+"/firebase-hash-config.txt"
+		run("", 1, "record 1: password_hash: it needs the project's password hash parameters", "import", users, "--yes")
+		run("n", 1, "Recognised an export of Firebase (JSON)\nWill import 4 accounts", "import", users, "--hash-config", config)
+		run("", 0, "1 disabled or banned there", "import", users, "--hash-config", config, "--yes")
+		authd.Login("inaki.oneill16@example.com", "Cosecha-9880").OK()
+		run("", 0, "firebase  2", "old-hashes")
+
+		run("email,clave\n"+ana+",x", 0, "seem to hold a password or a state, and were not understood: clave", "import", "-", "--yes", "--json")
+		junk := run("email\n"+strings.Repeat("junk\n", 900), 1, "and 880 more invalid rows", "import", "-", "--yes")
+		if lines := strings.Count(junk.Stderr, "\n"); lines > 30 {
+			t.Errorf("junk printed %d lines", lines)
+		}
+
+		out := filepath.Join(t.TempDir(), "all.jsonl")
+		run("", 1, "not confirmed", "export-all", out, "--hashes")
+		run("", 0, "Exported", "export-all", out, "--hashes", "--yes")
+		run("", 1, "file exists", "export-all", out)
+		if info, err := os.Stat(out); err != nil || info.Mode().Perm() != 0o600 {
+			t.Errorf("the export: %v, %v", info, err)
+		}
+		run("", 0, "Recognised an export of Portero", "import", out)
 	})
 }

@@ -15,7 +15,8 @@ import (
 
 func (b Backend) accountsCommand() *cobra.Command {
 	return group("accounts", "Find, edit, import, export and erase accounts", slices.Concat(
-		[]*cobra.Command{b.accountsListCommand(), b.accountsShowCommand(), b.importCommand()}, b.editCommands(), b.privacyCommands())...)
+		[]*cobra.Command{b.accountsListCommand(), b.accountsShowCommand(), b.importCommand(), b.exportAllCommand(), b.oldHashesCommand()},
+		b.editCommands(), b.privacyCommands())...)
 }
 
 func (b Backend) accountsListCommand() *cobra.Command {

@@ -5,27 +5,31 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/usecase/importer"
+	"github.com/portero-auth/portero/internal/usecase/importer/source"
 )
 
-const importHelp = `Creates accounts from a CSV or JSON Lines file, or from standard input with "-". Its columns are
-email, nombre, apellido, telefono, dni, nombre_usuario, tipo_usuario, password_hash,
-email_verificado and roles, or their English names. Only email is required.
+const importHelp = `Creates accounts from another system's export, as it comes, or from a list of your own. The file
+is CSV, JSON, an SQL dump or an .xlsx workbook, or standard input with "-". The columns of a list
+are email, nombre, apellido, telefono, dni, nombre_usuario, tipo_usuario, password_hash,
+email_verificado, activo and roles, or their English names. Only email is required.
 
 The whole file is checked before anything is written. Accounts that exist are left as they
 are, so it is safe to run again.`
 
+// maxHashConfig is far more than a file of settings.
+const maxHashConfig = 1 << 20
+
 func (b Backend) importCommand() *cobra.Command {
 	var in importer.Request
 	command := &cobra.Command{
-		Use: "import FILE", Short: "Create accounts from a CSV or JSON Lines file", Long: importHelp, Args: cobra.ExactArgs(1),
-		Example: "  authctl accounts import customers.csv --dry-run\n  authctl accounts import staff.jsonl --tenant norte --invite --yes",
-		RunE:    b.withServices(func(c *call) error { return importAccounts(c, in) }),
+		Use: "import FILE", Short: "Create accounts from another system's export, or from a list", Long: importHelp, Args: cobra.ExactArgs(1),
+		Example: "  authctl accounts import customers.csv --dry-run\n  authctl accounts import firebase.json --hash-config parameters.txt\n" +
+			"  authctl accounts import staff.xlsx --tenant norte --invite --yes",
+		RunE: b.withServices(func(c *call) error { return importAccounts(c, in) }),
 	}
 	flags := command.Flags()
 	flags.StringVar(&in.Tenant, "tenant", "", "a tenant's code (default: the first tenant)")
@@ -34,6 +38,10 @@ func (b Backend) importCommand() *cobra.Command {
 	flags.BoolVar(&in.Invite, "invite", false, "mail a link to choose a password to each account in the file that has none")
 	flags.BoolVar(&in.Verified, "verified", false, "take an email as verified unless its row says no")
 	flags.StringVar(&in.Encoding, "encoding", "", "the file's encoding, such as macintosh or cp850 (default: detect it)")
+	flags.StringVar(&in.From, "from", "", "the system that wrote the file (default: recognise it): "+source.Codes())
+	flags.StringVar(&in.Table, "table", "", "the sheet of a workbook, or the table of a dump (default: the first with people)")
+	flags.String("hash-config", "", "a file with Firebase's hash parameters, or PrestaShop's cookie key")
+	flags.BoolVar(&in.Fill, "fill", false, "give a password and missing details to imported accounts that nobody has signed in to")
 	return command
 }
 
@@ -44,6 +52,11 @@ func importAccounts(c *call, in importer.Request) error {
 	}
 	defer file.Close()
 	in.File = io.NewSectionReader(file, 0, size)
+	if path := ifGiven(c, "hash-config", c.command.Flags().GetString); path != nil {
+		if in.HashConfig, err = readHashConfig(*path); err != nil {
+			return fmt.Errorf("--hash-config: %w", err)
+		}
+	}
 
 	show := c.progress()
 	in.Progress = func(done, total int) {
@@ -53,16 +66,18 @@ func importAccounts(c *call, in importer.Request) error {
 			show(fmt.Sprintf("Importing: %d of %s", done, counted(total, "row")))
 		}
 	}
-	in.Problem = func(problem importer.Problem) {
-		c.command.PrintErrf("line %d: %s\n", problem.Line, text.Clean(problem.Cause, maxLine))
-	}
+	var previewed bool
 	in.Confirm = func(planned importer.Report) error {
+		previewed = true
+		c.printErr(describeProblems(planned)...)
 		if !c.flag("yes") {
-			for _, line := range describeImport("Will import", planned) {
-				c.command.PrintErrln(line)
-			}
+			c.printErr(describeImport("Will import", planned)...)
 		}
+		c.printErr(describeWarnings(planned)...)
 		question := "Import " + counted(planned.Imported, "account")
+		if planned.Filled > 0 {
+			question += ", fill in " + counted(planned.Filled, "more account")
+		}
 		if in.Invite {
 			question += ", and invite everyone in the file who has no password"
 		}
@@ -70,8 +85,16 @@ func importAccounts(c *call, in importer.Request) error {
 	}
 
 	report, err := c.Import.Run(c.ctx, c.by, in)
+	if !previewed {
+		c.printErr(describeProblems(report)...)
+		c.printErr(describeWarnings(report)...)
+	}
 	switch {
 	case err != nil && report.Rows > 0:
+		if !previewed {
+			c.printErr(describeFile(report))
+			c.printErr(describeTallies("skipped: ", report.SkippedWhy)...)
+		}
 		// Scripts get the counts and the problems of a failure too.
 		return errors.Join(c.result(report), err)
 	case err != nil:
@@ -82,38 +105,18 @@ func importAccounts(c *call, in importer.Request) error {
 	return c.result(report, describeImport("Imported", report)...)
 }
 
-func describeImport(verb string, report importer.Report) []string {
-	lines := []string{verb + " " + counted(report.Imported, "account") + " of " + counted(report.Rows, "row")}
-	for _, detail := range []struct {
-		count int
-		label string
-	}{
-		{report.Existing, "already there, and left as they are"},
-		{report.Invalid, "invalid, and skipped"},
-		{report.Converted, "known as customers with no account"},
-		{report.Employees, "employees"},
-		{report.WithRoles, "with roles"},
-		{report.Invited, "invited by mail, which authd sends"},
-		{report.InvitedLate, "already there, and now invited by mail"},
-		{report.NoPassword - report.Invited, "with no password and no invitation (see --invite)"},
-		{report.Unverified, "who must verify their email before they can sign in (see --verified)"},
-	} {
-		if detail.count > 0 {
-			lines = append(lines, fmt.Sprintf("  %d %s", detail.count, detail.label))
-		}
+func readHashConfig(path string) ([]byte, error) {
+	file, err := os.Open(path) //nolint:gosec // the operator's own file
+	if err != nil {
+		return nil, err
 	}
-	if len(report.IgnoredColumns) > 0 {
-		lines = append(lines, "Ignored columns: "+strings.Join(report.IgnoredColumns, ", "))
-	}
-	if report.EncodingGuessed {
-		lines = append(lines, "The file is not UTF-8, and was read as "+report.Encoding+" (see --encoding)")
-	}
-	return lines
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, maxHashConfig))
 }
 
 // openRereadable opens a file. A pipe is first copied to a temporary file that has no name, since it is read twice.
 func openRereadable(c *call, path string) (*os.File, int64, error) {
-	source := c.command.InOrStdin()
+	input := c.command.InOrStdin()
 	if path != "-" {
 		file, err := os.Open(path) //nolint:gosec // the operator's own file
 		if err != nil {
@@ -123,7 +126,7 @@ func openRereadable(c *call, path string) (*os.File, int64, error) {
 			return file, info.Size(), nil
 		}
 		defer file.Close()
-		source = file
+		input = file
 	}
 	spool, err := os.CreateTemp("", "portero-import-")
 	if err != nil {
@@ -131,7 +134,7 @@ func openRereadable(c *call, path string) (*os.File, int64, error) {
 	}
 	var size int64
 	if err = os.Remove(spool.Name()); err == nil {
-		size, err = io.Copy(spool, source)
+		size, err = io.Copy(spool, input)
 	}
 	if err != nil {
 		return nil, 0, errors.Join(err, spool.Close())

@@ -25,13 +25,14 @@ func (c *call) result(value any, lines ...string) error {
 		return c.printJSON(value)
 	}
 	for _, line := range lines {
-		indent := line[:len(line)-len(strings.TrimLeft(line, " "))]
-		if _, err := fmt.Fprintln(c.command.OutOrStdout(), indent+text.Clean(line, maxLine)); err != nil {
+		if _, err := fmt.Fprintln(c.command.OutOrStdout(), indentOf(line)+text.Clean(line, maxLine)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+func indentOf(line string) string { return line[:len(line)-len(strings.TrimLeft(line, " "))] }
 
 // table prints value with --json, and otherwise the rows in columns.
 func (c *call) table(value any, rows [][]string) error {

@@ -1,4 +1,4 @@
-// Package importer brings accounts in from another system's file.
+// Package importer brings accounts in from another system's file, and writes them out for another Portero.
 //
 // The file is read twice. The first reading writes nothing and finds every problem. The second
 // creates the accounts in short transactions and passes over those that exist, so running an
@@ -7,35 +7,42 @@ package importer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
 	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/link"
 	"github.com/portero-auth/portero/internal/rule/policy"
+	"github.com/portero-auth/portero/internal/usecase/account"
+	"github.com/portero-auth/portero/internal/usecase/importer/source"
+	"github.com/portero-auth/portero/internal/usecase/mfa"
 	"github.com/portero-auth/portero/internal/usecase/role"
 )
 
-// Service holds the use case of importing.
+// Service holds the use cases of moving in and out.
 type Service struct {
-	DB     *database.DB
-	Clock  clock.Clock
-	Audit  *audit.Log
-	Events *webhook.Publisher
-	Links  *link.Sender
-	Roles  *role.Service
+	DB       *database.DB
+	Clock    clock.Clock
+	Audit    *audit.Log
+	Events   *webhook.Publisher
+	Links    *link.Sender
+	Roles    *role.Service
+	Accounts *account.Service
+	MFA      *mfa.Service
+	Hasher   *password.Hasher
 }
 
 // Request is a file to import, and how.
 type Request struct {
 	File *io.SectionReader
-	// Encoding is detected if it is empty.
-	Encoding string
+	source.Options
 	// Tenant is a code. Without one it is the first tenant.
 	Tenant      string
 	DryRun      bool
@@ -44,47 +51,13 @@ type Request struct {
 	Invite bool
 	// Verified is what a customer's empty email_verificado means.
 	Verified bool
+	// Fill completes the accounts that an earlier import made and that nobody has signed in to.
+	Fill bool
 
 	// The rest may be nil. Confirm is asked, with what would be done, before anything is written.
 	Confirm func(Report) error
-	// Problem hears of each invalid row.
-	Problem func(Problem)
 	// Progress hears how many rows were read. The total is 0 during the first reading.
 	Progress func(done, total int)
-}
-
-// Problem is why a row cannot be imported. It repeats no hash.
-type Problem struct {
-	Line  int    `json:"line"`
-	Cause string `json:"cause"`
-}
-
-const maxListed = 100
-
-// Report counts what was done, or in a dry run what would be.
-type Report struct {
-	DryRun bool `json:"dry_run"`
-	// Rows is the sum of the next three.
-	Rows     int `json:"rows"`
-	Imported int `json:"imported"`
-	Existing int `json:"existing"`
-	Invalid  int `json:"invalid"`
-	// These are among the imported. Converted were customers with no account.
-	Converted  int `json:"converted"`
-	Employees  int `json:"employees"`
-	WithRoles  int `json:"with_roles"`
-	NoPassword int `json:"without_password"`
-	Invited    int `json:"invited"`
-	// InvitedLate counts accounts that were there already. A dry run does not count them.
-	InvitedLate int `json:"invited_late"`
-	// Unverified have a password, and cannot use it until they verify their email.
-	Unverified int `json:"unverified"`
-
-	Encoding        string   `json:"encoding"`
-	EncodingGuessed bool     `json:"encoding_guessed"`
-	IgnoredColumns  []string `json:"ignored_columns"`
-	// Problems are the first hundred.
-	Problems []Problem `json:"problems"`
 }
 
 // InvalidRows is the refusal of a file that has this many.
@@ -97,6 +70,9 @@ func (n InvalidRows) Error() string {
 	}
 	return rows + " invalid, so nothing was imported; mend the file, or import the rest with --skip-invalid"
 }
+
+// ErrNobody is the refusal of a file from which no account would come.
+var ErrNobody = errors.New("the file holds nobody to import")
 
 // Run imports a file. With an error, the report still says what was found or done.
 func (s *Service) Run(ctx context.Context, by actor.Actor, in Request) (Report, error) {
@@ -114,7 +90,10 @@ func (s *Service) Run(ctx context.Context, by actor.Actor, in Request) (Report, 
 	if err == nil && planned.Invalid > 0 && !in.SkipInvalid {
 		err = InvalidRows(planned.Invalid)
 	}
-	if err != nil || in.DryRun || planned.Imported == 0 && !in.Invite {
+	if err == nil && planned.Imported+planned.Existing == 0 {
+		err = ErrNobody
+	}
+	if err != nil || in.DryRun || planned.Imported+planned.Filled == 0 && !in.Invite {
 		planned.DryRun = planned.DryRun || err != nil
 		return planned, err
 	}
@@ -124,11 +103,14 @@ func (s *Service) Run(ctx context.Context, by actor.Actor, in Request) (Report, 
 		}
 	}
 
+	if err := check.createRoles(ctx); err != nil {
+		return Report{}, err
+	}
 	write := reading{Service: s, Request: in, by: by, tenant: tenant, writes: true, total: planned.Rows}
 	done, err := write.run(ctx)
-	if err != nil {
-		return done, fmt.Errorf("stopped after line %d, with %d of %d accounts imported; run it again for the rest: %w",
-			write.lastLine, done.Imported, planned.Imported, err)
+	if done.NewRoles = planned.NewRoles; err != nil {
+		return done, fmt.Errorf("stopped after %s, with %d of %d accounts imported; run it again for the rest: %w",
+			write.last, done.Imported, planned.Imported, err)
 	}
 	return done, nil
 }

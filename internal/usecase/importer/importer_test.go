@@ -14,6 +14,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/mail"
+	"github.com/portero-auth/portero/internal/platform/sheet"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
@@ -183,7 +184,7 @@ func TestARerunFinishesAnImportThatWasCutShort(t *testing.T) {
 		apptest.Equal(t, "audit rows", len(s.Logged("account_imported")), 700)
 
 		farApart := run(s, content+"c00000000@example.com\n", importer.Request{SkipInvalid: true})
-		apptest.Equal(t, "a repeat in another batch", farApart.Problems[0], importer.Problem{Line: 702, Cause: "email: Repeats that of line 2"})
+		apptest.Equal(t, "a repeat in another batch", farApart.Problems[0], importer.Problem{Place: sheet.Place{Line: 702}, Cause: "email: Repeats that of line 2"})
 	})
 }
 
@@ -207,5 +208,26 @@ func TestPeopleCanBeInvitedLaterAndOnce(t *testing.T) {
 		apptest.Equal(t, "invited", run(s, content, importer.Request{Invite: true}).InvitedLate, 1)
 		s.Mail.Wait(t, ana, mail.Invite)
 		apptest.Equal(t, "invited again", run(s, content, importer.Request{Invite: true}).InvitedLate, 0)
+	})
+}
+
+func TestRepeatsAreFoundInALargeFile(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		content := customers(1500)
+		report := run(s, content+strings.SplitN(content, "\n", 2)[1], importer.Request{DryRun: true, SkipInvalid: true})
+		apptest.Equal(t, "valid and repeated", fmt.Sprint(report.Imported, report.Invalid, len(report.Problems)), "1500 1500 100")
+	})
+}
+
+func TestAnImportOfNobodyFails(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		for _, content := range []string{"email\n", `{"users":[]}`, "email\njunk", "id_customer,email,is_guest\n1," + ana + ",1"} {
+			_, err := s.Import.Run(t.Context(), apptest.Operator, importer.Request{File: file(content), SkipInvalid: true})
+			apptest.Equal(t, content, err, importer.ErrNobody)
+		}
+		report, err := s.Import.Run(t.Context(), apptest.Operator, importer.Request{File: file("email\n" + strings.Repeat("junk\n", 50_000))})
+		if err == nil || report.Rows != 10_000 {
+			t.Errorf("read %d rows of junk: %v", report.Rows, err)
+		}
 	})
 }

@@ -17,7 +17,7 @@ import (
 func (r *reading) inviteExisting(ctx context.Context, tx *database.Tx, rows []candidate) (invited int, err error) {
 	var emails []string
 	for _, c := range rows {
-		if c.exists {
+		if c.existing != nil && !c.shutOut() {
 			emails = append(emails, c.Email)
 		}
 	}

@@ -5,18 +5,21 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
+
+	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/rol"
-	"github.com/portero-auth/portero/internal/base/text"
-	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/platform/sheet"
 	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/usecase/importer/source"
 )
 
-// batchSize keeps a transaction short enough for sign-ins to go on beside an import.
-const batchSize = 500
+const (
+	// batchSize keeps a transaction short enough for sign-ins to go on beside an import.
+	batchSize = 500
+	// hopeless is how many invalid rows, with no other, show that a file is not what it was taken for.
+	hopeless = 10_000
+)
 
 // reading is one pass over the file.
 type reading struct {
@@ -27,133 +30,132 @@ type reading struct {
 	writes bool
 	total  int
 
-	// roleCodes are those that the tenant's employees can be granted.
-	roleCodes []string
+	// foreign says that another system wrote the file.
+	foreign bool
+	// roles are those that the tenant's employees can be granted, and newRoles those that the file brings.
+	roles     []*ent.Rol
+	newRoles  []source.Grant
+	providers []*ent.ProveedorIdentidad
 	seen      *seen
-	report    Report
-	// lastLine is that of the last row that has been dealt with.
-	lastLine int
+	// metDeleted says that some rows wait for the second sweep.
+	metDeleted bool
+
+	report Report
+	// last is the last row that has been dealt with.
+	last sheet.Place
 	// analyzedAt is how many accounts had been written when the database last took stock.
 	analyzedAt int
 }
 
-func (r *reading) run(ctx context.Context) (Report, error) {
-	rows, err := sheet.Open(r.File, r.Encoding, columns)
-	if err != nil {
+func (r *reading) run(ctx context.Context) (_ Report, err error) {
+	r.report = newReport()
+	if err := r.loadTenant(ctx); err != nil {
 		return Report{}, err
 	}
-	r.roleCodes, err = r.DB.Rol.Query().Where(rol.EsActivo(true), rol.Or(rol.OrganizacionIDIsNil(), rol.OrganizacionID(r.tenant.ID))).
-		Select(rol.FieldCodigoRol).Strings(ctx)
-	if err != nil {
-		return Report{}, fmt.Errorf("read the roles: %w", err)
-	}
-	if r.seen, err = newSeen(2 * rows.MaxRows); err != nil {
+	if r.seen, err = newSeen(firstSlots); err != nil {
 		return Report{}, err
 	}
 	defer r.seen.close()
-
-	r.report = Report{Encoding: rows.Encoding, EncodingGuessed: rows.Guessed, Problems: []Problem{}}
-	for more := true; more && err == nil; {
-		var batch []candidate
-		if batch, more, err = r.nextBatch(rows); err == nil && len(batch) > 0 {
-			err = r.settle(ctx, batch)
-		}
+	// Deleted people come last: a shop lets someone register again, and the email is then the live account's.
+	if err = r.sweep(ctx, false); err == nil && r.metDeleted {
+		err = r.sweep(ctx, true)
 	}
-	r.report.IgnoredColumns = append([]string{}, rows.Ignored...)
 	return r.report, err
 }
 
-func (r *reading) nextBatch(rows *sheet.Reader) (batch []candidate, more bool, err error) {
-	for len(batch) < batchSize {
-		row, err := rows.Next()
-		if errors.Is(err, io.EOF) {
-			return batch, false, nil
+// sweep reads the file, and settles either its deleted people or all the rest.
+func (r *reading) sweep(ctx context.Context, deleted bool) error {
+	file, err := source.Open(r.File, r.Options, r.Clock.Now())
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	defer r.report.describe(file)
+	r.foreign = file.Foreign()
+	for more := true; more; {
+		var batch []candidate
+		if batch, more, err = r.nextBatch(ctx, file, deleted); err == nil && len(batch) > 0 {
+			err = r.settle(ctx, batch)
 		}
 		if err != nil {
+			return err
+		}
+		if r.report.Invalid == r.report.Rows && r.report.Rows >= hopeless && !r.SkipInvalid {
+			return fmt.Errorf("the first %d rows are all invalid, so the rest were not read and nothing was imported", r.report.Rows)
+		}
+	}
+	return nil
+}
+
+func (r *reading) nextBatch(ctx context.Context, file *source.Reader, deleted bool) (batch []candidate, more bool, err error) {
+	for len(batch) < batchSize && ctx.Err() == nil {
+		var c candidate
+		if c.Person, err = file.Next(); errors.Is(err, io.EOF) {
+			return batch, false, nil
+		} else if err != nil {
 			return nil, false, err
 		}
-		next := parse(row, r.Verified)
-		next.Tenant = r.tenant
-		if next.problem == "" {
-			if next.problem, err = r.checkInFile(next); err != nil {
+		if waits := c.Deleted && c.isValid(); waits != deleted {
+			r.metDeleted = true
+			continue
+		}
+		if c.isValid() {
+			r.checkAgainstTenant(&c)
+		}
+		if c.isValid() {
+			if err := r.checkRepeats(&c); err != nil {
 				return nil, false, err
 			}
 		}
-		batch = append(batch, next)
+		batch = append(batch, c)
 	}
-	return batch, true, nil
+	return batch, true, ctx.Err()
 }
 
-// checkInFile returns the problem of a row that names an unknown role, or repeats an earlier row's name.
-func (r *reading) checkInFile(c candidate) (string, error) {
-	for _, code := range c.roles {
-		if !slices.Contains(r.roleCodes, code) {
-			return "roles: There is no active role " + text.Clean(code, 20), nil
-		}
+// checkRepeats finds a name that an earlier row has. A username has no @ and no space, so one table serves for all.
+func (r *reading) checkRepeats(c *candidate) error {
+	type name struct{ column, key string }
+	names := []name{{"email", c.Email}, {"nombre_usuario", c.Username}}
+	if c.Past.ID != uuid.Nil {
+		names = append(names, name{"id", "id " + c.Past.ID.String()})
 	}
-	// A username has no @, so one table serves both.
-	for _, name := range [][2]string{{"email", c.Email}, {"nombre_usuario", c.Username}} {
-		if name[1] == "" {
+	for _, name := range names {
+		if name.key == "" {
 			continue
 		}
-		if first, err := r.seen.firstLine(name[1], c.line); err != nil || first != c.line {
-			return fmt.Sprintf("%s: Repeats that of line %d", name[0], first), err
+		switch first, repeats, err := r.seen.add(name.key, c.Place); {
+		case err != nil:
+			return err
+		case !repeats:
+		case name.column == "nombre_usuario":
+			r.loseUsername(c, "Repeats that of "+first.String())
+		case name.column == "email" && c.Deleted:
+			c.Skip = "deleted, whose email another row has"
+			return nil
+		default:
+			c.Problem = name.column + ": Repeats that of " + first.String()
+			return nil
 		}
 	}
-	return "", nil
+	return nil
 }
 
 // settle compares a batch with the database, writes it if this is the second reading, and counts it.
 func (r *reading) settle(ctx context.Context, batch []candidate) (err error) {
-	var result outcome
 	if r.writes {
-		result, err = r.write(ctx, batch)
+		batch, err = r.write(ctx, batch)
 	} else {
-		result, err = r.compare(ctx, r.DB.Client, batch)
+		batch, err = r.compare(ctx, r.DB.Client, batch)
 	}
 	if err != nil {
 		return err
 	}
-	r.report.Converted += result.converted
-	r.report.InvitedLate += result.invitedLate
-	for _, c := range result.rows {
-		r.count(c)
+	for _, c := range batch {
+		r.report.count(c, r.Request)
+		r.last = c.Place
 	}
 	if r.Progress != nil {
 		r.Progress(r.report.Rows, r.total)
 	}
 	return nil
-}
-
-func (r *reading) count(c candidate) {
-	report := &r.report
-	report.Rows++
-	r.lastLine = c.line
-	switch {
-	case c.problem != "":
-		report.Invalid++
-		problem := Problem{Line: c.line, Cause: c.problem}
-		if len(report.Problems) < maxListed {
-			report.Problems = append(report.Problems, problem)
-		}
-		if r.Problem != nil && !r.writes {
-			r.Problem(problem)
-		}
-	case c.exists:
-		report.Existing++
-	default:
-		hasPassword := c.PasswordHash != password.None
-		report.Imported++
-		countIf(&report.Employees, c.Employee)
-		countIf(&report.WithRoles, len(c.roles) > 0)
-		countIf(&report.NoPassword, !hasPassword)
-		countIf(&report.Invited, !hasPassword && r.Invite)
-		countIf(&report.Unverified, hasPassword && !c.Verified)
-	}
-}
-
-func countIf(counter *int, holds bool) {
-	if holds {
-		*counter++
-	}
 }

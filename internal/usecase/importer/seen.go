@@ -1,60 +1,94 @@
 package importer
 
 import (
+	"bufio"
 	"crypto/sha256"
 	"encoding/binary"
-	"errors"
-	"fmt"
 	"io"
-	"os"
+
+	"github.com/portero-auth/portero/internal/platform/sheet"
 )
 
 const (
 	digestSize = 16
-	slotSize   = digestSize + 8 // and the line
+	slotSize   = digestSize + 16 // and the place
+	firstSlots = 1 << 12
 )
 
-// seen remembers on which line each email and username first came. It is a hash table in a
+type slot [slotSize]byte
+
+func (s *slot) place() sheet.Place {
+	number := func(at int) int { return int(binary.BigEndian.Uint64(s[at:])) } //nolint:gosec // written from an int
+	return sheet.Place{Line: number(digestSize), Record: number(digestSize + 8)}
+}
+
+// seen remembers where each email and username first came. It is a hash table in a
 // temporary file, so memory does not grow with the import, and it holds only digests.
 type seen struct {
-	file  *os.File
-	slots uint64
+	file        *sheet.Scratch
+	slots, used int64
 }
 
-func newSeen(keys int) (*seen, error) {
-	file, err := os.CreateTemp("", "portero-import-")
+func newSeen(slots int64) (*seen, error) {
+	file, err := sheet.NewScratch()
 	if err != nil {
-		return nil, fmt.Errorf("make a temporary file: %w", err)
+		return nil, err
 	}
-	// Where an open file can be removed, not even a kill leaves it behind.
-	_ = os.Remove(file.Name())
-	return &seen{file: file, slots: 2*uint64(keys) + 1}, nil //nolint:gosec // a count
+	if err := file.Truncate(slots * slotSize); err != nil {
+		file.Discard()
+		return nil, err
+	}
+	return &seen{file: file, slots: slots}, nil
 }
 
-// firstLine returns the line on which key first came, which is this one if it is new.
-func (s *seen) firstLine(key string, line int) (int, error) {
-	digest := sha256.Sum256([]byte(key))
-	start := binary.BigEndian.Uint64(digest[digestSize:]) % s.slots
-	for probe := range s.slots {
-		var slot [slotSize]byte
-		offset := int64((start + probe) % s.slots * slotSize) //nolint:gosec // far below the limit
-		// What was never written reads as zeros, or as the end of the file.
-		if _, err := s.file.ReadAt(slot[:], offset); err != nil && !errors.Is(err, io.EOF) {
-			return 0, err
-		}
-		first := binary.BigEndian.Uint64(slot[digestSize:])
-		if first == 0 {
-			_, err := s.file.WriteAt(binary.BigEndian.AppendUint64(digest[:digestSize], uint64(line)), offset) //nolint:gosec // lines are positive
-			return line, err
-		}
-		if [digestSize]byte(slot[:]) == [digestSize]byte(digest[:]) {
-			return int(first), nil //nolint:gosec // written above
+// add reports whether key came before, and if so where.
+func (s *seen) add(key string, at sheet.Place) (first sheet.Place, repeats bool, err error) {
+	if 2*s.used >= s.slots {
+		if err := s.grow(); err != nil {
+			return first, false, err
 		}
 	}
-	return 0, errors.New("the file changed while it was being read")
+	next := slot(sha256.Sum256([]byte(key)))
+	binary.BigEndian.PutUint64(next[digestSize:], uint64(at.Line))     //nolint:gosec // positive
+	binary.BigEndian.PutUint64(next[digestSize+8:], uint64(at.Record)) //nolint:gosec // as above
+	held, err := s.put(next)
+	return held.place(), held != slot{}, err
 }
 
-func (s *seen) close() {
-	_ = s.file.Close()
-	_ = os.Remove(s.file.Name())
+// put stores a slot, unless one has its digest: then it returns that one. The table is never full.
+func (s *seen) put(next slot) (held slot, err error) {
+	for i := int64(binary.BigEndian.Uint64(next[:]) >> 1); ; i++ { //nolint:gosec // 63 bits
+		offset := i % s.slots * slotSize
+		if _, err := s.file.ReadAt(held[:], offset); err != nil || [digestSize]byte(held[:]) == [digestSize]byte(next[:]) {
+			return held, err
+		}
+		if held == (slot{}) {
+			s.used++
+			_, err := s.file.WriteAt(next[:], offset)
+			return held, err
+		}
+	}
 }
+
+func (s *seen) grow() error {
+	larger, err := newSeen(4 * s.slots)
+	if err != nil {
+		return err
+	}
+	smaller := *s
+	*s = *larger
+	defer smaller.close()
+	old := bufio.NewReader(io.NewSectionReader(smaller.file, 0, smaller.slots*slotSize))
+	for range smaller.slots {
+		var held slot
+		if _, err = io.ReadFull(old, held[:]); err == nil && held != (slot{}) {
+			_, err = s.put(held)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *seen) close() { s.file.Discard() }
