@@ -38,7 +38,7 @@ func (a *App) wirePlatform(ctx context.Context) (err error) {
 	if a.geo, err = geo.Open(cfg.GeoIPFile); err != nil {
 		return err
 	}
-	a.closers = append(a.closers, a.geo.Close)
+	a.loops = append(a.loops, func(ctx context.Context) error { a.geo.Watch(ctx, a.Log); return nil })
 
 	if a.Outbox, err = outbox.New(a.DB, a.box, a.Log); err != nil {
 		return err

@@ -3,10 +3,10 @@ package geo
 
 import (
 	"cmp"
-	"fmt"
+	"io/fs"
 	"net/netip"
 	"strings"
-	"sync"
+	"sync/atomic"
 
 	"github.com/oschwald/maxminddb-golang/v2"
 
@@ -18,9 +18,10 @@ const maxLength = 100
 
 // Locator looks addresses up. A nil Locator knows no place.
 type Locator struct {
-	// The file is mapped into memory, so Close must wait for the lookups under way.
-	mu     sync.RWMutex
-	reader *maxminddb.Reader
+	path   string
+	reader atomic.Pointer[maxminddb.Reader]
+	// seen is the file as it was when last read, well or not.
+	seen fs.FileInfo
 }
 
 // Open reads a city or country database. An empty path gives a nil Locator.
@@ -28,11 +29,11 @@ func Open(path string) (*Locator, error) {
 	if path == "" {
 		return nil, nil
 	}
-	reader, err := maxminddb.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("AUTH_GEOIP_FILE: cannot read %s as a MaxMind database: %w", path, err)
+	l := &Locator{path: path}
+	if _, err := l.Reload(); err != nil {
+		return nil, err
 	}
-	return &Locator{reader: reader}, nil
+	return l, nil
 }
 
 type place struct {
@@ -51,9 +52,7 @@ func (l *Locator) Locate(addr netip.Addr) string {
 		City    place `maxminddb:"city"`
 		Country place `maxminddb:"country"`
 	}
-	l.mu.RLock()
-	defer l.mu.RUnlock()
-	if err := l.reader.Lookup(addr.Unmap()).Decode(&record); err != nil {
+	if err := l.reader.Load().Lookup(addr.Unmap()).Decode(&record); err != nil {
 		return "" // a place is a courtesy: it never fails a login
 	}
 	var names []string
@@ -63,14 +62,4 @@ func (l *Locator) Locate(addr netip.Addr) string {
 		}
 	}
 	return text.Clean(strings.Join(names, ", "), maxLength)
-}
-
-// Close releases the file.
-func (l *Locator) Close() error {
-	if l == nil {
-		return nil
-	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.reader.Close()
 }

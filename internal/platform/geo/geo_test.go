@@ -32,14 +32,14 @@ func writeFile(t *testing.T, content []byte) string {
 	return path
 }
 
-func openPlaces(t *testing.T) *geo.Locator {
+func places(t *testing.T, capital string) []byte {
 	t.Helper()
 	tree, err := mmdbwriter.New(mmdbwriter.Options{DatabaseType: "Test-City", IncludeReservedNetworks: true})
 	if err != nil {
 		t.Fatal(err)
 	}
 	for cidr, record := range map[string]mmdbtype.Map{
-		"192.0.2.0/28":  {"city": named("Lima", "Lima"), "country": named("Perú", "Peru")},
+		"192.0.2.0/28":  {"city": named(capital, capital), "country": named("Perú", "Peru")},
 		"192.0.2.16/28": {"city": named("", "Leeds"), "country": named("Reino Unido", "United Kingdom")},
 		"192.0.2.32/28": {"city": named(strings.Repeat("ñ", 150), "")},
 		"192.0.2.48/28": {"city": named("Dos\nlíneas", "")},
@@ -55,7 +55,12 @@ func openPlaces(t *testing.T) *geo.Locator {
 	if _, err := tree.WriteTo(&file); err != nil {
 		t.Fatal(err)
 	}
-	locator, err := geo.Open(writeFile(t, file.Bytes()))
+	return file.Bytes()
+}
+
+func open(t *testing.T, path string) *geo.Locator {
+	t.Helper()
+	locator, err := geo.Open(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -63,7 +68,7 @@ func openPlaces(t *testing.T) *geo.Locator {
 }
 
 func TestLocate(t *testing.T) {
-	locator := openPlaces(t)
+	locator := open(t, writeFile(t, places(t, "Lima")))
 	for addr, want := range map[string]string{
 		"192.0.2.1":        "Lima, Perú",
 		"::ffff:192.0.2.1": "Lima, Perú",
@@ -80,17 +85,11 @@ func TestLocate(t *testing.T) {
 			t.Errorf("Locate(%s) = %q, want %q", addr, got, want)
 		}
 	}
-	if err := locator.Close(); err != nil {
-		t.Fatal(err)
-	}
-	if got := locator.Locate(netip.MustParseAddr("192.0.2.1")); got != "" {
-		t.Errorf("after Close, Locate = %q", got)
-	}
 }
 
 func TestNoFileKnowsNoPlace(t *testing.T) {
 	locator, err := geo.Open("")
-	if err != nil || locator.Locate(netip.MustParseAddr("192.0.2.1")) != "" || locator.Close() != nil {
+	if err != nil || locator.Locate(netip.MustParseAddr("192.0.2.1")) != "" {
 		t.Errorf("Open(\"\") = %v, %v", locator, err)
 	}
 }
@@ -99,6 +98,32 @@ func TestBadFileNamesTheSetting(t *testing.T) {
 	for _, path := range []string{writeFile(t, nil), writeFile(t, []byte("text")), filepath.Join(t.TempDir(), "absent"), t.TempDir()} {
 		if _, err := geo.Open(path); err == nil || !strings.Contains(err.Error(), "AUTH_GEOIP_FILE") {
 			t.Errorf("Open(%s): %v", path, err)
+		}
+	}
+}
+
+func TestTheFileCanBeReplacedWhileInUse(t *testing.T) {
+	path := writeFile(t, places(t, "Lima"))
+	locator, cusco := open(t, path), places(t, "Cusco")
+	for _, step := range []struct {
+		name   string
+		change func() error
+		fails  bool
+		want   string
+	}{
+		{"emptied", func() error { return os.Truncate(path, 0) }, true, "Lima"},
+		{"half written", func() error { return os.WriteFile(path, cusco[:len(cusco)/2], 0o600) }, true, "Lima"},
+		{"overwritten", func() error { return os.WriteFile(path, cusco, 0o600) }, false, "Cusco"},
+		{"removed", func() error { return os.Remove(path) }, true, "Cusco"},
+		{"moved into place", func() error { return os.Rename(writeFile(t, places(t, "Piura")), path) }, false, "Piura"},
+	} {
+		if err := step.change(); err != nil {
+			t.Fatal(err)
+		}
+		changed, err := locator.Reload()
+		again, _ := locator.Reload()
+		if got := locator.Locate(netip.MustParseAddr("192.0.2.1")); !changed || again || (err != nil) != step.fails || got != step.want+", Perú" {
+			t.Errorf("%s: changed %v and then %v, with %v; the place is %q", step.name, changed, again, err, got)
 		}
 	}
 }
