@@ -68,7 +68,7 @@ func (l *Limiter) Close() error {
 	if l.redis == nil {
 		return nil
 	}
-	return l.redis.client.Close()
+	return l.redis.client.Load().Close()
 }
 
 // Take counts one use of key. It must not be called inside a transaction.

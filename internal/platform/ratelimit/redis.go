@@ -2,7 +2,7 @@ package ratelimit
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -10,7 +10,6 @@ import (
 
 	"github.com/redis/go-redis/v9"
 	"github.com/redis/go-redis/v9/logging"
-	"github.com/redis/go-redis/v9/maintnotifications"
 )
 
 const (
@@ -37,26 +36,22 @@ var silenceRedis = sync.OnceFunc(logging.Disable)
 
 // redisCounters counts in Redis behind a circuit breaker.
 type redisCounters struct {
-	client *redis.Client
+	url    string
+	client atomic.Pointer[redisClient]
 	log    *slog.Logger
 	// retryAt is the Unix time in nanoseconds of the next try, or 0 while Redis is well.
 	retryAt atomic.Int64
 }
 
 func newRedisCounters(url string, log *slog.Logger) (*redisCounters, error) {
-	options, err := redis.ParseURL(url)
-	if err != nil {
-		// The parser's message can quote the password.
-		return nil, errors.New("AUTH_REDIS_URL is not a valid redis://, rediss:// or unix:// URL")
-	}
 	silenceRedis()
-	options.ContextTimeoutEnabled = true
-	options.DialTimeout = redisTimeout
-	options.DialerRetries = 1
-	options.MaxRetries = -1 // a retry could count twice, and the database is there to fall back on
-	options.DisableIdentity = true
-	options.MaintNotificationsConfig = &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
-	return &redisCounters{client: redis.NewClient(options), log: log}, nil
+	client, err := newRedisClient(url)
+	if err != nil {
+		return nil, err
+	}
+	r := &redisCounters{url: url, log: log}
+	r.client.Store(client)
+	return r, nil
 }
 
 // count reports false when the database has to count instead.
@@ -70,10 +65,10 @@ func (r *redisCounters) count(ctx context.Context, digest string, now time.Time,
 	// A client that hangs up must not look like a Redis that failed.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), redisTimeout)
 	defer cancel()
-	reply, err := countScript.Run(ctx, r.client, []string{redisPrefix + digest}, now.UnixMilli(), window.Milliseconds()).Int64Slice()
+	reply, err := r.run(ctx, digest, now, window)
 	if err != nil || len(reply) != 2 {
 		if r.retryAt.CompareAndSwap(0, nextTry) {
-			r.log.WarnContext(ctx, "Redis is down: counting rate limits in the database", "error", err)
+			r.log.WarnContext(ctx, trouble(err)+": counting rate limits in the database", "error", err)
 		}
 		return 0, time.Time{}, false
 	}
@@ -82,4 +77,23 @@ func (r *redisCounters) count(ctx context.Context, digest string, now time.Time,
 		r.log.InfoContext(ctx, "Redis is back: counting rate limits there")
 	}
 	return int(reply[0]), time.UnixMilli(reply[1]), true
+}
+
+// run counts. A server that sends the key elsewhere is a node of a cluster, whose client then takes over.
+func (r *redisCounters) run(ctx context.Context, digest string, now time.Time, window time.Duration) ([]int64, error) {
+	client := r.client.Load()
+	reply, err := countScript.Run(ctx, client, []string{redisPrefix + digest}, now.UnixMilli(), window.Milliseconds()).Int64Slice()
+	if _, single := client.UniversalClient.(*redis.Client); single && redis.HasErrorPrefix(err, "MOVED ") {
+		cluster, err := newClusterClient(r.url)
+		if err != nil {
+			return nil, fmt.Errorf("it is a cluster, for which %w", err)
+		}
+		spare := cluster
+		if r.client.CompareAndSwap(client, cluster) {
+			spare = client
+		}
+		time.AfterFunc(redisTimeout, func() { _ = spare.Close() }) // when the counts under way have ended
+		return r.run(ctx, digest, now, window)
+	}
+	return reply, err
 }

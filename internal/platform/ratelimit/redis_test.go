@@ -44,11 +44,11 @@ func TestRedisKeysExpireAndHideTheirSubject(t *testing.T) {
 	c := newCluster(t, dbtest.SQLite(t), redistest.New(t).URL())
 	limiter := c.instance()
 	c.expect(limiter, login, "ana@example.com", allowed, allowed)
-	keys := limiter.redis.client.Keys(t.Context(), "*").Val()
+	keys := limiter.redis.client.Load().Keys(t.Context(), "*").Val()
 	if len(keys) != 1 || strings.Contains(keys[0], "ana@") {
 		t.Fatalf("keys = %q", keys)
 	}
-	if ttl := limiter.redis.client.PTTL(t.Context(), keys[0]).Val(); ttl <= 0 || ttl > login.Window {
+	if ttl := limiter.redis.client.Load().PTTL(t.Context(), keys[0]).Val(); ttl <= 0 || ttl > login.Window {
 		t.Errorf("TTL = %s", ttl)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"net"
 	"os/exec"
+	"slices"
 	"strconv"
 	"syscall"
 	"testing"
@@ -17,23 +18,30 @@ const startTimeout = 20 * time.Second
 
 // Server keeps nothing on disk, so a restart loses its keys. Its methods must not be called concurrently.
 type Server struct {
-	tb      testing.TB
-	binary  string
-	port    string
+	tb     testing.TB
+	binary string
+	port   string
+	// options come first, since a configuration file must.
+	options []string
 	process *exec.Cmd
 }
 
 // New starts a server on a free port and stops it when the test ends.
-func New(tb testing.TB) *Server {
+func New(tb testing.TB, options ...string) *Server {
 	tb.Helper()
-	server := &Server{tb: tb, binary: need.Need(tb, "redis-server", "redis-server")}
-	listener, err := new(net.ListenConfig).Listen(tb.Context(), "tcp", "127.0.0.1:0")
-	server.check(err)
-	server.port = strconv.Itoa(listener.Addr().(*net.TCPAddr).Port)
-	server.check(listener.Close())
+	server := &Server{tb: tb, binary: need.Need(tb, "redis-server", "redis-server"), port: freePort(tb), options: options}
 	tb.Cleanup(server.Stop)
 	server.Start()
 	return server
+}
+
+func freePort(tb testing.TB) string {
+	listener, err := new(net.ListenConfig).Listen(tb.Context(), "tcp", "127.0.0.1:0")
+	if err != nil {
+		tb.Fatalf("test Redis: %v", err)
+	}
+	defer listener.Close()
+	return strconv.Itoa(listener.Addr().(*net.TCPAddr).Port)
 }
 
 // Addr is the server's host and port. They stay the same across restarts.
@@ -49,7 +57,7 @@ func (s *Server) Start() {
 		return
 	}
 	process := exec.CommandContext(s.tb.Context(), s.binary, //nolint:gosec // the installed server, on our own port
-		"--bind", "127.0.0.1", "--port", s.port, "--save", "", "--dir", s.tb.TempDir())
+		slices.Concat(s.options, []string{"--bind", "127.0.0.1", "--port", s.port, "--save", "", "--dir", s.tb.TempDir()})...)
 	s.check(process.Start())
 	s.process = process
 	for deadline := time.Now().Add(startTimeout); !s.answers(); time.Sleep(10 * time.Millisecond) {
