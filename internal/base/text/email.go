@@ -6,7 +6,6 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/net/idna"
-	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/portero-auth/portero/internal/base/fault"
@@ -19,8 +18,8 @@ const MaxEmailLength = 100
 var domains = idna.New(idna.MapForLookup(), idna.BidiRule(), idna.VerifyDNSLength(true), idna.Transitional(false))
 
 // Email returns the one spelling under which an address is stored and looked up:
-// trimmed, case-folded, composed, and with its domain in punycode. Dots and +tags
-// are kept, since only the mail provider knows whether they matter.
+// trimmed, case-folded, composed, and with its domain in punycode. Dots, +tags, ß and ς
+// are kept, since only the mail provider knows whether they matter. See EmailSpellings.
 func Email(problems *fault.Fields, field, value string) string {
 	value = strings.TrimSpace(value)
 	if value == "" {
@@ -56,7 +55,7 @@ func normalizeEmail(value string) (string, bool) {
 	if !found || !Printable(value) {
 		return "", false
 	}
-	local = norm.NFC.String(cases.Fold().String(norm.NFC.String(local)))
+	local = norm.NFC.String(foldLocalPart(norm.NFC.String(local)))
 	for atom := range strings.SplitSeq(local, ".") {
 		if atom == "" || strings.ContainsFunc(atom, notInLocalPart) {
 			return "", false

@@ -1,6 +1,8 @@
 package text_test
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/portero-auth/portero/internal/base/fault"
@@ -50,5 +52,22 @@ func TestCleanLeavesOnlyText(t *testing.T) {
 func TestFoldIgnoresCaseAndAccents(t *testing.T) {
 	if got := text.Fold("PÉREZ Muñoz Straße"); got != "perez munoz strasse" {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestEmailSpellings(t *testing.T) {
+	for typed, want := range map[string]string{
+		"ana@strasse.example":   "ana@strasse.example",
+		"STRAẞE@example.com":    "strasse@example.com straße@example.com",
+		"Masssstab@example.com": "masssstab@example.com massßtab@example.com masßstab@example.com maßsstab@example.com maßßtab@example.com",
+		"ΝΙΚΟΣ@example.com":     "νικος@example.com νικοσ@example.com",
+	} {
+		address, err := text.ParseEmail(typed)
+		if got := strings.Join(slices.Sorted(slices.Values(text.EmailSpellings(address))), " "); err != nil || got != want {
+			t.Errorf("%s: got %s, %v", typed, got, err)
+		}
+	}
+	if count := len(text.EmailSpellings(strings.Repeat("s", 80) + "@example.com")); count > 32 {
+		t.Errorf("%d spellings", count)
 	}
 }

@@ -48,7 +48,7 @@ func Create(ctx context.Context, tx *database.Tx, in New, now time.Time) (*ent.C
 // The unique constraints have the last word; asking first leaves the transaction usable.
 func CheckFree(ctx context.Context, db *ent.Client, tenant int, profile Profile, except uuid.UUID) error {
 	others := db.CuentaUsuario.Query().Where(cuentausuario.IDNEQ(except))
-	taken, err := others.Clone().Where(cuentausuario.Email(profile.Email)).Exist(ctx)
+	taken, err := others.Clone().Where(WithEmail(profile.Email)).Exist(ctx)
 	if taken {
 		return fault.New(fault.EmailAlreadyExists)
 	}

@@ -57,7 +57,7 @@ func (s *Service) Resolve(ctx context.Context, by actor.Actor, emailOrID string)
 	if id, err := uuid.Parse(strings.TrimSpace(emailOrID)); err == nil {
 		name = cuentausuario.ID(id)
 	} else if email, err := text.ParseEmail(emailOrID); err == nil {
-		name = cuentausuario.Email(email)
+		name = person.WithEmail(email)
 	} else {
 		return uuid.Nil, fault.Invalid(fault.Malformed("account", i18n.T("Debe ser un email o un id", "Must be an email or an id")))
 	}

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
@@ -74,7 +73,7 @@ func (s *Service) requestLink(ctx context.Context, by actor.Actor, email string,
 	floor := time.NewTimer(answerFloor)
 	defer floor.Stop()
 
-	verdict, err := s.Throttle.Limiter.Take(ctx, request.limit, email)
+	verdict, err := s.Throttle.Limiter.Take(ctx, request.limit, text.EmailKey(email))
 	if err != nil {
 		return err
 	}
@@ -89,7 +88,7 @@ func (s *Service) requestLink(ctx context.Context, by actor.Actor, email string,
 }
 
 func (s *Service) sendLink(ctx context.Context, tx *database.Tx, by actor.Actor, email string, request linkRequest, allowed bool) error {
-	account, err := person.Find(ctx, tx.Client, cuentausuario.Email(email), tx.ForUpdate())
+	account, err := person.Find(ctx, tx.Client, person.WithEmail(email), tx.ForUpdate())
 	if err != nil && !fault.Is(err, fault.AccountNotFound) {
 		return err
 	}

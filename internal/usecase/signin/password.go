@@ -94,7 +94,7 @@ func (s *Service) identify(ctx context.Context, by actor.Actor, in Credentials) 
 	byEmail := strings.Contains(in.Login, "@")
 	if email, malformed := text.ParseEmail(in.Login); malformed == nil {
 		attempt.Attempted = email
-		if attempt.Account, err = s.DB.CuentaUsuario.Query().Where(cuentausuario.Email(email)).Only(ctx); !ent.IsNotFound(err) {
+		if attempt.Account, err = s.DB.CuentaUsuario.Query().Where(person.WithEmail(email)).Only(ctx); !ent.IsNotFound(err) {
 			return attempt, err
 		}
 	}

@@ -80,7 +80,7 @@ func (e *entrance) identify(ctx context.Context) error {
 			"%s no confirmó su email. Entre con su contraseña, o regístrese, y vincule el proveedor desde su cuenta",
 			"%s did not confirm your email. Sign in with your password, or register, and link the provider from your account"))
 	}
-	existing, err := e.tx.CuentaUsuario.Query().Where(cuentausuario.Email(e.vouched.Email)).Only(ctx)
+	existing, err := e.tx.CuentaUsuario.Query().Where(person.WithEmail(e.vouched.Email)).Only(ctx)
 	switch {
 	case ent.IsNotFound(err):
 		return e.createCustomer(ctx)
@@ -141,7 +141,8 @@ func (e *entrance) linkByEmail(ctx context.Context, existing *ent.CuentaUsuario)
 	if identity, err := e.knownIdentity(ctx); err != nil || identity != nil {
 		return orRaced(err)
 	}
-	if !e.provider.ConfiaEmail {
+	// Another spelling, as straße@ is of strasse@, may be another mailbox.
+	if !e.provider.ConfiaEmail || existing.Email != e.vouched.Email {
 		e.attempt.Account = existing
 		return e.refuse(ctx, "Proveedor sin confianza para vincular", e.say(fault.EmailAlreadyExists,
 			"Ya hay una cuenta con ese email. Entre con su contraseña y vincule %s desde su cuenta",

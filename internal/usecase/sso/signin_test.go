@@ -150,3 +150,10 @@ func TestABrokenProviderGivesAClearPageAndChangesNothing(t *testing.T) {
 		apptest.Equal(t, "accounts", s.DB.CuentaUsuario.Query().CountX(t.Context()), 0)
 	}, withApp)
 }
+
+func TestAnotherSpellingOfAnEmailOpensNoAccount(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		s.Customer("strasse@example.com")
+		refusedPage(t, open(s).arrive(user("s-1", "straße@example.com")), 409, fault.EmailAlreadyExists)
+	}, withApp)
+}
