@@ -100,8 +100,10 @@ type Mail struct {
 // Webhook is one subscriber to events.
 type Webhook struct {
 	URL    string
-	Secret string   // whsec_…
-	Events []string // empty means all
+	Secret string // whsec_…
+	// PreviousSecret signs too, during a rotation.
+	PreviousSecret string
+	Events         []string // empty means all
 }
 
 // Sync connects a shop's installation to the central one.

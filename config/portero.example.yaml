@@ -191,6 +191,9 @@
 # signs its deliveries: whsec_ followed by base64
 #AUTH_WEBHOOK_SECRET: ''
 
+# the earlier secret, which signs them too during a rotation
+#AUTH_WEBHOOK_SECRET_PREVIOUS: ''
+
 # the central installation that this shop syncs with
 #AUTH_SYNC_URL: https://central.example.com  # example
 

@@ -2,7 +2,6 @@ package config
 
 import (
 	"encoding/base64"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,9 +35,12 @@ func webhookSecret(value string) (string, error) {
 
 // listedWebhook is an entry of the YAML file's list, not yet checked.
 type listedWebhook struct {
-	where                           string
-	url, secret, secretFile, events string
+	where, url, events string
+	secret, previous   listedSecret
 }
+
+// listedSecret is given in place, or in a file.
+type listedSecret struct{ value, file string }
 
 func (l listedWebhook) parse() (hook Webhook, problems []error) {
 	complain := func(field string, err error) {
@@ -49,21 +51,25 @@ func (l listedWebhook) parse() (hook Webhook, problems []error) {
 	var err error
 	hook.URL, err = webURL(l.url)
 	complain("url", err)
-	hook.Secret, err = l.readSecret()
+	hook.Secret, err = l.secret.read("secret")
 	complain("secret", err)
+	if l.previous != (listedSecret{}) {
+		hook.PreviousSecret, err = l.previous.read("previous_secret")
+		complain("previous_secret", err)
+	}
 	hook.Events, err = each(eventType)(l.events)
 	complain("events", err)
 	return hook, problems
 }
 
-func (l listedWebhook) readSecret() (string, error) {
-	if l.secretFile == "" {
-		return webhookSecret(l.secret)
+func (l listedSecret) read(name string) (string, error) {
+	if l.file == "" {
+		return webhookSecret(l.value)
 	}
-	if l.secret != "" {
-		return "", errors.New("and secret_file are both set; keep one")
+	if l.value != "" {
+		return "", fmt.Errorf("and %s_file are both set; keep one", name)
 	}
-	value, err := readSecretFile(l.secretFile)
+	value, err := readSecretFile(l.file)
 	if err != nil {
 		return "", fmt.Errorf("file %w", err)
 	}
@@ -95,6 +101,9 @@ func (c *Config) addWebhooks(listed []listedWebhook) (problems []error) {
 			Setting{Name: name + "url", Value: secretURL.show(hook.URL), Source: SourceFile, Description: "a subscriber"},
 			Setting{Name: name + "secret", Value: redacted, Source: SourceFile, Description: "signs its deliveries"},
 			Setting{Name: name + "events", Value: strings.Join(hook.Events, ","), Source: SourceFile, Description: "what it gets; empty is all"})
+		if hook.PreviousSecret != "" {
+			c.settings = append(c.settings, Setting{Name: name + "previous_secret", Value: redacted, Source: SourceFile, Description: "signs them too"})
+		}
 	}
 	return problems
 }

@@ -122,12 +122,15 @@ func (doc *document) addYAMLWebhooks(list *yaml.Node) {
 			doc.complain("webhooks (" + hook.where + "): each item must have a url and a secret")
 			continue
 		}
-		fields := map[string]*string{"URL": &hook.url, "SECRET": &hook.secret, "SECRET_FILE": &hook.secretFile, "EVENTS": &hook.events}
+		fields := map[string]*string{
+			"URL": &hook.url, "EVENTS": &hook.events, "SECRET": &hook.secret.value, "SECRET_FILE": &hook.secret.file,
+			"PREVIOUS_SECRET": &hook.previous.value, "PREVIOUS_SECRET_FILE": &hook.previous.file,
+		}
 		for pair := range slices.Chunk(item.Content, 2) {
 			name, where := canonical(pair[0].Value), doc.at(pair[0].Line)
 			field, expected := fields[name]
 			if !expected {
-				doc.complain(fmt.Sprintf("webhooks (%s): %.16q is not url, secret, secret_file or events, or is repeated", where, pair[0].Value))
+				doc.complain(fmt.Sprintf("webhooks (%s): %.16q is not url, secret[_file], previous_secret[_file] or events, or is repeated", where, pair[0].Value))
 				continue
 			}
 			delete(fields, name)

@@ -87,7 +87,7 @@ func (a *App) wireOperations() {
 	a.Ready, a.DeliverMail = a.DB.Ping, a.Outbox.Drain
 	a.Operations = &operations.Service{
 		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Jobs: a.Outbox, Keyring: a.Keyring, Sessions: a.Sessions, Limiter: a.limiter, Feed: a.Feed,
-		ArchiveDir: filepath.Join(cfg.DataDir, "archive"), LogRetained: cfg.AuditRetained,
+		Events: a.events, ArchiveDir: filepath.Join(cfg.DataDir, "archive"), LogRetained: cfg.AuditRetained,
 		Sealed: []operations.Sealed{
 			{Name: "jobs", Reseal: a.Outbox.Reseal},
 			{Name: "sso-secrets", Reseal: a.SSO.Reseal},

@@ -23,7 +23,12 @@ type Delivery struct {
 	Payload []byte
 	// Attempt counts from 1.
 	Attempt int
+	// Stopping is closed when the outbox stops. Work that is still waiting for its turn then returns ErrNotTried.
+	Stopping <-chan struct{}
 }
+
+// ErrNotTried puts a job back without counting an attempt.
+var ErrNotTried = errors.New("the job was not tried")
 
 // Permanent marks an error that trying again cannot mend. The job fails at once.
 func Permanent(err error) error {
@@ -47,6 +52,9 @@ type jobArgs struct {
 	Subject uuid.UUID `json:"subject,omitzero"`
 	Label   string    `json:"label"`
 	Sealed  []byte    `json:"sealed"`
+
+	// notBefore passes a receiver's wish from Work to NextRetry.
+	notBefore time.Time
 }
 
 func (jobArgs) Kind() string { return "delivery" }
@@ -54,10 +62,43 @@ func (jobArgs) Kind() string { return "delivery" }
 // purpose binds a payload to its job.
 func (a jobArgs) purpose() string { return "job " + a.ID.String() }
 
-func (o *Outbox) deliver(ctx context.Context, job *river.Job[jobArgs]) error {
-	err := o.attempt(ctx, job)
-	if err == nil {
+type deliveryWorker struct {
+	river.WorkerDefaults[jobArgs]
+	outbox *Outbox
+}
+
+func (w deliveryWorker) Timeout(job *river.Job[jobArgs]) time.Duration {
+	if w.outbox.untimed[route{job.Args.Handler, job.Queue}] {
+		return whileBeating(job.JobRow)
+	}
+	return jobTimeout
+}
+
+func (w deliveryWorker) NextRetry(job *river.Job[jobArgs]) time.Time {
+	if usual := (backOff{}).NextRetry(job.JobRow); usual.After(job.Args.notBefore) {
+		return usual
+	}
+	return job.Args.notBefore
+}
+
+func (w deliveryWorker) Work(ctx context.Context, job *river.Job[jobArgs]) error {
+	o := w.outbox
+	hold, err := o.HoldOn(ctx, job.Queue)
+	if err != nil {
+		return err
+	}
+	if hold.Active() {
+		return hold.turnAway(job.JobRow)
+	}
+	switch err = o.attempt(ctx, job); {
+	case err == nil:
 		return nil
+	case errors.Is(err, ErrNotTried):
+		return river.JobSnooze(0)
+	}
+	if asked, ok := errors.AsType[holdError](err); ok {
+		job.Args.notBefore = asked.until
+		o.hold(ctx, job.Queue, asked)
 	}
 	return o.failure(ctx, job.JobRow, job.Args.Label, err)
 }
@@ -73,7 +114,11 @@ func (o *Outbox) attempt(ctx context.Context, job *river.Job[jobArgs]) error {
 	if err != nil {
 		return err
 	}
-	return work(ctx, Delivery{ID: job.Args.ID.String(), Payload: payload, Attempt: job.Attempt})
+	if o.untimed[route{job.Args.Handler, job.Queue}] {
+		defer o.beat(ctx, job.ID)()
+	}
+	stopping, _ := ctx.Value(stoppingKey{}).(<-chan struct{})
+	return work(ctx, Delivery{ID: job.Args.ID.String(), Payload: payload, Attempt: job.Attempt, Stopping: stopping})
 }
 
 const maxErrorLength = 500
@@ -107,9 +152,9 @@ func (p panicLogger) HandlePanic(ctx context.Context, job *rivertype.JobRow, val
 }
 
 // Each wait is a quarter longer than the last, so a job goes out within about a
-// quarter of an outage's length after its end. The attempts span some 30 hours.
+// quarter of an outage's length after its end. The attempts span some three days.
 const (
-	maxAttempts = 62
+	maxAttempts = 105
 	firstWait   = 2 * time.Second
 	waitGrowth  = 1.25
 	longestWait = time.Hour

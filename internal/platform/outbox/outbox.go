@@ -47,6 +47,7 @@ type Outbox struct {
 	// These are filled before Start and only read after it.
 	handlers map[route]func(context.Context, Delivery) error
 	workers  map[string]int // by queue
+	untimed  map[route]bool
 	tasks    []task
 
 	// enqueued wakes the watcher.
@@ -68,6 +69,7 @@ func New(db *database.DB, box *secret.Box, log *slog.Logger) (*Outbox, error) {
 		db: db, box: box, log: log, store: store,
 		handlers: map[route]func(context.Context, Delivery) error{},
 		workers:  map[string]int{},
+		untimed:  map[route]bool{},
 		enqueued: make(chan struct{}, 1),
 	}, nil
 }
@@ -80,6 +82,12 @@ func (o *Outbox) Handle(kind, queue string, workers int, work func(context.Conte
 	queue = cmp.Or(queue, kind)
 	o.handlers[route{kind, queue}] = work
 	o.workers[queue] = max(o.workers[queue], workers)
+}
+
+// HandleUntimed is Handle for work that keeps its own time limit, or waits for its turn.
+func (o *Outbox) HandleUntimed(kind, queue string, workers int, work func(context.Context, Delivery) error) {
+	o.Handle(kind, queue, workers, work)
+	o.untimed[route{kind, cmp.Or(queue, kind)}] = true
 }
 
 // Enqueue stores jobs in tx: they run if it commits, and only then.

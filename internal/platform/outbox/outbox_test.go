@@ -99,7 +99,7 @@ func TestFailureIsRetriedUnderTheSameID(t *testing.T) {
 	})
 }
 
-func TestBackOffIsPromptAtFirstAndLastsOverADay(t *testing.T) {
+func TestBackOffIsPromptAtFirstAndLastsForDays(t *testing.T) {
 	var outage time.Duration
 	for attempt := 1; attempt < maxAttempts; attempt++ {
 		wait := waitAfter(attempt)
@@ -108,7 +108,7 @@ func TestBackOffIsPromptAtFirstAndLastsOverADay(t *testing.T) {
 		}
 		outage += wait
 	}
-	if shortest := outage * 9 / 10; shortest < 25*time.Hour {
+	if shortest := outage * 9 / 10; shortest < 64*time.Hour {
 		t.Errorf("retries may end after %s", shortest)
 	}
 }

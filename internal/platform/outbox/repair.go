@@ -19,7 +19,7 @@ var (
 	ErrNotRetryable = errors.New("a job that is running or done cannot be retried")
 )
 
-// Retry makes a job due now. One that had used all its attempts gets one more.
+// Retry makes a job due now. One that had used all its attempts gets one more. Any hold on its queue is lifted.
 func (o *Outbox) Retry(ctx context.Context, id int64) error {
 	defer o.wake()
 	return o.db.Tx(ctx, func(tx *database.Tx) error {
@@ -32,23 +32,29 @@ func (o *Outbox) Retry(ctx context.Context, id int64) error {
 		case row.State == rivertype.JobStateRunning || row.State == rivertype.JobStateCompleted:
 			return fmt.Errorf("job %d: %w", id, ErrNotRetryable)
 		}
-		_, err = o.store.JobRetryTx(ctx, tx.SQL, id)
+		_, err = o.retry(ctx, tx, row)
 		return err
 	})
+}
+
+func (o *Outbox) retry(ctx context.Context, tx *database.Tx, row *rivertype.JobRow) (found bool, err error) {
+	if err := query.ReleaseQueue(ctx, tx, row.Queue); err != nil {
+		return false, err
+	}
+	if _, err = o.store.JobRetryTx(ctx, tx.SQL, row.ID); errors.Is(err, rivertype.ErrNotFound) {
+		return false, nil // erased meanwhile
+	}
+	return true, err
 }
 
 // RetryFailed retries every job that is failed or retrying, and returns how many.
 func (o *Outbox) RetryFailed(ctx context.Context) (int, error) {
 	defer o.wake()
-	return o.change(ctx, []State{Retrying, Failed}, func(tx *database.Tx, row *rivertype.JobRow) (bool, error) {
+	return o.change(ctx, river.NewJobListParams(), []State{Retrying, Failed}, func(tx *database.Tx, row *rivertype.JobRow) (bool, error) {
 		if stateOf(string(row.State), row.Attempt > 0) == Pending {
 			return false, nil
 		}
-		_, err := o.store.JobRetryTx(ctx, tx.SQL, row.ID)
-		if errors.Is(err, rivertype.ErrNotFound) {
-			return false, nil // erased meanwhile
-		}
-		return true, err
+		return o.retry(ctx, tx, row)
 	})
 }
 
@@ -56,7 +62,7 @@ func (o *Outbox) RetryFailed(ctx context.Context) (int, error) {
 // failed jobs' included, and returns how many had a previous key. It passes over
 // a job that no key opens: that one reports so itself, and must not hold up the rest.
 func (o *Outbox) Reseal(ctx context.Context) (int, error) {
-	return o.change(ctx, []State{Pending, Running, Retrying, Failed}, func(tx *database.Tx, row *rivertype.JobRow) (bool, error) {
+	return o.change(ctx, river.NewJobListParams(), []State{Pending, Running, Retrying, Failed}, func(tx *database.Tx, row *rivertype.JobRow) (bool, error) {
 		args, err := argsOf(row)
 		if err != nil || row.Kind == taskKind {
 			return false, err
@@ -74,9 +80,11 @@ func (o *Outbox) Reseal(ctx context.Context) (int, error) {
 }
 
 // change applies edit to jobs in short transactions, and counts those that it changed.
-func (o *Outbox) change(ctx context.Context, states []State, edit func(*database.Tx, *rivertype.JobRow) (bool, error)) (int, error) {
+func (o *Outbox) change(
+	ctx context.Context, among *river.JobListParams, states []State, edit func(*database.Tx, *rivertype.JobRow) (bool, error),
+) (int, error) {
 	total := 0
-	err := o.eachPage(ctx, river.NewJobListParams(), states, func(page []*rivertype.JobRow) (bool, error) {
+	err := o.eachPage(ctx, among, states, func(page []*rivertype.JobRow) (bool, error) {
 		var count int
 		err := o.db.Tx(ctx, func(tx *database.Tx) error {
 			count = 0

@@ -26,6 +26,9 @@ const (
 	cancelGrace = 2 * time.Second
 )
 
+// stoppingKey holds Delivery.Stopping in a job's context.
+type stoppingKey struct{}
+
 // runner is the working side of an outbox, from Start to Stop.
 type runner struct {
 	// quit takes no more jobs; abort also cancels those under way.
@@ -100,7 +103,7 @@ func (o *Outbox) Drain(ctx context.Context) (err error) {
 
 func (o *Outbox) workerConfig() *river.Config {
 	workers := river.NewWorkers()
-	river.AddWorker(workers, river.WorkFunc(o.deliver))
+	river.AddWorker(workers, deliveryWorker{outbox: o})
 	river.AddWorker(workers, taskWorker{outbox: o})
 	queues := map[string]river.QueueConfig{}
 	for queue, count := range o.workers {
@@ -135,6 +138,7 @@ func (o *Outbox) launch(ctx context.Context, config *river.Config) (*runner, err
 	}
 	working, abort := context.WithCancel(context.WithoutCancel(ctx))
 	fetching, quit := context.WithCancel(working)
+	working = context.WithValue(working, stoppingKey{}, fetching.Done())
 	running := &runner{quit: quit, abort: abort, done: make(chan struct{})}
 	go func() {
 		defer close(running.done)

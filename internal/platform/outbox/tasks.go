@@ -10,8 +10,6 @@ import (
 
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/rivertype"
-
-	"github.com/portero-auth/portero/internal/database/query"
 )
 
 const (
@@ -20,7 +18,6 @@ const (
 	taskWorkers = 2
 	// taskAttempts span about ten minutes; after them the next interval tries anew.
 	taskAttempts = 20
-	taskTimeout  = 6 * time.Hour
 	// offerEvery is how soon a run is queued after an outage made the leader miss its time.
 	offerEvery = 5 * time.Minute
 )
@@ -99,19 +96,10 @@ type taskWorker struct {
 	outbox *Outbox
 }
 
-// Timeout is asked by the worker, and by the rescuer, which spares a job that
-// is within it. A task may run for hours, but only while its heart beats.
-func (taskWorker) Timeout(job *river.Job[taskArgs]) time.Duration {
-	if job.AttemptedAt != nil && time.Since(*job.AttemptedAt) > rescueAfter {
-		return jobTimeout
-	}
-	return taskTimeout
-}
+func (taskWorker) Timeout(job *river.Job[taskArgs]) time.Duration { return whileBeating(job.JobRow) }
 
 func (w taskWorker) Work(ctx context.Context, job *river.Job[taskArgs]) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	go w.beat(ctx, job.ID)
+	defer w.outbox.beat(ctx, job.ID)()
 
 	began := time.Now()
 	count, err := w.outbox.RunNow(ctx, job.Args.Name)
@@ -122,12 +110,4 @@ func (w taskWorker) Work(ctx context.Context, job *river.Job[taskArgs]) error {
 		w.outbox.log.InfoContext(ctx, "task ran", "task", job.Args.Name, "count", count, "duration", time.Since(began))
 	}
 	return nil
-}
-
-func (w taskWorker) beat(ctx context.Context, id int64) {
-	for pause(ctx, rescueAfter/4) {
-		if err := query.TouchJob(ctx, w.outbox.db, id); err != nil && ctx.Err() == nil {
-			w.outbox.log.WarnContext(ctx, "cannot mark a task as alive", "job", id, "error", err)
-		}
-	}
 }

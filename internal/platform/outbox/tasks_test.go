@@ -89,7 +89,7 @@ func TestOnlyALiveTaskIsSparedByTheRescuer(t *testing.T) {
 		}
 		silent := timeout()
 		must(t, query.TouchJob(t.Context(), o.db, id))
-		if alive := timeout(); silent > rescueAfter || alive != taskTimeout {
+		if alive := timeout(); silent > rescueAfter || alive != longTimeout {
 			t.Errorf("time-out when silent %s, when alive %s", silent, alive)
 		}
 	})

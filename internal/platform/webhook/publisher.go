@@ -30,7 +30,8 @@ type Publisher struct {
 	jobs  *outbox.Outbox
 	clock clock.Clock
 	// queues lists, by event type, the queue of each subscriber.
-	queues map[string][]string
+	queues      map[string][]string
+	subscribers []*subscriber
 }
 
 // NewPublisher checks the subscribers and registers a handler for each with jobs.
@@ -56,6 +57,7 @@ func NewPublisher(subscribers []config.Webhook, jobs *outbox.Outbox, clk clock.C
 				publisher.queues[name] = append(publisher.queues[name], receiver.queue)
 			}
 		}
+		publisher.subscribers = append(publisher.subscribers, receiver)
 		jobs.Handle(jobKind, receiver.queue, parallelDeliveries, receiver.deliver)
 	}
 	return publisher, nil

@@ -33,8 +33,10 @@ type subscriber struct {
 	// host is all of the URL that may be shown: the rest can hold credentials.
 	host   string
 	queue  string
-	signer *standardwebhooks.Webhook
-	client *http.Client
+	events []string // empty means all
+	// signers are the current secret and, during a rotation, the previous one.
+	signers []*standardwebhooks.Webhook
+	client  *http.Client
 }
 
 func newSubscriber(settings config.Webhook) (*subscriber, error) {
@@ -42,16 +44,24 @@ func newSubscriber(settings config.Webhook) (*subscriber, error) {
 	if err != nil || (target.Scheme != "http" && target.Scheme != "https") || target.Hostname() == "" {
 		return nil, errors.New("its URL must be http(s)://host/…")
 	}
-	encoded, prefixed := strings.CutPrefix(settings.Secret, secretPrefix)
-	key, err := base64.StdEncoding.DecodeString(encoded)
-	if !prefixed || err != nil || len(key) == 0 {
-		return nil, errors.New("its secret must be " + secretPrefix + " followed by a key in base64")
+	s := &subscriber{url: settings.URL, host: target.Host, queue: queueFor(*target), events: settings.Events, client: newClient()}
+	secrets := []string{settings.Secret}
+	if settings.PreviousSecret != "" {
+		secrets = append(secrets, settings.PreviousSecret)
 	}
-	signer, err := standardwebhooks.NewWebhookRaw(key)
-	if err != nil {
-		return nil, err
+	for _, secret := range secrets {
+		encoded, prefixed := strings.CutPrefix(secret, secretPrefix)
+		key, err := base64.StdEncoding.DecodeString(encoded)
+		if !prefixed || err != nil || len(key) == 0 {
+			return nil, errors.New("its secret must be " + secretPrefix + " followed by a key in base64")
+		}
+		signer, err := standardwebhooks.NewWebhookRaw(key)
+		if err != nil {
+			return nil, err
+		}
+		s.signers = append(s.signers, signer)
 	}
-	return &subscriber{url: settings.URL, host: target.Host, queue: queueFor(*target), signer: signer, client: newClient()}, nil
+	return s, nil
 }
 
 // queueFor names a subscriber by its URL, so that its waiting events survive a
@@ -81,9 +91,13 @@ func newClient() *http.Client {
 func (s *subscriber) deliver(ctx context.Context, delivery outbox.Delivery) error {
 	// The receiver checks this time against its own, so it is the machine's.
 	id, sent := "msg_"+delivery.ID, time.Now()
-	signature, err := s.signer.Sign(id, sent, delivery.Payload)
-	if err != nil {
-		return err
+	var signatures []string
+	for _, signer := range s.signers {
+		signature, err := signer.Sign(id, sent, delivery.Payload)
+		if err != nil {
+			return err
+		}
+		signatures = append(signatures, signature)
 	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, s.url, bytes.NewReader(delivery.Payload))
 	if err != nil {
@@ -93,7 +107,7 @@ func (s *subscriber) deliver(ctx context.Context, delivery outbox.Delivery) erro
 	request.Header.Set("User-Agent", "Portero")
 	request.Header.Set(standardwebhooks.HeaderWebhookID, id)
 	request.Header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(sent.Unix(), 10))
-	request.Header.Set(standardwebhooks.HeaderWebhookSignature, signature)
+	request.Header.Set(standardwebhooks.HeaderWebhookSignature, strings.Join(signatures, " "))
 
 	response, err := s.client.Do(request)
 	if err != nil {
@@ -101,14 +115,7 @@ func (s *subscriber) deliver(ctx context.Context, delivery outbox.Delivery) erro
 	}
 	defer response.Body.Close() //nolint:errcheck // the status is the whole answer
 	_, _ = io.Copy(io.Discard, io.LimitReader(response.Body, maxReply))
-	if response.StatusCode/100 == 2 {
-		return nil
-	}
-	err = fmt.Errorf("%s answered %d %s", s.host, response.StatusCode, http.StatusText(response.StatusCode))
-	if response.StatusCode == http.StatusGone {
-		return outbox.Permanent(err)
-	}
-	return err
+	return s.outcome(response)
 }
 
 func (s *subscriber) withoutURL(err error) error {

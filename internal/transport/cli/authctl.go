@@ -14,6 +14,6 @@ func Authctl(b Backend) *cobra.Command {
 	return newRoot("authctl", "Administer Portero", authctlHelp, append(b.stateCommands(),
 		b.accountsCommand(), b.createEmployeeCommand(), b.sessionsCommand(), b.revokeSessionsCommand(), b.mfaCommand(),
 		b.tenantsCommand(), b.rolesCommand(), b.ssoCommand(), b.syncCommand(), b.auditCommand(),
-		b.migrateCommand(), b.backupCommand(), b.jobsCommand(), b.keysCommand(), b.mailCommand(), b.demoCommand(), configCommand(),
+		b.migrateCommand(), b.backupCommand(), b.jobsCommand(), b.webhooksCommand(), b.keysCommand(), b.mailCommand(), b.demoCommand(), configCommand(),
 	)...)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/outbox"
 	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -24,6 +25,7 @@ type Service struct {
 	Clock    clock.Clock
 	Audit    *audit.Log
 	Jobs     *outbox.Outbox
+	Events   *webhook.Publisher
 	Keyring  *token.Keyring
 	Sessions *session.Service
 	Limiter  *ratelimit.Limiter
