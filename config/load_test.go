@@ -155,7 +155,9 @@ func TestBadValuesAreRefusedByName(t *testing.T) {
 		"AUTH_REDIS_URL":                   {"localhost:6379"},
 		"AUTH_WEBHOOK_SECRET":              {longValue, "whsec_!!!", "whsec_YQ=="},
 		"AUTH_SMTP_URL": {"mail.example:25", "smtp://u@mail.example", "smtp://mail.example?tls=no",
-			"smtp://mail.example?auth=plain", "smtps://mail.example?starttls=off", "smtp://mail.example:0"},
+			"smtp://mail.example?auth=plain", "smtps://mail.example?starttls=off", "smtp://mail.example:0",
+			"smtp://mail.example?connections=0", "smtp://mail.example?per_minute=many", "smtp://u:p@mail.example?auth=xoauth2&client_id=1",
+			"smtp://u:p@mail.example?client_id=1&token_url=https://id.example", "smtp://u:p@mail.example?auth=xoauth2&client_id=1&token_url=http://id.example"},
 	} {
 		for _, value := range bad {
 			_, err := FromValues(values{name: value})

@@ -17,7 +17,7 @@ func (a *App) wireRules(context.Context) error {
 	a.throttle = &limit.Throttle{Limiter: a.limiter, Limits: a.Config.Limits}
 	a.Audit = &audit.Log{DB: a.DB, Clock: a.Clock, Geo: a.geo, Throttle: a.throttle}
 	a.throttle.Reached = a.Audit.LimitReached
-	a.mailer = notice.NewMailer(a.Outbox, a.postman, a.Config.Mail.SMTPURL != "")
+	a.mailer = notice.NewMailer(a.Outbox, a.postman, a.limiter)
 	a.links = &link.Sender{Clock: a.Clock, Rules: a.rules, Mailer: a.mailer}
 	a.judge = &lockout.Judge{
 		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle,

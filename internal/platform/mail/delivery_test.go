@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -86,29 +87,53 @@ func TestOutageThenRetryKeepsTheMessageID(t *testing.T) {
 	}
 }
 
-func TestRefusals(t *testing.T) {
-	for _, c := range []struct {
-		code      int
-		enhanced  smtp.EnhancedCode
-		permanent bool
-	}{
-		{550, smtp.EnhancedCode{5, 1, 1}, true},
-		{553, smtp.NoEnhancedCode, true},
-		{450, smtp.EnhancedCode{4, 2, 0}, false},
-		{554, smtp.EnhancedCode{5, 7, 1}, false},
-		{550, smtp.EnhancedCode{5, 1, 8}, false},
-		{530, smtp.NoEnhancedCode, false},
+func TestOnlyAClearRefusalOfTheRecipientIsFinal(t *testing.T) {
+	m := reset
+	m.To = "ana.perez@sender.example"
+	for answer, final := range map[string]bool{
+		"550 5.1.1 The email account that you tried to reach does not exist":          true,
+		"550 5.1.1 Recipient address rejected: User unknown in relay recipient table": true,
+		"556 5.1.10 Recipient address has null MX":                                    true,
+		"550 5.5.0 Requested action not taken: mailbox unavailable":                   true,
+		"550 No such user":                                               true,
+		"550 Unrouteable address":                                        true,
+		"550 relay not permitted":                                        false,
+		"550 Sender verify failed":                                       false,
+		"550 Unrouteable address. Sender verify failed":                  false,
+		"550 5.1.1 Sender address rejected: User unknown":                false,
+		"550 5.1.8 Domain not found":                                     false,
+		"550 5.7.1 Unable to relay":                                      false,
+		"550 5.4.1 Recipient address rejected: Access denied":            false,
+		"550 Administrative prohibition":                                 false,
+		"553 sorry, that domain isn't in my list of allowed rcpthosts":   false,
+		"552 5.2.2 Mailbox full":                                         false,
+		"554 5.7.1 Service unavailable; client host blocked":             false,
+		"504 5.5.2 Helo command rejected: need fully-qualified hostname": false,
+		"530 Authentication required":                                    false,
+		"450 4.1.1 User unknown":                                         false,
 	} {
+		code, _ := strconv.Atoi(answer[:3])
 		server := mailtest.StartWith(t, mailtest.Options{Refuse: func(to string) error {
-			return &smtp.SMTPError{Code: c.code, EnhancedCode: c.enhanced, Message: "<" + strings.ToUpper(to) + ">: no ana.perez here " + token}
+			return &smtp.SMTPError{Code: code, EnhancedCode: smtp.NoEnhancedCode, Message: answer[4:] + " <" + strings.ToUpper(to) + ">: ana.perez here " + token}
 		}})
-		err := send(t, server.URL(), reset)
-		if err == nil || mail.IsPermanent(err) != c.permanent {
-			t.Fatalf("%d %v: permanent should be %v: %v", c.code, c.enhanced, c.permanent, err)
+		err := send(t, server.URL(), m)
+		if err == nil || mail.IsPermanent(err) != final {
+			t.Fatalf("%s: final should be %v: %v", answer, final, err)
 		}
 		if said := err.Error(); strings.Contains(strings.ToLower(said), "perez") || strings.Contains(said, token) || !strings.Contains(said, "here") {
 			t.Errorf("want the reason without address or token: %v", err)
 		}
+	}
+}
+
+func TestTheGreetingIsAFullName(t *testing.T) {
+	names := make(chan string, 2)
+	server := mailtest.StartWith(t, mailtest.Options{Greeted: func(name string) { names <- name }})
+	if err := errors.Join(send(t, server.URL(), reset), send(t, server.URL()+"?helo=chosen", reset)); err != nil {
+		t.Fatal(err)
+	}
+	if usual, chosen := <-names, <-names; !strings.Contains(usual, ".") || chosen != "chosen" {
+		t.Errorf("greeted as %q and %q", usual, chosen)
 	}
 }
 

@@ -5,10 +5,9 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"net/url"
 	"regexp"
 	"strings"
-
-	gomail "github.com/wneessen/go-mail"
 
 	"github.com/portero-auth/portero/internal/base/text"
 )
@@ -26,20 +25,7 @@ func IsPermanent(err error) bool {
 	return is
 }
 
-func refusesRecipient(err error) bool {
-	const authenticationRequired = 530
-	refusal, ok := errors.AsType[*gomail.SendError](err)
-	if !ok || refusal.Reason != gomail.ErrSMTPRcptTo {
-		return false
-	}
-	return refusal.ErrorCode() >= 500 && refusal.ErrorCode() != authenticationRequired && !aboutSender.MatchString(refusal.Error())
-}
-
-var (
-	// Many servers keep their objections to the sender (X.1.7, X.1.8) or to relaying (X.7) until RCPT.
-	aboutSender = regexp.MustCompile(`\b5\d\d "?5\.(?:7\.\d+|1\.[78])\b`)
-	anyAddress  = regexp.MustCompile(`[^\s<>"]+"?@[^\s<>,"]+`)
-)
+var anyAddress = regexp.MustCompile(`[^\s<>"]+"?@[^\s<>,"]+`)
 
 const maxErrorLength = 500
 
@@ -52,13 +38,7 @@ func (s *Sender) discreet(ctx context.Context, err error, m Message) error {
 	if ctx.Err() != nil {
 		return fmt.Errorf("send mail: %w", ctx.Err())
 	}
-	said := err.Error()
-	for _, secret := range s.secrets(m) {
-		if secret != "" {
-			said = strings.ReplaceAll(said, secret, "[secret]")
-		}
-	}
-	said = anyAddress.ReplaceAllString(said, "[address]")
+	said := anyAddress.ReplaceAllString(without(s.secrets(m), err.Error()), "[address]")
 	if local, _, _ := strings.Cut(m.To, "@"); local != "" {
 		if alone, err := regexp.Compile(`(?i)(^|[^\pL\pN\[])` + regexp.QuoteMeta(local) + `($|[^\pL\pN])`); err == nil {
 			said = alone.ReplaceAllString(said, "${1}[address]${2}")
@@ -71,18 +51,30 @@ func (s *Sender) discreet(ctx context.Context, err error, m Message) error {
 	return errors.New(said)
 }
 
-// secrets are the token and the password, in each form in which they travel or an error quotes them.
+func without(secrets []string, said string) string {
+	for _, secret := range secrets {
+		if secret != "" {
+			said = strings.ReplaceAll(said, secret, "[secret]")
+		}
+	}
+	return said
+}
+
+// secrets are the token and the password.
 func (s *Sender) secrets(m Message) []string {
 	if s.relay == nil || s.relay.Password == "" {
 		return []string{m.Token}
 	}
-	user, password := s.relay.User, s.relay.Password
+	return append([]string{m.Token}, spellingsOf(s.relay.User, s.relay.Password)...)
+}
+
+// spellingsOf lists each form in which a password travels or an error quotes it.
+func spellingsOf(user, password string) []string {
 	encode := func(value string) string { return base64.StdEncoding.EncodeToString([]byte(value)) }
 	quoted := fmt.Sprintf("%q", password)
 	return []string{
-		m.Token,
 		encode("\x00" + user + "\x00" + password),
 		encode("user=" + user + "\x01auth=Bearer " + password + "\x01\x01"),
-		encode(password), quoted[1 : len(quoted)-1], password,
+		encode(password), quoted[1 : len(quoted)-1], url.QueryEscape(password), password,
 	}
 }

@@ -20,6 +20,7 @@ type relay struct {
 	config.SMTP
 	policy gomail.TLSPolicy
 	tls    *tls.Config
+	tokens *accessTokens // nil unless they are fetched
 }
 
 func newRelay(smtpURL string, production bool) (*relay, error) {
@@ -31,6 +32,9 @@ func newRelay(smtpURL string, production bool) (*relay, error) {
 		SMTP:   server,
 		policy: startTLSPolicy(server, production),
 		tls:    &tls.Config{ServerName: server.Host, MinVersion: tls.VersionTLS12},
+	}
+	if server.TokenURL != "" {
+		r.tokens = newAccessTokens(server)
 	}
 	if server.CAFile != "" {
 		pem, err := os.ReadFile(server.CAFile)
@@ -73,18 +77,15 @@ func (r *relay) mechanisms() []gomail.SMTPAuthType {
 	return append(challenges, simple...)
 }
 
-func (r *relay) options(international bool) []gomail.Option {
+func (r *relay) options(password string, international bool) []gomail.Option {
 	options := []gomail.Option{
 		gomail.WithPort(r.Port), gomail.WithTimeout(r.Timeout), gomail.WithTLSPolicy(r.policy), gomail.WithTLSConfig(r.tls),
-		gomail.WithUsername(r.User), gomail.WithPassword(r.Password),
+		gomail.WithUsername(r.User), gomail.WithPassword(password), gomail.WithHELO(r.Hello),
 		// A failed RSET after the message was taken would read as a failure, and send it twice.
 		gomail.WithoutRset(), gomail.WithoutNoop(),
 	}
 	if !international {
 		options = append(options, gomail.WithoutSMTPUTF8())
-	}
-	if r.Hello != "" {
-		options = append(options, gomail.WithHELO(r.Hello))
 	}
 	switch {
 	case r.Auth == "plain", r.Auth == "login":
@@ -97,19 +98,25 @@ func (r *relay) options(international bool) []gomail.Option {
 	return options
 }
 
-func (r *relay) deliver(ctx context.Context, msg *gomail.Msg, international bool) error {
+func (r *relay) deliver(ctx context.Context, msg *gomail.Msg, international bool) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, r.Timeout)
 	defer cancel()
-	err := r.converse(ctx, msg, international)
+	if r.tokens != nil {
+		err = r.converseWithToken(ctx, msg, international)
+	} else {
+		err = r.converse(ctx, r.Password, msg, international)
+	}
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		return fmt.Errorf("the server did not answer in time: %w", err)
 	}
 	return err
 }
 
-func (r *relay) converse(ctx context.Context, msg *gomail.Msg, international bool) error {
+func (r *relay) converse(ctx context.Context, password string, msg *gomail.Msg, international bool) error {
+	ctx, hangUp := context.WithCancel(ctx)
+	defer hangUp()
 	dial := func(_ context.Context, network, _ string) (net.Conn, error) { return r.dial(ctx, network) }
-	client, err := gomail.NewClient(r.Host, append(r.options(international), gomail.WithDialContextFunc(dial))...)
+	client, err := gomail.NewClient(r.Host, append(r.options(password, international), gomail.WithDialContextFunc(dial))...)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package mail
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -35,5 +36,25 @@ func TestUnusableCAStopsTheStart(t *testing.T) {
 		if _, err := newRelay("smtps://mail.example.com?ca="+file, false); err == nil || !strings.Contains(err.Error(), file) {
 			t.Errorf("%s: %v", file, err)
 		}
+	}
+}
+
+func TestGreetingName(t *testing.T) {
+	for hosts, want := range map[string]string{
+		"web1.example.net id.example.com": "web1.example.net",
+		"3f9a1c0b7d2e id.ñandú.example":   "id.xn--and-6ma2c.example",
+		"mac.local 127.0.0.1 example.com": "example.com",
+		"my_box.lan ::1 localhost":        "localhost.localdomain",
+	} {
+		if got := greetingName(strings.Fields(hosts)...); got != want {
+			t.Errorf("%s: got %s, want %s", hosts, got, want)
+		}
+	}
+}
+
+func TestMicrosoftsScopeIsTheDefaultForItsServer(t *testing.T) {
+	r, err := newRelay("smtp://u:p@smtp.office365.com?auth=xoauth2&client_id=1&token_url=https://id.example/token", true)
+	if err != nil || !slices.Equal(r.tokens.client.Scopes, []string{microsoftScope}) {
+		t.Errorf("got %+v, %v", r, err)
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"encoding/hex"
 	"fmt"
 	netmail "net/mail"
+	"net/url"
+	"os"
 	"strings"
 
 	gomail "github.com/wneessen/go-mail"
@@ -46,8 +48,22 @@ func NewSender(cfg *config.Config) (*Sender, error) {
 		if s.relay, err = newRelay(cfg.Mail.SMTPURL, cfg.Production); err != nil {
 			return nil, fmt.Errorf("AUTH_SMTP_URL %w", err)
 		}
+		public, err := url.Parse(cfg.PublicURL)
+		if err != nil {
+			return nil, fmt.Errorf("AUTH_PUBLIC_URL: %w", err)
+		}
+		machine, _ := os.Hostname() // a machine with no name is passed over
+		s.relay.Hello = cmp.Or(s.relay.Hello, greetingName(machine, public.Hostname(), domain))
 	}
 	return s, nil
+}
+
+// Limits are how many deliveries the server takes at once and, unless it is 0, in a minute. Files have none.
+func (s *Sender) Limits() (connections, perMinute int, overSMTP bool) {
+	if s.relay == nil {
+		return 0, 0, false
+	}
+	return s.relay.Connections, s.relay.PerMinute, true
 }
 
 // Send makes one attempt to deliver m. Attempts with the same id share a

@@ -46,7 +46,7 @@ func TestMetricsAreServedApartAndOutliveTheDatabase(t *testing.T) {
 		`portero_http_requests_total{method="other",route="other",status="404"} 2`,
 		`portero_http_request_duration_seconds_count{method="POST",route="/auth/login"} 2`,
 		`portero_logins_total{outcome="OK"} 1`, `portero_logins_total{outcome="INVALID_CREDENTIALS"} 1`,
-		`portero_jobs{queue="mail",state="retrying"} 1`, `portero_hash_queue_length 0`, `portero_database_up 1`, `portero_sync_failures 0`,
+		`portero_jobs{queue="mail-awaited",state="retrying"} 1`, `portero_hash_queue_length 0`, `portero_database_up 1`, `portero_sync_failures 0`,
 		`go_sql_max_open_connections{db_name="portero"} 8`,
 	)
 	for _, chosen := range []string{"MADEUP", "made-up", user.ID.String(), user.Email} {

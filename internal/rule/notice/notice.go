@@ -13,6 +13,7 @@ import (
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/platform/outbox"
+	"github.com/portero-auth/portero/internal/platform/ratelimit"
 )
 
 const jobKind = "mail"
@@ -21,16 +22,18 @@ const jobKind = "mail"
 type Mailer struct {
 	jobs   *outbox.Outbox
 	sender *mail.Sender
+	gate   *gate // nil when mail goes to files
 }
 
 // NewMailer registers mail delivery with the outbox.
-func NewMailer(jobs *outbox.Outbox, sender *mail.Sender, overSMTP bool) *Mailer {
-	mailer := &Mailer{jobs: jobs, sender: sender}
-	workers := 4
-	if !overSMTP {
-		workers = 1 // files are written in the order they were queued, so that "the last mail" is the last
+func NewMailer(jobs *outbox.Outbox, sender *mail.Sender, limiter *ratelimit.Limiter) *Mailer {
+	mailer, workers := &Mailer{jobs: jobs, sender: sender}, 1
+	if connections, perMinute, overSMTP := sender.Limits(); overSMTP {
+		mailer.gate, workers = newGate(connections, perMinute, limiter), connections
 	}
-	jobs.Handle(jobKind, jobKind, workers, mailer.deliver)
+	for _, queue := range queues {
+		jobs.HandleUntimed(jobKind, queue, workers, mailer.deliver)
+	}
 	return mailer
 }
 
@@ -42,8 +45,12 @@ func (m *Mailer) Send(ctx context.Context, tx *database.Tx, account *ent.CuentaU
 	if err != nil {
 		return err
 	}
+	in := laneOf(message)
+	if m.gate == nil {
+		in = ordinary // files are written in the order they were queued, so that "the last mail" is the last
+	}
 	return m.jobs.Enqueue(ctx, tx, outbox.Job{
-		Kind: jobKind, Queue: jobKind, Subject: account.ID, Label: string(message.Kind), Payload: payload,
+		Kind: jobKind, Queue: queues[in], Subject: account.ID, Label: string(message.Kind), Payload: payload,
 	})
 }
 
@@ -51,6 +58,12 @@ func (m *Mailer) deliver(ctx context.Context, delivery outbox.Delivery) error {
 	var message mail.Message
 	if err := json.Unmarshal(delivery.Payload, &message); err != nil {
 		return outbox.Permanent(fmt.Errorf("decode the queued mail: %w", err))
+	}
+	if m.gate != nil {
+		if err := m.gate.enter(ctx, laneOf(message), delivery.Stopping); err != nil {
+			return err
+		}
+		defer m.gate.leave()
 	}
 	err := m.sender.Send(ctx, delivery.ID, message)
 	if mail.IsPermanent(err) {

@@ -32,6 +32,7 @@ type Options struct {
 	Auth      map[string]func() sasl.Server
 	ASCIIOnly bool                  // does not offer SMTPUTF8
 	Refuse    func(to string) error // the answer to a recipient; nil accepts
+	Greeted   func(name string)     // is told each client's name for itself
 }
 
 // Server is an SMTP server that keeps what it receives.
@@ -82,7 +83,12 @@ func (s *Server) listen(addr string) string {
 	if s.options.ImplicitTLS {
 		listener = tls.NewListener(listener, s.options.TLS)
 	}
-	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &session{server: s}, nil }))
+	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) {
+		if s.options.Greeted != nil {
+			s.options.Greeted(conn.Hostname())
+		}
+		return &session{server: s}, nil
+	}))
 	server.Domain = "localhost"
 	server.TLSConfig = s.options.TLS
 	server.AllowInsecureAuth = s.options.TLS == nil
