@@ -31,6 +31,8 @@ type Config struct {
 	MetricsAddr   string        // AUTH_METRICS_ADDR: empty serves no metrics
 	GeoIPFile     string        // AUTH_GEOIP_FILE
 	AuditRetained time.Duration // AUTH_AUDIT_RETENTION_DAYS
+	// UnverifiedKept is 0 to keep unverified registrations for ever.
+	UnverifiedKept time.Duration // AUTH_UNVERIFIED_RETENTION_DAYS
 
 	settings []Setting // as they were read, for Settings
 }

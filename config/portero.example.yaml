@@ -71,6 +71,9 @@
 # days before a month of the audit log is archived and removed
 #AUTH_AUDIT_RETENTION_DAYS: 365
 
+# days before a registration whose email was never verified is erased; without it, none is
+#AUTH_UNVERIFIED_RETENTION_DAYS: 7
+
 # MaxMind-format (.mmdb) database that locates addresses
 #AUTH_GEOIP_FILE: /var/lib/portero/city.mmdb  # example
 
@@ -85,7 +88,7 @@
 # workers that hash passwords; 0 is one for each core
 #AUTH_HASH_WORKERS: 0
 
-# hashes that may wait for a worker; 0 follows the number of workers
+# hashes that may wait for a worker; 0 follows the number of workers, and keeps a login under 3 s
 #AUTH_HASH_QUEUE: 0
 
 # a password change ends the person's other sessions

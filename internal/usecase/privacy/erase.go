@@ -60,6 +60,14 @@ func (s *Service) Scrub(ctx context.Context) {
 // EraseIn erases an account held by person.Lock, and the customer or employee behind it.
 // The caller has authorised it, and calls Scrub after the commit. The last superadmin is a Conflict.
 func (s *Service) EraseIn(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario) error {
+	return s.erase(ctx, tx, by, account, "", s.deletePerson)
+}
+
+// erase is EraseIn with a reason for the log, and a choice of which rows to delete.
+func (s *Service) erase(
+	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario,
+	reason string, deleteRows func(context.Context, *database.Tx, *ent.CuentaUsuario) error,
+) error {
 	for _, forget := range s.BeforeErase {
 		if err := forget(ctx, tx, account); err != nil {
 			return err
@@ -79,7 +87,7 @@ func (s *Service) EraseIn(ctx context.Context, tx *database.Tx, by actor.Actor, 
 	if err := known.blankOwnRows(ctx, tx); err != nil {
 		return err
 	}
-	if err := s.deletePerson(ctx, tx, account); err != nil {
+	if err := deleteRows(ctx, tx, account); err != nil {
 		return err
 	}
 	// Only now can no request write of the account any more, so this also catches what one wrote meanwhile.
@@ -91,7 +99,7 @@ func (s *Service) EraseIn(ctx context.Context, tx *database.Tx, by actor.Actor, 
 			return err
 		}
 	}
-	return s.announce(ctx, tx, by, account, sessions)
+	return s.announce(ctx, tx, by, account, reason, sessions)
 }
 
 // deletePerson cascades to the account and all that hangs from it. A trigger puts its sessions in the feed.
@@ -105,13 +113,15 @@ func (s *Service) deletePerson(ctx context.Context, tx *database.Tx, account *en
 }
 
 // announce leaves events and an audit row that say nothing of who was erased.
-func (s *Service) announce(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, sessions []uuid.UUID) error {
+func (s *Service) announce(
+	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, reason string, sessions []uuid.UUID,
+) error {
 	for _, id := range sessions {
 		if err := s.Events.Publish(ctx, tx, uuid.Nil, webhook.SessionRevoked{SessionID: id, Reason: reasonErased}); err != nil {
 			return err
 		}
 	}
-	entry := audit.Entry{Type: audit.Erasure, Tenant: account.OrganizacionID, Meta: audit.Metadata{SessionsEnded: new(len(sessions))}}
+	entry := audit.Entry{Type: audit.Erasure, Tenant: account.OrganizacionID, Meta: audit.Metadata{Reason: reason, SessionsEnded: new(len(sessions))}}
 	if by.Account == account.ID {
 		by, entry.Meta.Reason = actor.Actor{}, "A petición del titular"
 	}

@@ -5,6 +5,7 @@ package privacy
 import (
 	"context"
 	"log/slog"
+	"time"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/base/clock"
@@ -27,6 +28,8 @@ type Service struct {
 	Events   *webhook.Publisher
 	Jobs     *outbox.Outbox
 
+	// UnverifiedKept is how long a registration waits for its email to be verified. 0 is for ever.
+	UnverifiedKept time.Duration
 	// BeforeErase removes what other use cases hold of a person and no cascade reaches.
 	// Each runs in the erasure's transaction, while the account and its log are still whole.
 	BeforeErase []func(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario) error
