@@ -38,6 +38,8 @@ var routeForm = map[string]string{
 type routeCaller struct {
 	apptest.Client
 	csrf string
+	// input adds to routeForm, or is the query of a GET.
+	input url.Values
 }
 
 var csrfInput = regexp.MustCompile(`name="csrf_token" value="([^"]+)"`)
@@ -69,19 +71,26 @@ func (c routeCaller) submit(path string, form url.Values) apptest.Response {
 
 func (c routeCaller) try(method, path string) apptest.Response {
 	if method == http.MethodGet || method == http.MethodHead {
-		return c.Send(method, path, nil)
+		return c.Send(method, strings.TrimSuffix(path+"?"+c.input.Encode(), "?"), nil)
 	}
 	body, form := apptest.JSON{}, url.Values{}
 	for name, value := range routeForm {
 		body[name], form[name] = value, []string{value}
 	}
+	for name, values := range c.input {
+		body[name], form[name] = values[0], values
+	}
 	if method == http.MethodPatch {
 		delete(body, "email") // nobody may change their own
 	}
-	if strings.HasPrefix(path, "/auth/") || strings.HasPrefix(path, "/api/") {
+	if isAPI(path) {
 		return c.Do(method, path, body)
 	}
 	return c.submit(path, form)
+}
+
+func isAPI(path string) bool {
+	return strings.HasPrefix(path, "/auth/") || strings.HasPrefix(path, "/api/")
 }
 
 func expectedAnswers(t *testing.T) map[string][]string {

@@ -24,6 +24,11 @@ var (
 	Departure = Kind{name: "sso", perMinute: func(l config.Limits) int { return 2 * l.LoginPerMinute }, addressOnly: true}
 	// Staff is an act of staff, or a page of the console.
 	Staff = Kind{name: "staff", perMinute: func(l config.Limits) int { return l.StaffPerMinute }}
+	// Superadmin is a request to the superadmin API, which has a limit by account of its own.
+	Superadmin = Kind{
+		name: "superadmin address", addressOnly: true,
+		perMinute: func(l config.Limits) int { return max(l.StaffPerMinute, l.SuperadminPerMinute) },
+	}
 
 	Registration = ordinary("registration")
 	LinkRequest  = ordinary("link request")
@@ -31,6 +36,8 @@ var (
 	NewPassword = ordinary("new password")
 	// Confirmation is the password of someone who is signed in.
 	Confirmation = ordinary("confirmation")
+	// Enrolment is the first code of a new second factor.
+	Enrolment = ordinary("enrolment")
 	// OwnChange is any other change to one's own account, or its export.
 	OwnChange = ordinary("own change")
 )

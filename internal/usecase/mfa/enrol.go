@@ -99,6 +99,9 @@ func (s *Service) Confirm(ctx context.Context, by actor.Actor, code string) (rec
 	if err := requireCode(code); err != nil {
 		return nil, err
 	}
+	if err := s.Throttle.Take(ctx, by, limit.Enrolment); err != nil {
+		return nil, err
+	}
 	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := person.Lock(ctx, tx, by.Account)
 		if err == nil {

@@ -102,6 +102,9 @@ func (s *Service) ConfirmAtSignIn(
 	if err := requireCode(code); err != nil {
 		return nil, tokens, err
 	}
+	if err := s.Throttle.Take(ctx, by, limit.Enrolment); err != nil {
+		return nil, tokens, err
+	}
 	var seen *ent.CuentaUsuario
 	pending, err := s.enrolling(ctx, by, mfaToken, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
 		seen, by.Account, by.Session = account, account.ID, uuid.Nil

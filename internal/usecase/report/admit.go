@@ -23,6 +23,9 @@ type Visit struct {
 // AdmitSuperadmin lets a request into the superadmin API, and records it either way.
 // Refused callers count against the limit too, and a flood past it leaves one row.
 func (s *Service) AdmitSuperadmin(ctx context.Context, by actor.Actor, visit Visit) error {
+	if err := s.Throttle.Take(ctx, by, limit.Superadmin); err != nil {
+		return err
+	}
 	rule := ratelimit.Rule{Name: "superadmin", Max: s.RequestsPerMinute, Window: time.Minute}
 	verdict, err := s.Throttle.Limiter.Take(ctx, rule, by.Account.String())
 	if err != nil {
