@@ -51,6 +51,8 @@ type App struct {
 	throttle *limit.Throttle
 	judge    *lockout.Judge
 
+	precedence *limit.Precedence
+
 	// loops run beside the listener until their context ends.
 	loops []func(context.Context) error
 	// observers see every HTTP request.

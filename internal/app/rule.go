@@ -15,6 +15,7 @@ import (
 func (a *App) wireRules(context.Context) error {
 	a.rules = policy.Rules{Base: a.Config.Policy}
 	a.throttle = &limit.Throttle{Limiter: a.limiter, Limits: a.Config.Limits}
+	a.precedence = &limit.Precedence{Throttle: a.throttle, HashTime: a.hasher.Quickest, Seats: a.hasher.Seats()}
 	a.Audit = &audit.Log{DB: a.DB, Clock: a.Clock, Geo: a.geo, Throttle: a.throttle}
 	a.throttle.Reached = a.Audit.LimitReached
 	a.mailer = notice.NewMailer(a.Outbox, a.postman, a.limiter)

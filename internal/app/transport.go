@@ -18,6 +18,7 @@ import (
 // Router returns every route: the API, the pages and the console.
 func (a *App) Router() (*gin.Engine, error) {
 	engine := server.Engine(a.Config, a.Log, a.observers...)
+	engine.Use(a.giveWayToLogins)
 	document, err := api.Mount(engine, a.Config, &a.Set)
 	if err != nil {
 		return nil, err
@@ -28,6 +29,14 @@ func (a *App) Router() (*gin.Engine, error) {
 	}
 	site.Mount(document)
 	return engine, console.Mount(site)
+}
+
+func (a *App) giveWayToLogins(c *gin.Context) {
+	ctx := c.Request.Context()
+	a.precedence.Serve(ctx, request.From(ctx).Actor, func() bool {
+		c.Next()
+		return c.Writer.Status() == http.StatusTooManyRequests || c.Writer.Status() == http.StatusServiceUnavailable
+	})
 }
 
 func (a *App) wireMetrics(context.Context) error {

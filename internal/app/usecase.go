@@ -39,7 +39,7 @@ func (a *App) wireSigningIn() {
 		Audit: a.Audit, Events: a.events, Mailer: a.mailer, RefreshesPerHour: cfg.Limits.RefreshPerHour,
 	}
 	a.SignIn = &signin.Service{
-		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle,
+		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle, Precedence: a.precedence,
 		Judge: a.judge, Sessions: a.Sessions, Audit: a.Audit, Events: a.events,
 	}
 	a.Accounts = &account.Service{
@@ -69,6 +69,7 @@ func (a *App) wireAdministration() {
 	}
 	a.Privacy = &privacy.Service{
 		DB: a.DB, Clock: a.Clock, Log: a.Log, Judge: a.judge, Throttle: a.throttle, Audit: a.Audit, Events: a.events, Jobs: a.Outbox,
+		UnverifiedKept: cfg.UnverifiedKept,
 	}
 	a.Sync = &usersync.Service{
 		DB: a.DB, Clock: a.Clock, Log: a.Log, Accounts: a.Accounts, Audit: a.Audit,
@@ -100,6 +101,7 @@ func (a *App) wireOperations() {
 	a.Outbox.Every("summarise-log", report.SummariseEvery, a.Reports.Summarise)
 	a.Outbox.Every("recount-log", 24*time.Hour, a.Reports.Recount)
 	a.Outbox.Every("capture-sync-changes", 5*time.Minute, a.Sync.Capture)
+	a.Outbox.Every("purge-unverified", time.Hour, a.Privacy.PurgeUnverified)
 	a.Outbox.Every("purge-sync-log", 24*time.Hour, a.Sync.PurgeLog)
 	if cfg.Sync.URL != "" {
 		a.loops = append(a.loops, a.Sync.Watch)

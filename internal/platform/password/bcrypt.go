@@ -73,10 +73,7 @@ func (h *Hasher) compareBcrypt(ctx context.Context, hash bcryptHash, plain strin
 	var match bool
 	var err error
 	if h.interleaved() {
-		err = h.lanes.run(ctx, func() (err error) {
-			match, err = h.pool.Compare(ctx, hash.parsed, key, h.cost)
-			return err
-		})
+		match, err = h.pool.Compare(ctx, hash.parsed, key, h.cost)
 	} else {
 		err = h.inLibrary(ctx, func() error {
 			match = bcrypt.CompareHashAndPassword([]byte(hash.encoded), key) == nil

@@ -33,12 +33,15 @@ type Hasher struct {
 	memory *semaphore.Weighted // KiB for Argon2
 	closed atomic.Bool
 	worked atomic.Int64
+	// quickest is a time.Duration.
+	quickest atomic.Int64
 
 	interleaved func() bool
 	pool        *bcryptlanes.Pool
 	// lanes is the queue of interleaved comparisons, and library that of everything
 	// else. They are apart so that a flood of registrations cannot shut logins out.
 	lanes, library *queue
+	patient        bool // AUTH_HASH_QUEUE is set
 }
 
 // NewHasher does no hashing and starts no goroutine.
@@ -64,12 +67,12 @@ func newHasher(cfg config.Passwords, log *slog.Logger, selfTest func() error) (*
 		cost: cfg.BcryptCost, log: log, decoy: decoy,
 		memory: semaphore.NewWeighted(argon2Budget),
 		pool:   bcryptlanes.NewPool(workers),
-		lanes:  newQueue(workers*bcryptlanes.Lanes, waiting),
+		lanes:  &queue{seats: workers * bcryptlanes.Lanes, room: waiting}, patient: cfg.Queue > 0,
 	}
 	if cfg.Interleave && cfg.Workers == 0 {
 		workers = max(cores-1, 1) // library code cannot pause, so it leaves a core for cheap requests
 	}
-	h.library = newQueue(workers, waiting)
+	h.library = &queue{seats: workers, room: waiting}
 	h.interleaved = sync.OnceValue(func() bool {
 		if !cfg.Interleave {
 			return false
@@ -83,9 +86,9 @@ func newHasher(cfg config.Passwords, log *slog.Logger, selfTest func() error) (*
 	return h, nil
 }
 
-// defaultQueue is about four seconds of work at cost 12. Cheaper hashes drain faster, so more may wait.
+// defaultQueue is about two seconds of interleaved work at cost 12. Cheaper hashes drain faster, so more may wait.
 func defaultQueue(workers, cost int) int {
-	return 64 * workers << min(max(12-cost, 0), 3)
+	return 32 * max(workers, 2) << min(max(12-cost, 0), 4)
 }
 
 // Interleaved reports whether bcrypt is verified in lanes. The first call, or
@@ -103,18 +106,15 @@ func (h *Hasher) Hash(ctx context.Context, plain string) (string, error) {
 	if strings.Contains(normal, "\x00") {
 		return "", fault.With(fault.WeakPassword, invalidCharacter.on("password"))
 	}
-	if err := h.admit(h.library); err != nil {
-		return "", err
-	}
-	defer h.library.leave()
-
-	h.worked.Add(1)
 	key := []byte(normal)
 	defer clear(key)
 	var hash []byte
-	err := h.inLibrary(ctx, func() (err error) {
-		hash, err = bcrypt.GenerateFromPassword(key, h.cost)
-		return err
+	err := h.seated(ctx, []*queue{h.library}, 1, func(int) error {
+		h.worked.Add(1)
+		return h.inLibrary(ctx, func() (err error) {
+			hash, err = bcrypt.GenerateFromPassword(key, h.cost)
+			return err
+		})
 	})
 	return string(hash), err
 }
@@ -122,34 +122,13 @@ func (h *Hasher) Hash(ctx context.Context, plain string) (string, error) {
 // Worked is how many hashes and comparisons have been started.
 func (h *Hasher) Worked() int { return int(h.worked.Load()) }
 
-// Waiting is how many hashes and verifications wait for a worker.
-func (h *Hasher) Waiting() int { return int(h.lanes.waiting.Load() + h.library.waiting.Load()) }
-
-// Busy returns the refusal that Verify would give now for want of room, or nil. It lets
-// a caller turn an overload away before spending anything else on it.
-func (h *Hasher) Busy() error {
-	for _, q := range h.queuesFor(h.read(None)) {
-		if q.admitted.Load() >= q.limit {
-			return overloaded()
-		}
-	}
-	return nil
-}
-
 // Close refuses new work as UNAVAILABLE. Work already admitted finishes.
 func (h *Hasher) Close() { h.closed.Store(true) }
 
-func (h *Hasher) admit(q *queue) error {
-	if h.closed.Load() {
-		return overloaded()
-	}
-	return q.admit()
-}
-
-// inLibrary runs work that takes a whole core until it ends.
-func (h *Hasher) inLibrary(ctx context.Context, work func() error) error {
-	return h.library.run(ctx, func() (err error) {
+// inLibrary runs work that takes a whole core until it ends, unless the client has gone. The caller has a seat.
+func (h *Hasher) inLibrary(ctx context.Context, work func() error) (err error) {
+	if err = ctx.Err(); err == nil {
 		h.pool.Beside(func() { err = work() })
-		return err
-	})
+	}
+	return err
 }

@@ -164,17 +164,17 @@ func TestAFullQueueRefusesAndDropsThoseWhoLeave(t *testing.T) {
 	ctx, hangUp := context.WithCancel(t.Context())
 	defer hangUp()
 	var callers sync.WaitGroup
-	for range h.lanes.limit {
+	for range h.lanes.seats + h.lanes.room {
 		callers.Go(func() {
 			if match, err := h.Verify(ctx, decoyOfCost(31), "endless"); match || !errors.Is(err, context.Canceled) {
 				t.Errorf("after hanging up: %t, %v", match, err)
 			}
 		})
 	}
-	for h.lanes.admitted.Load() < h.lanes.limit || h.Waiting() != 3 {
+	for h.Waiting() != 3 {
 		runtime.Gosched()
 	}
-	if err := h.Busy(); !fault.Is(err, fault.Unavailable) {
+	if err := h.Busy(t.Context()); !fault.Is(err, fault.Unavailable) {
 		t.Errorf("Busy with a full queue: %v", err)
 	}
 	hash := mustHash(t, h, "Secret-1") // new hashes have their own queue
@@ -186,7 +186,7 @@ func TestAFullQueueRefusesAndDropsThoseWhoLeave(t *testing.T) {
 	}
 	hangUp()
 	callers.Wait()
-	if h.Waiting() != 0 || h.lanes.admitted.Load() != 0 || h.library.admitted.Load() != 0 {
+	if h.Waiting() != 0 || h.lanes.taken != 0 || h.library.taken != 0 {
 		t.Error("a place was not given back")
 	}
 	expect(t, h, hash, "Secret-1", true)

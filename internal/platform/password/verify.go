@@ -5,41 +5,42 @@ import (
 	"context"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/text/unicode/norm"
 )
 
 // Verify reports whether plain is the password behind hash. It fails only when
-// the queue is full (UNAVAILABLE) or ctx ends, and then gives no verdict.
+// the queue refuses it (UNAVAILABLE) or ctx ends, and then gives no verdict.
 //
 // It never takes less work than a hash of the configured cost, so an unknown
 // account (hash "" or None) and a weak hash look like any other. A right password
 // gets no short cut either: a guesser could hang up on every slower answer.
 func (h *Hasher) Verify(ctx context.Context, hash, plain string) (bool, error) {
-	stored := h.read(hash)
-	for _, q := range h.queuesFor(stored) {
-		if err := h.admit(q); err != nil {
-			return false, err
-		}
-		defer q.leave()
-	}
-	// Side by side, two spellings take little longer than one.
+	stored, forms := h.read(hash), spellings(plain)
 	var match atomic.Bool
-	var comparisons errgroup.Group
-	for _, spelling := range spellings(plain) {
-		comparisons.Go(func() error {
-			matched, err := h.compare(ctx, stored, spelling)
-			if matched {
-				match.Store(true)
-			}
+	err := h.seated(ctx, h.queuesFor(stored), len(forms), func(seats int) error {
+		// Side by side, two spellings take little longer than one.
+		var comparisons errgroup.Group
+		comparisons.SetLimit(seats)
+		started := time.Now()
+		for _, spelling := range forms {
+			comparisons.Go(func() error {
+				matched, err := h.compare(ctx, stored, spelling)
+				if matched {
+					match.Store(true)
+				}
+				return err
+			})
+		}
+		if err := cmp.Or(comparisons.Wait(), ctx.Err()); err != nil {
 			return err
-		})
-	}
-	if err := cmp.Or(comparisons.Wait(), ctx.Err()); err != nil {
-		return false, err
-	}
-	return match.Load(), nil
+		}
+		h.timed(time.Since(started))
+		return nil
+	})
+	return err == nil && match.Load(), err
 }
 
 // read parses a stored hash, or else returns the decoy.
@@ -67,7 +68,7 @@ func (h *Hasher) queuesFor(stored storedHash) []*queue {
 	case !h.interleaved():
 		return []*queue{h.library}
 	case stored.derived != nil:
-		return []*queue{h.lanes, h.library}
+		return []*queue{h.library, h.lanes} // the slower first, so that no lane is held idle
 	default:
 		return []*queue{h.lanes}
 	}

@@ -57,6 +57,7 @@ func Defaults(tb testing.TB, database config.Database, smtpURL string) map[strin
 		"AUTH_DATABASE_MAX_CONNS":     "8",
 		"AUTH_SECRET_KEY":             "a secret for tests, and for nothing else",
 		"AUTH_BCRYPT_COST":            "4",
+		"AUTH_HASH_QUEUE":             "1000", // so that no login gives up on a slow machine
 		"AUTH_SMTP_URL":               smtpURL,
 		"AUTH_MAIL_FROM":              "portero@example.com",
 		"RATE_LIMIT_LOGIN_POR_MINUTO": "100000",

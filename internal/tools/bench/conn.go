@@ -19,6 +19,8 @@ type conn struct {
 	net.Conn
 	reader *bufio.Reader
 	body   bytes.Buffer
+	// from is the client's address, as a trusted proxy would give it. It may be empty.
+	from string
 }
 
 func dial(ctx context.Context, addr string) (*conn, error) {
@@ -32,12 +34,19 @@ func dial(ctx context.Context, addr string) (*conn, error) {
 // errBusy is a 503: expected under overload, and a failure anywhere else.
 var errBusy = errors.New("503")
 
-// do sends a request and returns the body of a 200, which is good until the next call.
+// errRefused is a 4xx: expected of a flood, and a failure anywhere else.
+var errRefused = errors.New("refused")
+
+// do sends a request and returns the body of a success, which is good until the next call.
 func (c *conn) do(method, path, bearer, body string) ([]byte, error) {
+	var headers string
 	if bearer != "" {
-		bearer = "Authorization: Bearer " + bearer + "\r\n"
+		headers = "Authorization: Bearer " + bearer + "\r\n"
 	}
-	request := method + " " + path + " HTTP/1.1\r\nHost: localhost\r\nUser-Agent: bench\r\n" + bearer +
+	if c.from != "" {
+		headers += "X-Forwarded-For: " + c.from + "\r\n"
+	}
+	request := method + " " + path + " HTTP/1.1\r\nHost: localhost\r\nUser-Agent: bench\r\n" + headers +
 		"Content-Type: application/json\r\nContent-Length: " + strconv.Itoa(len(body)) + "\r\n\r\n" + body
 	if _, err := io.WriteString(c, request); err != nil {
 		return nil, err
@@ -53,7 +62,9 @@ func (c *conn) do(method, path, bearer, body string) ([]byte, error) {
 		return nil, err
 	case response.StatusCode == http.StatusServiceUnavailable:
 		return nil, errBusy
-	case response.StatusCode != http.StatusOK:
+	case response.StatusCode/100 == 4:
+		return nil, fmt.Errorf("%s %s: %w: %s", method, path, errRefused, &c.body)
+	case response.StatusCode/100 != 2:
 		return nil, fmt.Errorf("%s %s: %s: %s", method, path, response.Status, &c.body)
 	}
 	return c.body.Bytes(), nil
@@ -91,3 +102,6 @@ func readTokens(body []byte, err error) (got tokens, _ error) {
 	}
 	return got, err
 }
+
+// address is the nth of the range that is set aside for benchmarks.
+func address(n int) string { return fmt.Sprintf("198.18.%d.%d", n/256%256, n%256) }

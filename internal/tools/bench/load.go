@@ -26,6 +26,7 @@ type load struct {
 type result struct {
 	rate     float64
 	p50, p99 time.Duration
+	slowest  time.Duration
 	cpu      time.Duration // for each request answered
 	refused  int
 }
@@ -67,16 +68,17 @@ func (t *target) drive(ctx context.Context, l load, duration time.Duration) (res
 	}
 	slices.Sort(all)
 	return result{
-		rate: float64(len(all)) / time.Since(started).Seconds(), p50: all[len(all)/2], p99: all[len(all)*99/100],
+		rate: float64(len(all)) / time.Since(started).Seconds(), p50: all[len(all)/2], p99: all[len(all)*99/100], slowest: all[len(all)-1],
 		cpu: (t.cpu() - cpuBefore) / time.Duration(len(all)), refused: int(refused.Load()),
 	}, nil
 }
 
-// median takes each figure's middle value over several runs.
+// median takes each figure's middle value over several runs, and the slowest request of them all.
 func median(runs []result) result {
 	return result{
 		rate: middle(runs, func(r result) float64 { return r.rate }), cpu: middle(runs, func(r result) time.Duration { return r.cpu }),
 		p50: middle(runs, func(r result) time.Duration { return r.p50 }), p99: middle(runs, func(r result) time.Duration { return r.p99 }),
+		slowest: slices.MaxFunc(runs, func(a, b result) int { return cmp.Compare(a.slowest, b.slowest) }).slowest,
 		refused: middle(runs, func(r result) int { return r.refused }),
 	}
 }

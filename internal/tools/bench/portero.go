@@ -26,15 +26,16 @@ const porteroAccounts = 2000
 
 // portero is an authd with its default settings, apart from rate limits that the load would hit.
 type portero struct {
-	dialect, addr, dir string
-	hash               []byte
-	cluster            *pgcluster.Cluster
-	db                 *database.DB
-	process            *exec.Cmd
+	dialect, addr, dir   string
+	program, databaseURL string
+	hash                 []byte
+	cluster              *pgcluster.Cluster
+	db                   *database.DB
+	process              *exec.Cmd
 }
 
 func startPortero(ctx context.Context, program, dialect string, hash []byte) (_ *portero, err error) {
-	p := &portero{dialect: dialect, hash: hash}
+	p := &portero{program: program, dialect: dialect, hash: hash}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, p.close())
@@ -62,7 +63,8 @@ func startPortero(ctx context.Context, program, dialect string, hash []byte) (_ 
 	if err := p.seed(ctx); err != nil {
 		return nil, err
 	}
-	return p, p.launch(ctx, program, cfg.URL)
+	p.databaseURL = cfg.URL
+	return p, p.launch(ctx, "RATE_LIMIT_LOGIN_POR_MINUTO=1000000", "RATE_LIMIT_REFRESH_POR_HORA=1000000")
 }
 
 func (p *portero) seed(ctx context.Context) error {
@@ -78,7 +80,11 @@ func (p *portero) seed(ctx context.Context) error {
 
 func email(prefix string, n int) string { return prefix + strconv.Itoa(n) + "@example.com" }
 
-func (p *portero) launch(ctx context.Context, program, databaseURL string) error {
+// launch starts authd with these settings, in place of the one that is running.
+func (p *portero) launch(ctx context.Context, settings ...string) error {
+	if err := p.stop(); err != nil {
+		return err
+	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
 	if err != nil {
 		return err
@@ -88,12 +94,10 @@ func (p *portero) launch(ctx context.Context, program, databaseURL string) error
 	if err := errors.Join(err, listener.Close()); err != nil {
 		return err
 	}
-	p.process = exec.CommandContext(ctx, program, "serve") //nolint:gosec // the program that the user asked to measure
+	p.process = exec.CommandContext(ctx, p.program, "serve") //nolint:gosec // the program that the user asked to measure
 	p.process.Stdout, p.process.Stderr = log, log
-	p.process.Env = []string{
-		"AUTH_ADDR=" + p.addr, "AUTH_DATA_DIR=" + p.dir, "AUTH_DATABASE_URL=" + databaseURL,
-		"RATE_LIMIT_LOGIN_POR_MINUTO=1000000", "RATE_LIMIT_REFRESH_POR_HORA=1000000",
-	}
+	p.process.Env = append(settings,
+		"AUTH_ADDR="+p.addr, "AUTH_DATA_DIR="+p.dir, "AUTH_DATABASE_URL="+p.databaseURL, "AUTH_TRUSTED_PROXIES=127.0.0.1")
 	if err := errors.Join(p.process.Start(), log.Close()); err != nil {
 		return err
 	}
@@ -124,11 +128,16 @@ func (p *portero) target() *target {
 	return t
 }
 
-func (p *portero) close() (err error) {
-	if p.process != nil && p.process.Process != nil {
-		_ = p.process.Process.Signal(syscall.SIGTERM) // it may have ended already, which Wait reports
-		err = p.process.Wait()
+func (p *portero) stop() error {
+	if p.process == nil || p.process.Process == nil || p.process.ProcessState != nil {
+		return nil
 	}
+	_ = p.process.Process.Signal(syscall.SIGTERM) // it may have ended already, which Wait reports
+	return p.process.Wait()
+}
+
+func (p *portero) close() error {
+	err := p.stop()
 	if p.db != nil {
 		err = errors.Join(err, p.db.Close())
 	}

@@ -178,9 +178,15 @@ func (s *suite) overload(ctx context.Context) error {
 	}
 	// The clients whose logins wait in the queue offer nothing meanwhile, so there are extra ones.
 	l.connections, l.mayBeRefused = min(2000, int(14*s.loginRate)), true
+	login := l.send
+	l.send = func(c *conn, number int) error {
+		c.from = address(number)
+		return login(c, number)
+	}
 	_, err = s.measure(ctx, "login, overloaded", l, func(r result) string {
 		offered := float64(r.refused)/s.duration.Seconds() + r.rate
-		return fmt.Sprintf("%.0f%% of the peak, offered %.0f× it; %.0f MiB", 100*r.rate/s.loginRate, offered/s.loginRate, s.memory("VmRSS"))
+		return fmt.Sprintf("%.0f%% of the peak, offered %.0f× it; the slowest took %s; %.0f MiB",
+			100*r.rate/s.loginRate, offered/s.loginRate, ms(r.slowest), s.memory("VmRSS"))
 	})
 	return err
 }

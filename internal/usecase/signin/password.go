@@ -38,12 +38,13 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, in Credentials) (se
 		return session.Tokens{}, err
 	}
 	// Before the database is touched: refusals must not take the cores that hashing needs.
-	if err := s.Hasher.Busy(); err != nil {
+	if err := s.Hasher.Busy(ctx); err != nil {
 		return session.Tokens{}, err
 	}
 	if err := s.Throttle.Take(ctx, by, limit.SignIn); err != nil {
 		return session.Tokens{}, err
 	}
+	defer s.Precedence.Claim(by)()
 	attempt, err := s.identify(ctx, by, in)
 	if err != nil {
 		return session.Tokens{}, err
@@ -57,6 +58,7 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, in Credentials) (se
 	if seen != nil {
 		hash = seen.PasswordHash
 	}
+	ctx = s.Hasher.Promptly(ctx)
 	matches, err := s.Hasher.Verify(ctx, hash, in.Password)
 	if err != nil {
 		return session.Tokens{}, err

@@ -21,13 +21,14 @@ import (
 
 // Service holds the use cases of signing in.
 type Service struct {
-	DB       *database.DB
-	Clock    clock.Clock
-	Rules    policy.Rules
-	Hasher   *password.Hasher
-	Throttle *limit.Throttle
-	Judge    *lockout.Judge
-	Sessions *session.Service
-	Audit    *audit.Log
-	Events   *webhook.Publisher
+	DB         *database.DB
+	Clock      clock.Clock
+	Rules      policy.Rules
+	Hasher     *password.Hasher
+	Throttle   *limit.Throttle
+	Precedence *limit.Precedence
+	Judge      *lockout.Judge
+	Sessions   *session.Service
+	Audit      *audit.Log
+	Events     *webhook.Publisher
 }

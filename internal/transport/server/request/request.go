@@ -10,6 +10,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
@@ -39,9 +40,10 @@ type Info struct {
 
 type infoKey struct{}
 
-// Begin attaches info and the usual deadline to the request. Call the result when it has been answered.
+// Begin attaches info and the usual deadline to the request, and charges its hashing to its address.
+// Call the result when it has been answered.
 func Begin(c *gin.Context, info *Info) context.CancelFunc {
-	info.unbounded = context.WithValue(c.Request.Context(), infoKey{}, info)
+	info.unbounded = context.WithValue(password.For(c.Request.Context(), info.Actor.IP), infoKey{}, info)
 	return bound(c, info, Timeout)
 }
 
