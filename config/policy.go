@@ -22,6 +22,9 @@ type Policy struct {
 	MaxSessions       int  // MAX_SESIONES_POR_USUARIO
 	RejectExtraLogins bool // AUTH_SESSION_LIMIT_MODE
 
+	MaxAppSessions int           // AUTH_APP_MAX_SESSIONS
+	AppSessionAge  time.Duration // AUTH_APP_SESSION_MAX_DAYS
+
 	EmployeePasswordAge time.Duration // DIAS_EXPIRACION_PASSWORD_EMPLEADO
 	ResetTokenTTL       time.Duration // MINUTOS_EXPIRACION_TOKEN_RECUPERACION
 	VerifyTokenTTL      time.Duration // HORAS_EXPIRACION_TOKEN_VERIFICACION

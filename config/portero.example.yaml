@@ -138,6 +138,12 @@
 # hours after which an employee signs in again, however active; 0 is never
 #AUTH_EMPLOYEE_SESSION_MAX_HOURS: 0
 
+# days that a session in an app lasts, however active
+#AUTH_APP_SESSION_MAX_DAYS: 30
+
+# sessions that an account may have at once in each app
+#AUTH_APP_MAX_SESSIONS: 10
+
 # --- Rate limits ---
 
 # logins a minute from one address

@@ -153,6 +153,12 @@ var policyTable = []definition{
 	{name: "AUTH_EMPLOYEE_SESSION_MAX_HOURS", fallback: "0",
 		help:  "hours after which an employee signs in again, however active; 0 is never",
 		parse: into(spanOrNever(time.Hour, 8760), func(c *Config) *time.Duration { return &c.Policy.Employee.Session })},
+	{name: "AUTH_APP_SESSION_MAX_DAYS", fallback: "30",
+		help:  "days that a session in an app lasts, however active",
+		parse: into(span(day, 3650), func(c *Config) *time.Duration { return &c.Policy.AppSessionAge })},
+	{name: "AUTH_APP_MAX_SESSIONS", fallback: "10",
+		help:  "sessions that an account may have at once in each app",
+		parse: into(between(1, maxCount), func(c *Config) *int { return &c.Policy.MaxAppSessions })},
 }
 
 var limitTable = []definition{

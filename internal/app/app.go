@@ -20,6 +20,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/platform/secret"
 	"github.com/portero-auth/portero/internal/platform/webhook"
+	"github.com/portero-auth/portero/internal/rule/backchannel"
 	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/link"
 	"github.com/portero-auth/portero/internal/rule/lockout"
@@ -49,6 +50,7 @@ type App struct {
 	rules    policy.Rules
 	links    *link.Sender
 	throttle *limit.Throttle
+	logouts  *backchannel.Notifier
 	judge    *lockout.Judge
 
 	precedence *limit.Precedence

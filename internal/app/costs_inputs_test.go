@@ -14,6 +14,8 @@ import (
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
+	"github.com/portero-auth/portero/internal/test/oidctest"
+	"github.com/portero-auth/portero/internal/usecase/apps"
 )
 
 // input prepares a request, and returns the fields that it adds to routeForm. What it costs itself is not counted.
@@ -108,3 +110,31 @@ var (
 		w.Create(code, in)
 	})
 )
+
+func asApp(w *walk, _ *visitor) url.Values {
+	return url.Values{"client_id": {w.app.ClientID.String()}, "client_secret": {w.app.Secret}, "grant_type": {apps.ClientCredentials}}
+}
+
+func wrongSecret(w *walk, _ *visitor) url.Values {
+	return url.Values{"client_id": {w.app.ClientID.String()}, "client_secret": {"wrong"}}
+}
+
+func appRequest(w *walk, _ *visitor) url.Values {
+	address, err := url.Parse(w.app.Request())
+	apptest.Must(w.T, err)
+	return address.Query()
+}
+
+func waitingRequest(w *walk, _ *visitor) url.Values {
+	next, err := url.Parse(oidctest.NewVisitor(w.Service).Open(w.app.Request()).URL.Query().Get("next"))
+	apptest.Must(w.T, err)
+	return next.Query()
+}
+
+func appToken(w *walk, v *visitor) url.Values {
+	if v.held == "" {
+		v.held = w.app.Enter(oidctest.SignedIn(w.Service, v.email)).Access
+		v.Client = v.As(v.held)
+	}
+	return nil
+}

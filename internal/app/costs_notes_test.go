@@ -17,6 +17,7 @@ const (
 	endsOwnSessions    = "each session cost a sign-in, and a thief must not be able to prevent its end"
 	spendsALink        = "it works once, and its link cost a request that has a limit"
 	followsAProvider   = "it works once, after a sign-in at a provider that has a limit"
+	onlyRedirects      = "it only redirects to its GET"
 	readsWithAKey      = "it only reads, for a service that has a key"
 )
 
@@ -52,6 +53,22 @@ var costNotes = map[string]costNote{
 	"POST /auth/sso/exchange":               {notReached: followsAProvider},
 	"DELETE /auth/sso/identities/:provider": {notReached: followsAProvider},
 	"POST /account/sso/:provider/unlink":    {notReached: followsAProvider},
+
+	"GET /oauth/authorize":                   {inputs: []input{appRequest}, sender: customer},
+	"GET /oauth/continue":                    {inputs: []input{waitingRequest}, sender: customer},
+	"POST /oauth/continue":                   {notReached: "its request is in its address; it counts by account, like the GET"},
+	"GET /oauth/device/qr":                   {notReached: "it only draws"},
+	"POST /oauth/authorize":                  {notReached: onlyRedirects},
+	"POST /oauth/logout":                     {notReached: onlyRedirects},
+	"POST /oauth/logout/confirm":             {notByAddress: endsOwnSessions},
+	"POST /oauth/token":                      {inputs: []input{asApp, wrongSecret}},
+	"POST /oauth/device_authorization":       {inputs: []input{asApp, wrongSecret}},
+	"POST /oauth/introspect":                 {inputs: []input{asApp, wrongSecret}},
+	"POST /oauth/revoke":                     {inputs: []input{asApp, wrongSecret}},
+	"GET /oauth/userinfo":                    {inputs: []input{appToken}},
+	"POST /oauth/userinfo":                   {inputs: []input{appToken}},
+	"DELETE /auth/me/apps/:client_id":        {notReached: endsOwnSessions},
+	"POST /account/apps/:client_id/withdraw": {notReached: endsOwnSessions},
 
 	"GET /auth/revocations":      {notReached: readsWithAKey},
 	"GET /api/v1/sync/news":      {notReached: readsWithAKey},

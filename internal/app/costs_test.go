@@ -13,6 +13,8 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/oidctest"
+	"github.com/portero-auth/portero/internal/usecase/apps"
 )
 
 // repeats is enough requests to pass every one of tightLimits, and to leave the row that says so.
@@ -34,6 +36,7 @@ type walk struct {
 	*apptest.Service
 	serial int
 	idle   []*visitor
+	app    oidctest.App
 
 	method, path string
 	// reached is whether the route did its work or applied a limit, rather than turn the input away.
@@ -145,6 +148,7 @@ func TestNoRouteCostsAHashAMailOrALogRowWithoutLimit(t *testing.T) {
 		router, err := s.Router()
 		apptest.Must(t, err)
 		routes, unused, w := router.Routes(), maps.Clone(costNotes), &walk{Service: s}
+		w.app = oidctest.Add(s, apps.NewApp{Code: "walked", AppEdit: apps.AppEdit{Grants: new(apps.Grants())}})
 		// Reading goes first and removing last, so that each route finds what its path names.
 		stage := func(route gin.RouteInfo) int {
 			return cmp.Or(map[string]int{http.MethodGet: -1, http.MethodDelete: 1}[route.Method], strings.Count(route.Path, "/remove"))

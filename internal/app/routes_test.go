@@ -18,6 +18,8 @@ import (
 
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/oidctest"
+	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/role"
 	"github.com/portero-auth/portero/internal/usecase/sso"
 )
@@ -31,7 +33,7 @@ var callerKinds = []string{"anonymous", "customer", "employee", "another tenant'
 var routeForm = map[string]string{
 	"email": "ana@example.com", "password": apptest.Password, "current_password": apptest.Password, "new_password": "Distinta-1357",
 	"nombre": "Eva", "apellido": "Paz", "token": "none", "refresh_token": "none", "mfa_token": "none", "code": "000000",
-	"organizacion": "principal", "rol": "SOPORTE", "codigo_rol": "NUEVO",
+	"organizacion": "principal", "rol": "SOPORTE", "codigo_rol": "NUEVO", "codigo": "nueva",
 }
 
 // routeCaller has an access token and a browser's session, unless it is anonymous.
@@ -70,7 +72,7 @@ func (c routeCaller) submit(path string, form url.Values) apptest.Response {
 }
 
 func (c routeCaller) try(method, path string) apptest.Response {
-	if method == http.MethodGet || method == http.MethodHead {
+	if method == http.MethodGet || method == http.MethodHead || method == http.MethodOptions {
 		return c.Send(method, strings.TrimSuffix(path+"?"+c.input.Encode(), "?"), nil)
 	}
 	body, form := apptest.JSON{}, url.Values{}
@@ -122,12 +124,15 @@ func firstTenantsThings(s *apptest.Service) (apptest.User, *strings.Replacer) {
 	})
 	apptest.Must(s.T, err)
 	s.Customer(routeForm["email"])
+	app := oidctest.Add(s, apps.NewApp{})
+	app.Enter(oidctest.SignedIn(s, bystander))
 
 	account, roleID := owner.ID.String(), strconv.Itoa(own.ID)
 	return owner, strings.NewReplacer(
 		":account_id", account, ":usuario_id", account, "users/:id", "users/"+account, ":log_id", s.Logged("login_success")[0].ID.String(),
 		"sessions/:id", "sessions/"+owner.Get("/auth/sessions").OK().Field("0.id"),
 		":rol_id", roleID, "roles/:id", "roles/"+roleID, ":codigo_rol", own.Code, "roles/:code", "roles/"+own.Code,
+		":app", app.Code, ":client_id", app.ClientID.String(),
 		":cliente_id", "1", "tenants/:id", "tenants/1", ":tenant", "principal", ":provider", "staff", ":code", "staff")
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/backchannel"
 	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/link"
 	"github.com/portero-auth/portero/internal/rule/lockout"
@@ -20,6 +21,8 @@ func (a *App) wireRules(context.Context) error {
 	a.throttle.Reached = a.Audit.LimitReached
 	a.mailer = notice.NewMailer(a.Outbox, a.postman, a.limiter)
 	a.links = &link.Sender{Clock: a.Clock, Rules: a.rules, Mailer: a.mailer}
+	a.logouts = backchannel.NewNotifier(a.DB, a.Outbox, a.Keyring)
+	a.loops = append(a.loops, func(ctx context.Context) error { a.logouts.Watch(ctx, a.Log); return nil })
 	a.judge = &lockout.Judge{
 		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle,
 		Audit: a.Audit, Events: a.events, Mailer: a.mailer,

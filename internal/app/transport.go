@@ -10,12 +10,13 @@ import (
 	"github.com/portero-auth/portero/internal/platform/metrics"
 	"github.com/portero-auth/portero/internal/transport/api"
 	"github.com/portero-auth/portero/internal/transport/console"
+	"github.com/portero-auth/portero/internal/transport/oauth"
 	"github.com/portero-auth/portero/internal/transport/pages"
 	"github.com/portero-auth/portero/internal/transport/server"
 	"github.com/portero-auth/portero/internal/transport/server/request"
 )
 
-// Router returns every route: the API, the pages and the console.
+// Router returns every route: the API, the pages, the apps' endpoints and the console.
 func (a *App) Router() (*gin.Engine, error) {
 	engine := server.Engine(a.Config, a.Log, a.observers...)
 	engine.Use(a.giveWayToLogins)
@@ -28,6 +29,7 @@ func (a *App) Router() (*gin.Engine, error) {
 		return nil, err
 	}
 	site.Mount(document)
+	oauth.Mount(engine, site)
 	return engine, console.Mount(site)
 }
 

@@ -7,9 +7,11 @@ import (
 
 	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/usecase/account"
+	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/demo"
 	"github.com/portero-auth/portero/internal/usecase/importer"
 	"github.com/portero-auth/portero/internal/usecase/mfa"
+	"github.com/portero-auth/portero/internal/usecase/oidc"
 	"github.com/portero-auth/portero/internal/usecase/operations"
 	"github.com/portero-auth/portero/internal/usecase/privacy"
 	"github.com/portero-auth/portero/internal/usecase/report"
@@ -25,6 +27,7 @@ import (
 // wireUseCases builds each use case after those that it calls.
 func (a *App) wireUseCases(context.Context) error {
 	a.wireSigningIn()
+	a.wireApps()
 	a.wireAdministration()
 	a.wireOperations()
 	return nil
@@ -54,6 +57,17 @@ func (a *App) wireSigningIn() {
 	a.SSO = &sso.Service{
 		DB: a.DB, Clock: a.Clock, Log: a.Log, Config: cfg, Box: a.box, Throttle: a.throttle, Judge: a.judge,
 		SignIn: a.SignIn, Sessions: a.Sessions, Accounts: a.Accounts, Audit: a.Audit, Mailer: a.mailer,
+	}
+}
+
+func (a *App) wireApps() {
+	a.Apps = &apps.Service{
+		DB: a.DB, Rows: query.NewApps(a.DB), Clock: a.Clock, Audit: a.Audit, Sessions: a.Sessions, Logouts: a.logouts,
+		Audience: a.Config.Tokens.Audience,
+	}
+	a.OIDC = &oidc.Service{
+		DB: a.DB, Clock: a.Clock, Rules: a.rules, Keys: a.Keyring, Throttle: a.throttle, Audit: a.Audit,
+		Apps: a.Apps, Sessions: a.Sessions, SignIn: a.SignIn, Issuer: a.Config.PublicURL,
 	}
 }
 

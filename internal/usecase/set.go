@@ -8,9 +8,11 @@ import (
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/usecase/account"
+	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/demo"
 	"github.com/portero-auth/portero/internal/usecase/importer"
 	"github.com/portero-auth/portero/internal/usecase/mfa"
+	"github.com/portero-auth/portero/internal/usecase/oidc"
 	"github.com/portero-auth/portero/internal/usecase/operations"
 	"github.com/portero-auth/portero/internal/usecase/privacy"
 	"github.com/portero-auth/portero/internal/usecase/report"
@@ -30,6 +32,8 @@ type Set struct {
 	Sessions   *session.Service
 	MFA        *mfa.Service
 	SSO        *sso.Service
+	Apps       *apps.Service
+	OIDC       *oidc.Service
 	Privacy    *privacy.Service
 	Audit      *audit.Log
 	Roles      *role.Service

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -110,4 +111,14 @@ func FeedRewind(ctx context.Context, db *database.DB, from, head FeedPosition) (
 		return late.Int64 - 1, nil
 	}
 	return from.ID, nil
+}
+
+// AddToFeed announces the end of a session that has no row, and so no trigger: that of an app's own tokens.
+func AddToFeed(ctx context.Context, tx *database.Tx, session uuid.UUID, accessEnd time.Time) error {
+	statement := `INSERT INTO sesion_terminada (sesion_usuario_id, acceso_hasta) VALUES ($1, $2)`
+	if tx.Postgres() {
+		statement = `INSERT INTO sesion_terminada (sesion_usuario_id, acceso_hasta, transaccion) VALUES ($1, $2, pg_current_xact_id()::text::bigint)`
+	}
+	_, err := tx.SQL.ExecContext(ctx, statement, session, accessEnd)
+	return err
 }

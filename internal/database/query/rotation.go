@@ -17,7 +17,8 @@ import (
 
 // Rotation is everything that one refresh writes: the session's new state, the spent token and the audit row.
 type Rotation struct {
-	Session          uuid.UUID
+	Session uuid.UUID
+	// They are the same for a token that does not rotate, and then none is spent.
 	OldHash, NewHash string
 	// RetryHash is empty unless the request had an Idempotency-Key.
 	RetryHash string
@@ -37,7 +38,7 @@ func (r Rotation) parameters() []any {
 	return []any{
 		r.Session, r.OldHash, r.NewHash, r.At, r.SessionEnd, r.AccessEnd, r.WindowStart, r.WindowUses,
 		orNull(r.RetryHash), orNull(successor),
-		uuid.Must(uuid.NewV7()), log.EmailIntento, *log.CuentaUsuarioID, log.OrganizacionID, log.IPAddress,
+		log.ID, log.EmailIntento, *log.CuentaUsuarioID, log.OrganizacionID, log.IPAddress,
 		orNull(log.UserAgent), orNull(log.Ubicacion), string(log.Metadata), log.FechaEvento,
 	}
 }
@@ -86,18 +87,18 @@ var sqliteRotation = []string{
 	`UPDATE sesion_usuario SET refresh_token_hash = ?3, fecha_ultimo_uso = ?4, fecha_expiracion = ?5, acceso_hasta = ?6,
 		ventana_inicio = ?7, ventana_usos = ?8, uso_count = uso_count + 1
 	WHERE id = ?1 AND refresh_token_hash = ?2 AND estado = 'ACTIVA'`,
-	"INSERT INTO " + spentColumns + " VALUES (?2, ?1, ?4, ?9, ?10)",
+	"INSERT INTO " + spentColumns + " SELECT ?2, ?1, ?4, ?9, ?10 WHERE ?2 <> ?3",
 	"INSERT INTO " + logColumns + " VALUES (?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19, 'REFRESH_TOKEN', 'EXITOSO')",
 }
 
 func rotateOnSQLite(ctx context.Context, tx *sql.Tx, rotation Rotation) (bool, error) {
 	parameters := rotation.parameters()
-	for _, statement := range sqliteRotation {
+	for i, statement := range sqliteRotation {
 		result, err := tx.ExecContext(ctx, statement, parameters...)
 		if err != nil {
 			return false, fmt.Errorf("rotate the refresh token: %w", err)
 		}
-		if changed, err := result.RowsAffected(); changed == 0 {
+		if changed, err := result.RowsAffected(); i == 0 && changed == 0 {
 			return false, err
 		}
 	}
@@ -122,12 +123,12 @@ rotated AS (
 	WHERE s.id = held.id AND held.estado = 'ACTIVA' %s
 	RETURNING asked.*
 ),
-spent AS (INSERT INTO ` + spentColumns + ` SELECT old_hash, session, at, retry_hash, successor FROM rotated),
+spent AS (INSERT INTO ` + spentColumns + ` SELECT old_hash, session, at, retry_hash, successor FROM rotated WHERE old_hash <> new_hash),
 logged AS (
 	INSERT INTO ` + logColumns + `
 	SELECT log_id, email, account, tenant, ip, user_agent, location, metadata, logged_at, 'REFRESH_TOKEN', 'EXITOSO' FROM rotated
 )
-SELECT new_hash FROM rotated`
+SELECT log_id::text FROM rotated`
 	// The audit row's foreign key takes this same lock, and would wait for it.
 	unlessAccountHeld = "AND EXISTS (SELECT FROM cuenta_usuario WHERE id = account FOR KEY SHARE SKIP LOCKED)"
 )
@@ -149,7 +150,7 @@ func rotateOnPostgres(ctx context.Context, conn entsql.ExecQuerier, condition st
 	}
 	done := make([]bool, len(rotations))
 	for i, rotation := range rotations {
-		done[i] = slices.Contains(written, rotation.NewHash)
+		done[i] = slices.Contains(written, rotation.Audit.ID.String())
 	}
 	return done, nil
 }

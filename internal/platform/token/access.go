@@ -1,16 +1,10 @@
 package token
 
 import (
+	"cmp"
 	"context"
-	"crypto"
-	"crypto/rand"
-	"crypto/rsa"
-	"crypto/sha256"
 	"encoding/base64"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"strconv"
 	"strings"
 	"time"
 
@@ -18,11 +12,13 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/scope"
 )
 
 const (
 	algorithm     = "RS256"
 	accessType    = "access"
+	serviceType   = "service"
 	maxTokenBytes = 4096
 )
 
@@ -35,23 +31,43 @@ type Access struct {
 	Tenant                 int
 	Methods                []string // amr: how the person proved who they are
 	IssuedAt, ExpiresAt    time.Time
+
+	// App is the client_id of the app that holds the token. The rest is empty without one.
+	App      uuid.UUID
+	Audience string
+	Scope    scope.Set
+	AuthTime time.Time
+	// Machine is true of an app's own token, which speaks for no person.
+	Machine bool
+	Entitlements
+}
+
+// Entitlements are roles and their permissions. They are nil unless an app may see them.
+type Entitlements struct {
+	Roles       []string `json:"roles,omitzero"`
+	Permissions []string `json:"permissions,omitzero"`
 }
 
 // ownClaims are the claims that RFC 7519 does not register.
 type ownClaims struct {
 	Type     string    `json:"type"`
-	UserType string    `json:"user_type"`
-	User     uuid.UUID `json:"user_id"`
-	Account  uuid.UUID `json:"account_id"`
+	UserType string    `json:"user_type,omitempty"`
+	User     uuid.UUID `json:"user_id,omitzero"`
+	Account  uuid.UUID `json:"account_id,omitzero"`
 	Session  uuid.UUID `json:"sid"`
-	Tenant   int       `json:"tenant_id"`
+	Tenant   int       `json:"tenant_id,omitzero"`
 	Methods  []string  `json:"amr,omitempty"`
+
+	App      uuid.UUID `json:"client_id,omitzero"`
+	Scope    scope.Set `json:"scope,omitempty"`
+	AuthTime int64     `json:"auth_time,omitzero"`
+	Entitlements
+	// Omitted says that the roles and permissions did not fit. Userinfo has them.
+	Omitted bool `json:"permissions_omitted,omitzero"`
 }
 
-// signedClaims spells out the registered claims, since the library would
-// write the one audience as a list.
-type signedClaims struct {
-	ownClaims
+// registered spells out the registered claims, since the library would write the one audience as a list.
+type registered struct {
 	Issuer    string    `json:"iss"`
 	Audience  string    `json:"aud"`
 	Subject   uuid.UUID `json:"sub"`
@@ -60,42 +76,36 @@ type signedClaims struct {
 	ID        string    `json:"jti"`
 }
 
+type signedClaims struct {
+	ownClaims
+	registered
+}
+
 type parsedClaims struct {
 	ownClaims
 	jwt.RegisteredClaims
 }
 
-func encodeHeader(kid string) string {
-	return segment.EncodeToString([]byte(`{"alg":"` + algorithm + `","typ":"JWT","kid":` + strconv.Quote(kid) + `}`))
-}
-
 // Sign returns the token for a. It does no I/O.
 func (k *Keyring) Sign(a Access) (string, error) {
-	key := k.loaded().signer(k.clock.Now())
-	if key == nil {
-		return "", errNoKey
-	}
-	payload, err := json.Marshal(&signedClaims{
-		ownClaims: ownClaims{
-			Type: accessType, UserType: a.UserType, User: a.User, Account: a.Account,
-			Session: a.Session, Tenant: a.Tenant, Methods: a.Methods,
+	kind, claims := plainJWT, signedClaims{
+		ownClaims{
+			Type: accessType, UserType: a.UserType, User: a.User, Account: a.Account, Session: a.Session, Tenant: a.Tenant,
+			Methods: a.Methods, App: a.App, Scope: a.Scope, Entitlements: a.Entitlements,
 		},
-		Issuer: k.issuer, Audience: k.audience, Subject: a.Account,
-		IssuedAt: a.IssuedAt.Unix(), ExpiresAt: a.ExpiresAt.Unix(), ID: rand.Text(),
-	})
-	if err != nil {
-		return "", fmt.Errorf("encode an access token: %w", err)
+		k.register(cmp.Or(a.Audience, k.audience), a.Account, a.IssuedAt, a.ExpiresAt),
 	}
-
-	size := len(key.header) + 1 + segment.EncodedLen(len(payload)) + 1 + segment.EncodedLen(key.public.Size())
-	raw := append(make([]byte, 0, size), key.header...)
-	raw = segment.AppendEncode(append(raw, '.'), payload)
-	digest := sha256.Sum256(raw)
-	signature, err := rsa.SignPKCS1v15(nil, key.private, crypto.SHA256, digest[:])
-	if err != nil {
-		return "", fmt.Errorf("sign an access token: %w", err)
+	if a.Machine {
+		kind, claims.Type, claims.Subject = accessJWT, serviceType, a.App
+	} else if a.App != uuid.Nil {
+		kind, claims.AuthTime = accessJWT, a.AuthTime.Unix()
 	}
-	return string(segment.AppendEncode(append(raw, '.'), signature)), nil
+	signed, err := sign(k, kind, claims)
+	if len(signed) > maxTokenBytes {
+		claims.Entitlements, claims.Omitted = Entitlements{}, true
+		return sign(k, kind, claims)
+	}
+	return signed, err
 }
 
 var errUnknownKey = errors.New("unknown signing key")
@@ -146,12 +156,24 @@ func (k *Keyring) parse(raw string) (*verifiedToken, error) {
 	if err != nil {
 		return nil, err
 	}
-	if claims.Type != accessType || claims.IssuedAt == nil || claims.Account == uuid.Nil || claims.Session == uuid.Nil {
+	ofPerson, ofMachine := claims.Type == accessType && claims.Account != uuid.Nil, claims.Type == serviceType && claims.App != uuid.Nil
+	if !ofPerson && !ofMachine || claims.IssuedAt == nil || claims.Session == uuid.Nil || len(claims.Audience) != 1 {
 		return nil, errors.New("not an access token")
 	}
-	return &verifiedToken{raw: raw, kid: key.jwk.ID, access: Access{
+	access := Access{
 		Account: claims.Account, User: claims.User, Session: claims.Session,
 		UserType: claims.UserType, Tenant: claims.Tenant, Methods: claims.Methods,
 		IssuedAt: claims.IssuedAt.UTC(), ExpiresAt: claims.ExpiresAt.UTC(),
-	}}, nil
+		App: claims.App, Scope: claims.Scope, Machine: ofMachine, Entitlements: claims.Entitlements,
+	}
+	if claims.AuthTime != 0 {
+		access.AuthTime = time.Unix(claims.AuthTime, 0).UTC()
+	}
+	// What an app's token opens is for its scope to say, whatever service it is addressed to.
+	if claims.App != uuid.Nil {
+		access.Audience = claims.Audience[0]
+	} else if claims.Audience[0] != k.audience {
+		return nil, jwt.ErrTokenInvalidAudience
+	}
+	return &verifiedToken{raw: raw, kid: key.jwk.ID, access: access}, nil
 }

@@ -23,7 +23,7 @@ type verifiedToken struct {
 
 func (v *verifiedToken) copyAccess() Access {
 	access := v.access
-	access.Methods = slices.Clone(access.Methods)
+	access.Methods, access.Roles, access.Permissions = slices.Clone(access.Methods), slices.Clone(access.Roles), slices.Clone(access.Permissions)
 	return access
 }
 

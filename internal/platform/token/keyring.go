@@ -49,7 +49,7 @@ func NewKeyring(db *database.DB, box *secret.Box, clk clock.Clock, issuer, audie
 		db: db, box: box, clock: clk, issuer: issuer, audience: audience,
 		parser: jwt.NewParser(
 			jwt.WithValidMethods([]string{algorithm}), jwt.WithStrictDecoding(),
-			jwt.WithIssuer(issuer), jwt.WithAudience(audience),
+			jwt.WithIssuer(issuer),
 			jwt.WithExpirationRequired(), jwt.WithTimeFunc(clk.Now),
 		),
 		verified:   newTokenCache(),

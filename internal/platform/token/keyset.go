@@ -17,7 +17,6 @@ var errNoKey = errors.New("there is no signing key")
 // loadedKey is a stored key, parsed. It never changes once it is in a keySet.
 type loadedKey struct {
 	jwk     JWK
-	header  string // the first segment of its tokens
 	public  *rsa.PublicKey
 	private *rsa.PrivateKey // nil if this process's secret does not open it
 
@@ -105,7 +104,7 @@ func (k *Keyring) parseRow(row *ent.ClaveFirma) (loadedKey, error) {
 	if !ok {
 		return loadedKey{}, errNotRSA
 	}
-	key := loadedKey{jwk: newJWK(row.ID, public), header: encodeHeader(row.ID), public: public}
+	key := loadedKey{jwk: newJWK(row.ID, public), public: public}
 	der, err := k.box.Open(sealPurpose(row.ID), row.ClavePrivada)
 	if err != nil {
 		return key, err

@@ -1,18 +1,24 @@
 package access
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/aplicacion"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/usuariorol"
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/actor"
 )
 
@@ -29,6 +35,12 @@ func Of(ctx context.Context, db *ent.Client, by actor.Actor, now time.Time) (Aut
 	switch {
 	case by.Operator != "":
 		return Authority{Level: SuperLevel, Tenant: database.FirstTenant}, nil
+	case by.App.Machine:
+		app, err := db.Aplicacion.Query().Where(aplicacion.ID(by.App.ID)).WithRol().Only(ctx)
+		if err != nil {
+			return Authority{}, cmp.Or(ent.MaskNotFound(err), error(fault.New(fault.SessionInvalid)))
+		}
+		return OfApp(app), nil
 	case !by.SignedIn():
 		return Authority{}, fault.New(fault.Unauthenticated)
 	}
@@ -65,6 +77,27 @@ func OfAccount(ctx context.Context, db *ent.Client, account *ent.CuentaUsuario, 
 	return authority, nil
 }
 
+// OfApp returns the authority of an app's own tokens. The app was loaded with its role.
+func OfApp(app *ent.Aplicacion) Authority {
+	var authority Authority
+	if role := app.Edges.Rol; role != nil && role.EsActivo {
+		authority = Holding(role.NivelAcceso, role.Permisos)
+		authority.Roles = []string{role.CodigoRol}
+	}
+	authority.Tenant = *cmp.Or(app.OrganizacionID, new(database.FirstTenant))
+	return authority
+}
+
+// Entitlements spells the authority out for others. A superadmin's has all of Portero's own permissions.
+func (a Authority) Entitlements() token.Entitlements {
+	names := a.Names()
+	if a.Super() {
+		names = append(names, Authority{Permissions: Permissions()}.Names()...)
+	}
+	slices.Sort(names)
+	return token.Entitlements{Roles: append([]string{}, a.Roles...), Permissions: slices.Compact(names)}
+}
+
 // InForce selects the grants that count now.
 func InForce(now time.Time) predicate.UsuarioRol {
 	return usuariorol.And(
@@ -88,7 +121,8 @@ func (a Authority) Reaches(tenant int) bool { return a.Super() || a.Tenant == te
 // Require returns the caller's authority, or Forbidden if it lacks the permission.
 func Require(ctx context.Context, db *ent.Client, by actor.Actor, permission Permission, now time.Time) (Authority, error) {
 	authority, err := Of(ctx, db, by, now)
-	if err == nil && !authority.Can(permission) {
+	withheld := by.SignedIn() && by.App.ID != uuid.Nil && !by.App.Scope.Has(scope.Admin)
+	if err == nil && (withheld || !authority.Can(permission)) {
 		err = fault.New(fault.Forbidden)
 	}
 	return authority, err

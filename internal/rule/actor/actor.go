@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/schema"
 )
 
@@ -22,12 +23,41 @@ type Actor struct {
 	// Operator is "user@host" for authctl. Whoever can open the database can do
 	// anything to it, so an operator has every permission.
 	Operator string
+	// App is the one whose token or secret the caller holds, if any.
+	App App
 
 	IP        netip.Addr
 	UserAgent string
 	// Subdomain is the first label of the request's host, which may name a tenant.
 	Subdomain string
 	Lang      i18n.Lang
+}
+
+// App is an app that calls for a person, or for itself.
+type App struct {
+	ID    uuid.UUID
+	Scope scope.Set
+	// Machine is true when it calls for itself, with its role's authority.
+	Machine bool
+	// Code and Tenant are empty unless the app's row has been read.
+	Code   string
+	Tenant int
+}
+
+// ID is the caller's account, or its app if it is a machine.
+func (a Actor) ID() uuid.UUID {
+	if a.App.Machine {
+		return a.App.ID
+	}
+	return a.Account
+}
+
+// Program names a caller that has no account, for the logs: authctl's operator, or a machine.
+func (a Actor) Program() string {
+	if a.App.Machine {
+		return "app:" + a.App.Code
+	}
+	return a.Operator
 }
 
 // SignedIn reports whether the caller has proved to own an account.

@@ -71,6 +71,7 @@ var events = []Event{
 	success(MFACheck, "2fa_verified", "Segundo factor verificado", "Second factor accepted"),
 	failure(MFACheck, "2fa_failed", "Segundo factor incorrecto", "Second factor refused"),
 	success(AppAuthorization, "app_authorized", "Acceso a una aplicación", "Signed in to an app"),
+	failure(AppAuthorization, "app_refused", "Acceso a una aplicación rechazado", "Sign-in to an app refused"),
 	success(AppWithdrawal, "app_access_ended", "Acceso de una aplicación retirado", "An app's access ended"),
 	failure(SuspiciousActivity, "suspicious_activity", "Actividad sospechosa", "Suspicious activity"),
 	failure(AddressBlock, "ip_blocked", "Dirección IP bloqueada", "Address blocked"),

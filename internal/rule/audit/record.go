@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/geo"
@@ -57,6 +58,10 @@ type Metadata struct {
 	// Admin and Operator are filled from the actor.
 	Admin    uuid.UUID `json:"admin_id,omitzero"`
 	Operator string    `json:"operador,omitempty"`
+	// ClientID and App name the app that the act was about, or came through.
+	ClientID uuid.UUID `json:"client_id,omitzero"`
+	App      string    `json:"aplicacion,omitempty"`
+	Scope    scope.Set `json:"scope,omitempty"`
 
 	Session       uuid.UUID `json:"sesion_id,omitzero"`
 	SessionsEnded *int      `json:"sesiones_revocadas,omitempty"`
@@ -119,8 +124,9 @@ func (l *Log) RefuseAlone(ctx context.Context, by actor.Actor, entry Entry, refu
 // to fit, so that it can never be the reason why a row is missing.
 func (l *Log) Row(by actor.Actor, entry Entry) (*ent.LogAutenticacion, error) {
 	row := &ent.LogAutenticacion{
+		ID:             uuid.Must(uuid.NewV7()),
 		EmailIntento:   text.Clean(entry.Attempted, text.MaxEmailLength),
-		OrganizacionID: cmp.Or(entry.Tenant, database.FirstTenant),
+		OrganizacionID: cmp.Or(entry.Tenant, by.App.Tenant, database.FirstTenant),
 		TipoEvento:     entry.Type,
 		Resultado:      logautenticacion.ResultadoEXITOSO,
 		CodigoError:    string(entry.Failure),
@@ -138,7 +144,10 @@ func (l *Log) Row(by actor.Actor, entry Entry) (*ent.LogAutenticacion, error) {
 	}
 
 	meta := entry.Meta
-	meta.Operator = by.Operator
+	meta.Operator = by.Program()
+	if meta.ClientID == uuid.Nil {
+		meta.ClientID, meta.App = by.App.ID, by.App.Code
+	}
 	if entry.Account == nil || entry.Account.ID != by.Account {
 		meta.Admin = by.Account
 	}
@@ -154,6 +163,7 @@ func (l *Log) Row(by actor.Actor, entry Entry) (*ent.LogAutenticacion, error) {
 
 func insert(tx *database.Tx, row *ent.LogAutenticacion) *ent.LogAutenticacionCreate {
 	create := tx.LogAutenticacion.Create().
+		SetID(row.ID).
 		SetEmailIntento(row.EmailIntento).
 		SetNillableCuentaUsuarioID(row.CuentaUsuarioID).
 		SetOrganizacionID(row.OrganizacionID).

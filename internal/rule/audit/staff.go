@@ -64,11 +64,11 @@ func (l *Log) Authorize(ctx context.Context, by actor.Actor, act Act) (access.Au
 // The act's own transaction has rolled back, so this has another.
 func (l *Log) settle(ctx context.Context, by actor.Actor, act Act, outcome error) error {
 	refusal, refused := fault.As(outcome)
-	if !refused || !by.SignedIn() || refusal.Code != fault.Forbidden && refusal.Code != fault.Conflict {
+	if !refused || by.ID() == uuid.Nil || refusal.Code != fault.Forbidden && refusal.Code != fault.Conflict {
 		return outcome
 	}
 	caller, err := l.DB.CuentaUsuario.Get(ctx, by.Account)
-	if err != nil {
+	if ent.MaskNotFound(err) != nil { // a machine has none
 		return fmt.Errorf("read the caller's account: %w", err)
 	}
 	entry := Entry{Type: AdministrativeAccess, Account: caller, Meta: Metadata{Action: string(act.Needs), Object: act.Object}}

@@ -49,6 +49,8 @@ type Progress struct {
 	At time.Time `json:"at,omitzero"`
 	// Ceiling is that of the provider that vouched.
 	Ceiling *schema.Techo `json:"ceiling,omitempty"`
+	// WantsFactor demands a second factor that neither the account nor its tenant would.
+	WantsFactor bool `json:"wants_factor,omitempty"`
 	// Binding ties an SSO code to the app that asked for it.
 	Binding string `json:"binding,omitempty"`
 }

@@ -14,6 +14,8 @@ type Kind struct {
 	perMinute func(config.Limits) int
 	// addressOnly is for what a stranger can try in another's name, and so use up for them.
 	addressOnly bool
+	// accountFirst is for what a crowd behind one address does without typing: the signed-in count by account alone.
+	accountFirst bool
 }
 
 // The kinds. Ending one's own sessions is none: each cost a sign-in, and a thief must not be able to prevent it.
@@ -30,8 +32,13 @@ var (
 		perMinute: func(l config.Limits) int { return max(l.StaffPerMinute, l.SuperadminPerMinute) },
 	}
 
+	// Authorization is an app's request for someone to sign in. It is stored, and several may lead to one sign-in.
+	Authorization = Kind{name: "authorization", perMinute: func(l config.Limits) int { return 4 * l.RequestsPerMinute }, accountFirst: true}
+
 	Registration = ordinary("registration")
-	LinkRequest  = ordinary("link request")
+	// UserCode is a try at the code that a device shows.
+	UserCode    = ordinary("user code")
+	LinkRequest = ordinary("link request")
 	// NewPassword is a change or a reset, which compares with the last three.
 	NewPassword = ordinary("new password")
 	// Confirmation is the password of someone who is signed in.
@@ -41,6 +48,9 @@ var (
 	// OwnChange is any other change to one's own account, or its export.
 	OwnChange = ordinary("own change")
 )
+
+// AppSecret is a wrong guess at one app's secret. Apps count apart, since several may run behind one address.
+func AppSecret(code string) Kind { return ordinary("app secret " + code) }
 
 func ordinary(name string) Kind {
 	return Kind{name: name, perMinute: func(l config.Limits) int { return l.RequestsPerMinute }}

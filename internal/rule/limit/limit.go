@@ -27,12 +27,12 @@ type Throttle struct {
 
 // Take counts one use by the caller's address and, if they are signed in, by their account.
 func (t *Throttle) Take(ctx context.Context, by actor.Actor, kind Kind) error {
-	return t.TakeFor(ctx, by, kind, by.Account)
+	return t.TakeFor(ctx, by, kind, by.ID())
 }
 
 // TakeFor is Take for a caller who holds a live token of an account, such as a mailed link.
 func (t *Throttle) TakeFor(ctx context.Context, by actor.Actor, kind Kind, account uuid.UUID) error {
-	if !t.Exempt(by) {
+	if !t.Exempt(by) && (account == uuid.Nil || !kind.accountFirst) {
 		if err := t.count(ctx, by, kind, uuid.Nil); err != nil {
 			return err
 		}

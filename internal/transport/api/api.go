@@ -59,6 +59,7 @@ func Mount(engine *gin.Engine, cfg *config.Config, services *usecase.Set) (*huma
 	api.mountRoles()
 	api.mountGrants()
 	api.mountTenants()
+	api.mountApps()
 	api.mountAudit()
 	api.mountSync()
 	api.mountVerifiers()

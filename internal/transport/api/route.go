@@ -10,7 +10,6 @@ import (
 	"github.com/danielgtaylor/huma/v2/adapters/humagin"
 	"github.com/gin-gonic/gin"
 
-	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/actor"
@@ -39,6 +38,8 @@ type route struct {
 	tag              string
 	summary, details string
 	wants            credential
+	// staff routes take the scope admin of an app's token, and are open to machines. The others take the scope account.
+	staff bool
 	// status is the answer to a success: by default 200, or 204 with no body.
 	status int
 	// timeout replaces request.Timeout.
@@ -49,8 +50,9 @@ type route struct {
 
 // call is one request to a route.
 type call struct {
-	gin  *gin.Context
-	info *request.Info
+	gin   *gin.Context
+	info  *request.Info
+	staff bool
 	// identity and claims are set once an access token has been accepted.
 	identity session.Identity
 	claims   token.Access
@@ -104,7 +106,7 @@ func handle[In, Out any](a *API, r route, handler func(context.Context, *call, *
 
 // begin authenticates before anything is parsed, so that a stranger learns nothing from validation.
 func (a *API) begin(r route, ctx huma.Context, next func(huma.Context)) {
-	current := &call{gin: humagin.Unwrap(ctx), info: request.From(ctx.Context())}
+	current := &call{gin: humagin.Unwrap(ctx), info: request.From(ctx.Context()), staff: r.staff}
 	if r.timeout > 0 {
 		defer request.Allow(current.gin, r.timeout)()
 	}
@@ -120,18 +122,6 @@ func (a *API) begin(r route, ctx huma.Context, next func(huma.Context)) {
 		return
 	}
 	next(huma.WithValue(ctx, callKey{}, current))
-}
-
-func (a *API) authenticate(ctx context.Context, c *call) (err error) {
-	bearer := c.bearer()
-	if bearer == "" {
-		return fault.New(fault.Unauthenticated)
-	}
-	if c.identity, c.claims, err = a.Sessions.Authenticate(ctx, bearer); err != nil {
-		return err
-	}
-	c.info.SignedIn(c.identity)
-	return nil
 }
 
 // isAccessToken tells a JWT from the opaque tokens of a half-finished sign-in.

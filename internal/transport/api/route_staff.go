@@ -41,7 +41,7 @@ func (r *ReasonRequest) reason() string {
 }
 
 func staffRoute(id, pattern, summary string, permission access.Permission) route {
-	return route{id: id, pattern: pattern, tag: tagAdministration, summary: summary, details: "Needs " + string(permission) + "."}
+	return route{id: id, pattern: pattern, tag: tagAdministration, staff: true, summary: summary, details: "Needs " + string(permission) + "."}
 }
 
 // UserPath names an account in a superadmin route.
@@ -53,7 +53,7 @@ type UserPath struct {
 func (a *API) superRoute(id, pattern, summary string) route {
 	pattern = strings.Replace(pattern, " ", " "+superadminPrefix, 1)
 	return route{
-		id: id, pattern: pattern, tag: tagSuperadmin, summary: summary, timeout: reportTimeout,
+		id: id, pattern: pattern, tag: tagSuperadmin, staff: true, summary: summary, timeout: reportTimeout,
 		details: "Needs level 5. Every request is recorded in the audit log. Here a `cliente` is a tenant.",
 		before: func(c *call) error {
 			return a.Reports.AdmitSuperadmin(c.gin.Request.Context(), c.actor(), report.Visit{Action: pattern, Object: c.namedIDs()})

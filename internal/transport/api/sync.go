@@ -30,11 +30,11 @@ func (a *API) mountSync() {
 		summary: "Ask whether accounts have changed", details: withKey,
 	}, a.syncNews)
 	handle(a, route{
-		id: "sync-run", pattern: "POST /api/v1/sync/run", tag: tagSync, timeout: manualRunTimeout,
+		id: "sync-run", pattern: "POST /api/v1/sync/run", tag: tagSync, staff: true, timeout: manualRunTimeout,
 		summary: "Sync this shop now", details: "For superadmins.",
 	}, a.syncRun)
 	handle(a, route{
-		id: "sync-status", pattern: "GET /api/v1/sync/status", tag: tagSync,
+		id: "sync-status", pattern: "GET /api/v1/sync/status", tag: tagSync, staff: true,
 		summary: "This shop's link, or this centre's keys", details: "For superadmins.",
 	}, a.syncStatus)
 }

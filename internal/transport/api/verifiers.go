@@ -8,6 +8,8 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/transport/server/request"
 	"github.com/portero-auth/portero/internal/usecase/revocation"
@@ -29,6 +31,9 @@ type Claims struct {
 	Audience  string    `json:"aud"`
 	IssuedAt  int64     `json:"iat"`
 	ExpiresAt int64     `json:"exp"`
+	ClientID  uuid.UUID `json:"client_id,omitzero" doc:"The app that holds the token, if one does."`
+	Scope     scope.Set `json:"scope,omitempty"`
+	token.Entitlements
 }
 
 // validateOutput repeats the caller in headers, which a reverse proxy can pass upstream.
@@ -68,14 +73,17 @@ func (a *API) mountVerifiers() {
 }
 
 func (a *API) validate(ctx context.Context, c *call, _ *none) (*validateOutput, error) {
-	err := a.authenticate(ctx, c)
+	identity, claims, err := a.Sessions.Authenticate(ctx, c.bearer())
 	if refusal, ok := fault.As(err); ok && refusal.Code == fault.AccountInactive {
 		err = fault.Say(fault.SessionInvalid, refusal.Message)
 	}
 	if err != nil {
 		return nil, err
 	}
-	claims := c.claims
+	if claims.App != uuid.Nil && claims.Audience != a.cfg.Tokens.Audience {
+		return nil, fault.Say(fault.Unauthenticated, i18n.T("El token es para otra audiencia", "The token is for another audience"))
+	}
+	c.info.SignedIn(identity)
 	return &validateOutput{
 		Account: claims.Account.String(), User: claims.User.String(), UserType: claims.UserType,
 		Tenant: claims.Tenant, Session: claims.Session.String(),
@@ -84,6 +92,7 @@ func (a *API) validate(ctx context.Context, c *call, _ *none) (*validateOutput, 
 			Session: claims.Session, Tenant: claims.Tenant, Methods: claims.Methods,
 			Issuer: a.cfg.PublicURL, Audience: a.cfg.Tokens.Audience,
 			IssuedAt: claims.IssuedAt.Unix(), ExpiresAt: claims.ExpiresAt.Unix(),
+			ClientID: claims.App, Scope: claims.Scope, Entitlements: claims.Entitlements,
 		},
 	}, nil
 }

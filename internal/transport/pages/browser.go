@@ -42,7 +42,7 @@ func (p *Page) RequireSession() (err error) {
 	return err
 }
 
-// SetSession keeps a new session in this browser, and ends the one that it replaces.
+// SetSession keeps a new session in this browser, and ends any that another account had in it.
 func (p *Page) SetSession(tokens session.Tokens) {
 	if _, err := p.Session(); err == nil {
 		// At worst the old session, which nobody holds now, is left to run out.

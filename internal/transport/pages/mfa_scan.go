@@ -1,14 +1,10 @@
 package pages
 
 import (
-	"fmt"
 	"html/template"
-	"image/color"
 	"path"
 	"slices"
 	"strings"
-
-	"github.com/boombuler/barcode/qr"
 
 	"github.com/portero-auth/portero/internal/usecase/mfa"
 )
@@ -19,7 +15,7 @@ type scanPage struct {
 	// Secret is in groups of four, for typing.
 	Secret string
 	AppURL template.URL
-	QR     qrCode
+	QR     QRCode
 }
 
 // keptEnrolment is the secret that awaits its first code. A phone often reloads the page
@@ -42,7 +38,7 @@ func (p *Page) showScan(holder string, refusal error) error {
 	if !found {
 		return p.Redirect(withNext(path.Dir(p.Gin.FullPath()), p.Next()))
 	}
-	drawing, err := drawQR(enrolment.URL)
+	drawing, err := DrawQR(enrolment.URL)
 	if err != nil {
 		return err
 	}
@@ -58,30 +54,4 @@ func (p *Page) showScan(holder string, refusal error) error {
 		return scanView.Refuse(p, refusal, page)
 	}
 	return scanView.Show(p, page)
-}
-
-// qrCode is an SVG path on a square of Size modules. Drawn in the page, the secret needs no address of its own.
-type qrCode struct {
-	Size int
-	Path string
-}
-
-// quietZone is the blank margin that scanners need, in modules.
-const quietZone = 4
-
-func drawQR(content string) (qrCode, error) {
-	code, err := qr.Encode(content, qr.M, qr.Auto)
-	if err != nil {
-		return qrCode{}, fmt.Errorf("make the QR code: %w", err)
-	}
-	var path strings.Builder
-	side := code.Bounds().Dx()
-	for y := range side {
-		for x := range side {
-			if color.GrayModel.Convert(code.At(x, y)) == (color.Gray{}) {
-				fmt.Fprintf(&path, "M%d %dh1v1h-1z", x+quietZone, y+quietZone)
-			}
-		}
-	}
-	return qrCode{Size: side + 2*quietZone, Path: path.String()}, nil
 }

@@ -3,6 +3,7 @@ package pages
 import (
 	"cmp"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -60,6 +61,7 @@ func (s *Site) showAccount(p *Page) (err error) {
 	if page.Sessions, err = s.Sessions.List(ctx, by, by.Account); err != nil {
 		return err
 	}
+	page.Sessions = slices.DeleteFunc(page.Sessions, func(each session.Info) bool { return each.App != "" }) // apps have their own panel
 	if page.Activity, err = s.Audit.Activity(ctx, by, by.Account, audit.Window{Limit: recentActivity, SkipRoutine: true}); err != nil {
 		return err
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/transport/server/request"
+	"github.com/portero-auth/portero/internal/usecase/oidc"
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
@@ -24,6 +25,7 @@ type Page struct {
 	info     *request.Info
 	csrf     string
 	reloadAt string
+	visit    oidc.Visit
 }
 
 // Context is the request's.

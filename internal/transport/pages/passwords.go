@@ -27,6 +27,9 @@ func (s *Site) forgotPassword(p *Page) error {
 
 // showReset spends nothing: mail scanners open links too.
 func (s *Site) showReset(p *Page) error {
+	if err := p.resumeVisit(); err != nil {
+		return err
+	}
 	email, err := s.Accounts.CheckResetLink(p.Context(), p.Query("token"))
 	if dead := deadLink(err); dead != nil {
 		return forgotView.Refuse(p, dead, struct{}{})

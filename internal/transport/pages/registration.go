@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"net/url"
 	"strings"
-	"time"
 
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/usecase/account"
+	"github.com/portero-auth/portero/internal/usecase/oidc"
 )
 
 var (
@@ -55,7 +55,7 @@ func (p *Page) toInbox(spanish, english string) error {
 }
 
 // keptLogin is the sign-in page, with its destination and tenant, that someone left to wait for a mail.
-var keptLogin = kept[string]{cookie: "portero_login", lifetime: time.Hour}
+var keptLogin = kept[string]{cookie: "portero_login", lifetime: oidc.RequestTTL}
 
 // backFromInbox sends someone who has used a mailed link to sign in, and on to where they were going.
 func (p *Page) backFromInbox() error {
@@ -66,6 +66,9 @@ func (p *Page) backFromInbox() error {
 
 // showVerify spends nothing: mail scanners open links too.
 func (s *Site) showVerify(p *Page) error {
+	if err := p.resumeVisit(); err != nil {
+		return err
+	}
 	if !token.WellFormed(p.Query("token")) {
 		return resendView.Refuse(p, deadLink(fault.New(fault.TokenInvalid)), struct{}{})
 	}

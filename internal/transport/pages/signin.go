@@ -107,9 +107,16 @@ func (s *Site) logout(p *Page) error {
 			return err
 		}
 	}
+	return p.SignedOut("")
+}
+
+// SignedOut makes the browser forget a session that has ended, and leads to an app's address or else to /login.
+func (p *Page) SignedOut(to string) error {
 	p.ClearSession()
 	p.ClearCookie(stepCookie)
 	keptLogin.drop(p)
-	p.Notify(p.T("Sesión cerrada.", "You have signed out."))
-	return p.Redirect("/login")
+	if to == "" {
+		p.Notify(p.T("Sesión cerrada.", "You have signed out."))
+	}
+	return p.Redirect(cmp.Or(to, "/login"))
 }

@@ -6,6 +6,7 @@
 package pages
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"strings"
@@ -15,6 +16,7 @@ import (
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/platform/secret"
+	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/transport/server/request"
 	"github.com/portero-auth/portero/internal/usecase"
 )
@@ -61,8 +63,8 @@ func NewSite(engine *gin.Engine, cfg *config.Config, services *usecase.Set, box 
 // Its actor is anonymous even in a browser that is signed in: registering or resetting
 // a password there is not that person's act.
 func (s *Site) Public(pattern string, handler Handler) {
-	s.route(pattern, func(p *Page) error {
-		if err := p.readForm(); err != nil {
+	s.Unguarded(pattern, func(p *Page) error {
+		if err := cmp.Or(p.followVisit(p.Next()), p.readForm()); err != nil {
 			return err
 		}
 		return handler(p)
@@ -87,7 +89,8 @@ func (s *Site) Private(pattern string, handler Handler) {
 	})
 }
 
-func (s *Site) route(pattern string, handler Handler) {
+// Unguarded adds a page to which any site may post. It must change nothing.
+func (s *Site) Unguarded(pattern string, handler Handler) {
 	method, path, _ := strings.Cut(pattern, " ")
 	methods := []string{method}
 	if method == http.MethodGet {
@@ -107,5 +110,9 @@ func (s *Site) page(c *gin.Context) *Page {
 	// Only the origin is ever sent, so the token in a link's address stays here.
 	// With no-referrer, browsers would also hide the Origin of the pages' own forms.
 	c.Header("Referrer-Policy", "strict-origin")
-	return &Page{Site: s, Gin: c, info: request.From(c.Request.Context())}
+	p := &Page{Site: s, Gin: c, info: request.From(c.Request.Context())}
+	if held := p.refreshToken(); held != "" {
+		p.info.Actor.Browser = token.Hash(held)
+	}
+	return p
 }

@@ -71,7 +71,7 @@ func (v View[T]) send(p *Page, status int, frame *Frame, data T) error {
 	if err != nil {
 		return err
 	}
-	p.Gin.Header("Content-Security-Policy", securityPolicy)
+	p.Gin.Header("Content-Security-Policy", p.contentPolicy())
 	p.Gin.Header("Content-Language", frame.Lang.Code())
 	p.Gin.Data(status, "text/html; charset=utf-8", p.underBasePath(rendered))
 	return nil

@@ -42,6 +42,9 @@ const apiHeaders = "Accept-Language, Authorization, Content-Type, Idempotency-Ke
 // to them: reading one would give away its CSRF token.
 func cors(origins []string) gin.HandlerFunc {
 	return func(c *gin.Context) {
+		if strings.HasPrefix(c.Request.URL.Path, "/.well-known/") { // public, and what an app in a browser reads first
+			c.Header("Access-Control-Allow-Origin", "*")
+		}
 		if len(origins) == 0 || !isAPI(c.Request) {
 			return
 		}

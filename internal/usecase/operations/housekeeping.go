@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/portero-auth/portero/ent/autorizacion"
 	"github.com/portero-auth/portero/ent/desafio"
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/ent/tokengastado"
@@ -40,6 +41,7 @@ func (s *Service) Housekeeping() []Task {
 		{"purge-spent-tokens", day, s.purgeSpentTokens},
 		{"purge-rate-limits", time.Hour, s.Limiter.Purge},
 		{"purge-challenges", time.Hour, s.purgeChallenges},
+		{"purge-authorizations", time.Hour, s.purgeAuthorizations},
 		{"purge-feed", time.Hour, s.Feed.Purge},
 		{"purge-keys", day, s.Keyring.Purge},
 		{"create-log-partitions", day, func(ctx context.Context) (int, error) { return 0, s.CreateLogPartitions(ctx) }},
@@ -107,5 +109,15 @@ func (s *Service) purgeChallenges(ctx context.Context) (int, error) {
 		return s.DB.Desafio.Query().Where(expired, desafio.IDGT(after)).Order(desafio.ByID()).Limit(batchSize).IDs(ctx)
 	}, func(tx *database.Tx, ids []string) (int, error) {
 		return tx.Desafio.Delete().Where(desafio.IDIn(ids...)).Exec(ctx)
+	})
+}
+
+// purgeAuthorizations keeps a code for an hour after it ran out, so that a late second use still ends its session.
+func (s *Service) purgeAuthorizations(ctx context.Context) (int, error) {
+	old := autorizacion.FechaExpiracionLT(s.Clock.Now().Add(-time.Hour))
+	return sweep(ctx, s.DB, func(after string) ([]string, error) {
+		return s.DB.Autorizacion.Query().Where(old, autorizacion.IDGT(after)).Order(autorizacion.ByID()).Limit(batchSize).IDs(ctx)
+	}, func(tx *database.Tx, ids []string) (int, error) {
+		return tx.Autorizacion.Delete().Where(autorizacion.IDIn(ids...)).Exec(ctx)
 	})
 }

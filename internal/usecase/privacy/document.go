@@ -20,6 +20,7 @@ type PersonalData struct {
 	Factors    []ExportedFactor   `json:"segundos_factores"`
 	Identities []ExportedIdentity `json:"identidades"`
 	Sessions   []ExportedSession  `json:"sesiones"`
+	Consents   []ExportedConsent  `json:"consentimientos"`
 	Links      []ExportedLink     `json:"enlaces"`
 	Syncs      []ExportedSync     `json:"sincronizaciones"`
 	Activity   []ExportedEvent    `json:"actividad"`
@@ -86,11 +87,20 @@ type ExportedSession struct {
 	IP         string     `json:"ip_address,omitempty"`
 	Location   string     `json:"ubicacion,omitempty"`
 	Methods    string     `json:"amr"`
+	App        string     `json:"aplicacion,omitempty"`
+	Scope      string     `json:"scope,omitempty"`
 	CreatedAt  time.Time  `json:"fecha_creacion"`
 	LastUsedAt *time.Time `json:"fecha_ultimo_uso"`
 	ExpiresAt  time.Time  `json:"fecha_expiracion"`
 	RevokedAt  *time.Time `json:"fecha_revocacion"`
 	Reason     string     `json:"motivo_revocacion,omitempty"`
+}
+
+// ExportedConsent is what the person has allowed a third party's app.
+type ExportedConsent struct {
+	App     string    `json:"aplicacion"`
+	Scopes  []string  `json:"scopes"`
+	GivenAt time.Time `json:"fecha_creacion"`
 }
 
 // ExportedLink is a link that was mailed to the person, without its token.

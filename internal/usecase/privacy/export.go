@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/consentimiento"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/factortotp"
 	"github.com/portero-auth/portero/ent/identidadexterna"
@@ -50,7 +51,7 @@ func (s *Service) Export(ctx context.Context, by actor.Actor, id uuid.UUID) (Per
 	}
 	data := PersonalData{ExportedAt: s.Clock.Now(), Account: describeAccount(account)}
 	for _, add := range []func(context.Context, *ent.CuentaUsuario, *PersonalData) error{
-		s.addProfile, s.addRoles, s.addFactors, s.addIdentities, s.addSessions, s.addLinks, s.addSyncs,
+		s.addProfile, s.addRoles, s.addFactors, s.addIdentities, s.addSessions, s.addConsents, s.addLinks, s.addSyncs,
 	} {
 		if err := add(ctx, account, &data); err != nil {
 			return PersonalData{}, fmt.Errorf("export an account: %w", err)
@@ -115,16 +116,31 @@ func (s *Service) addIdentities(ctx context.Context, account *ent.CuentaUsuario,
 }
 
 func (s *Service) addSessions(ctx context.Context, account *ent.CuentaUsuario, data *PersonalData) error {
-	rows, err := s.DB.SesionUsuario.Query().Where(sesionusuario.CuentaUsuarioID(account.ID)).Order(sesionusuario.ByID()).All(ctx)
+	rows, err := s.DB.SesionUsuario.Query().Where(sesionusuario.CuentaUsuarioID(account.ID)).Order(sesionusuario.ByID()).WithAplicacion().All(ctx)
 	data.Sessions = each(rows, func(row *ent.SesionUsuario) ExportedSession {
 		return ExportedSession{
 			ID: row.ID, State: string(row.Estado), Device: row.Dispositivo, DeviceID: row.DeviceID, ClientType: string(row.ClientType),
 			UserAgent: row.UserAgent, IP: row.IPAddress, Location: row.Ubicacion, Methods: row.Amr,
 			CreatedAt: row.FechaCreacion, LastUsedAt: row.FechaUltimoUso, ExpiresAt: row.FechaExpiracion,
-			RevokedAt: row.FechaRevocacion, Reason: row.MotivoRevocacion,
+			RevokedAt: row.FechaRevocacion, Reason: row.MotivoRevocacion, App: appName(row.Edges.Aplicacion), Scope: row.Scope,
 		}
 	})
 	return err
+}
+
+func (s *Service) addConsents(ctx context.Context, account *ent.CuentaUsuario, data *PersonalData) error {
+	rows, err := s.DB.Consentimiento.Query().Where(consentimiento.CuentaUsuarioID(account.ID)).Order(consentimiento.ByID()).WithAplicacion().All(ctx)
+	data.Consents = each(rows, func(row *ent.Consentimiento) ExportedConsent {
+		return ExportedConsent{App: appName(row.Edges.Aplicacion), Scopes: row.Scopes, GivenAt: row.FechaCreacion}
+	})
+	return err
+}
+
+func appName(app *ent.Aplicacion) string {
+	if app == nil {
+		return ""
+	}
+	return app.Nombre
 }
 
 // addLinks leaves out the address that asked for a link, which may be staff's. The activity has it when it is not.

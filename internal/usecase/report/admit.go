@@ -27,7 +27,7 @@ func (s *Service) AdmitSuperadmin(ctx context.Context, by actor.Actor, visit Vis
 		return err
 	}
 	rule := ratelimit.Rule{Name: "superadmin", Max: s.RequestsPerMinute, Window: time.Minute}
-	verdict, err := s.Throttle.Limiter.Take(ctx, rule, by.Account.String())
+	verdict, err := s.Throttle.Limiter.Take(ctx, rule, by.ID().String())
 	if err != nil {
 		return err
 	}

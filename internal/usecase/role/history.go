@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -98,13 +97,9 @@ type Entitlements struct {
 // Own returns the caller's roles and permissions.
 func (s *Service) Own(ctx context.Context, by actor.Actor) (Entitlements, error) {
 	authority, err := access.Of(ctx, s.DB.Client, by, s.Clock.Now())
-	permissions := append([]access.Permission{}, authority.Permissions...)
-	if authority.Super() {
-		permissions = append(permissions, access.Permissions()...)
-		slices.Sort(permissions)
-	}
+	own := authority.Entitlements()
 	return Entitlements{
 		Account: by.Account, Tenant: authority.Tenant, Level: authority.Level, Superadmin: authority.Super(),
-		Roles: append([]string{}, authority.Roles...), Permissions: slices.Compact(permissions),
+		Roles: own.Roles, Permissions: append([]access.Permission{}, access.Holding(0, own.Permissions).Permissions...),
 	}, err
 }

@@ -32,18 +32,23 @@ type Identity struct {
 	Ceiling *schema.Techo `json:"-"`
 }
 
-// Authenticate checks an access token and that its session is still live.
+// Authenticate checks a person's access token and that its session is still live.
 func (s *Service) Authenticate(ctx context.Context, accessToken string) (Identity, token.Access, error) {
 	claims, err := s.Keys.Verify(ctx, accessToken)
 	if err != nil {
 		return Identity{}, token.Access{}, err
 	}
+	identity, err := s.Identify(ctx, claims)
+	return identity, claims, err
+}
+
+// Identify is Authenticate for a token that has been verified. A machine's names no session that is live.
+func (s *Service) Identify(ctx context.Context, claims token.Access) (Identity, error) {
 	row, err := s.Rows.ByID(ctx, claims.Session)
 	if err != nil {
-		return Identity{}, token.Access{}, err
+		return Identity{}, err
 	}
-	identity, err := s.identify(ctx, row)
-	return identity, claims, err
+	return s.Vet(ctx, row, claims.App)
 }
 
 // Resume is Authenticate for Portero's own pages, whose cookie holds the session's
@@ -53,11 +58,12 @@ func (s *Service) Resume(ctx context.Context, refreshToken string) (Identity, er
 	if err != nil {
 		return Identity{}, err
 	}
-	return s.identify(ctx, row)
+	return s.Vet(ctx, row, uuid.Nil)
 }
 
-func (s *Service) identify(ctx context.Context, row *ent.SesionUsuario) (Identity, error) {
-	if !isLive(row, s.Clock.Now()) || person.Disabled(row.Edges.Cuenta) {
+// Vet says whose a session is, if it is live and belongs to this app, or with uuid.Nil to none. The row is one of Rows, or nil.
+func (s *Service) Vet(ctx context.Context, row *ent.SesionUsuario, app uuid.UUID) (Identity, error) {
+	if !isLive(row, s.Clock.Now()) || appOf(row) != app || person.Disabled(row.Edges.Cuenta) {
 		return Identity{}, fault.New(fault.SessionInvalid)
 	}
 	account := row.Edges.Cuenta

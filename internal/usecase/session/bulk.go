@@ -35,7 +35,7 @@ func (s *Service) Count(ctx context.Context, by actor.Actor, scope Scope) (int, 
 	if err != nil {
 		return 0, err
 	}
-	return s.DB.SesionUsuario.Query().Where(live(s.Clock.Now()), sesionusuario.HasCuentaWith(accounts...)).Count(ctx)
+	return s.DB.SesionUsuario.Query().Where(Live(s.Clock.Now()), sesionusuario.HasCuentaWith(accounts...)).Count(ctx)
 }
 
 // RevokeMany ends every session in scope, a batch of accounts at a time, and reports

@@ -10,6 +10,7 @@ import (
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/ent/sesionusuario"
+	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/actor"
@@ -30,6 +31,11 @@ const (
 	ReasonPasswordChange = "Cambio de contraseña"
 	ReasonPasswordReset  = "Recuperación de contraseña"
 	ReasonBlocked        = "Cuenta bloqueada por administrador"
+	ReasonReplaced       = "Nuevo inicio de sesión en el navegador"
+	ReasonByApp          = "Revocada por la aplicación"
+	ReasonCodeReused     = "Reutilización de código de autorización"
+	ReasonAppWithdrawn   = "Acceso de la aplicación retirado"
+	ReasonAppChanged     = "Aplicación modificada o eliminada"
 	ReasonDeactivated    = "Cuenta desactivada"
 )
 
@@ -40,7 +46,7 @@ func (s *Service) end(
 	ctx context.Context, tx *database.Tx, revoker *uuid.UUID, reason string, which ...predicate.SesionUsuario,
 ) ([]*ent.SesionUsuario, error) {
 	now := s.Clock.Now()
-	rows, err := tx.SesionUsuario.Query().Where(live(now), tx.ForUpdate()).Where(which...).
+	rows, err := tx.SesionUsuario.Query().Where(Live(now), tx.ForUpdate()).Where(which...).
 		Select(sesionusuario.FieldCuentaUsuarioID).All(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("find the sessions to end: %w", err)
@@ -70,11 +76,13 @@ func revoker(by actor.Actor, account *ent.CuentaUsuario) *uuid.UUID {
 	return by.AccountOrNil()
 }
 
-// endOne ends one of an account's sessions and records it. It is false if there was none to end.
-func (s *Service) endOne(
+// EndOne ends a session of an account held by person.Lock, with the children that depend on it, and records it.
+// It is false if there was none to end.
+func (s *Service) EndOne(
 	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, id uuid.UUID, kind audit.Type, reason string,
 ) (bool, error) {
-	ended, err := s.end(ctx, tx, revoker(by, account), reason, sesionusuario.ID(id), sesionusuario.CuentaUsuarioID(account.ID))
+	family := sesionusuario.Or(sesionusuario.ID(id), sesionusuario.And(sesionusuario.SesionPadreID(id), sesionusuario.Not(HasScope(scope.Offline))))
+	ended, err := s.end(ctx, tx, revoker(by, account), reason, family, sesionusuario.CuentaUsuarioID(account.ID))
 	if err != nil || len(ended) == 0 {
 		return false, err
 	}

@@ -24,6 +24,7 @@ type Info struct {
 	CreatedAt  time.Time  `json:"fecha_creacion"`
 	LastUsedAt *time.Time `json:"fecha_ultimo_uso"`
 	ExpiresAt  time.Time  `json:"fecha_expiracion"`
+	App        string     `json:"aplicacion,omitempty" doc:"The name of the app whose session it is, if it is an app's."`
 	Current    bool       `json:"actual" doc:"Whether this is the session that asks."`
 }
 
@@ -33,8 +34,8 @@ func (s *Service) List(ctx context.Context, by actor.Actor, account uuid.UUID) (
 	if err := access.OwnerOr(ctx, s.DB.Client, by, access.ReadAccounts, account, now); err != nil {
 		return nil, err
 	}
-	rows, err := s.DB.SesionUsuario.Query().Where(sesionusuario.CuentaUsuarioID(account), live(now)).
-		Order(ent.Desc(sesionusuario.FieldFechaCreacion, sesionusuario.FieldID)).All(ctx)
+	rows, err := s.DB.SesionUsuario.Query().Where(sesionusuario.CuentaUsuarioID(account), Live(now)).
+		Order(ent.Desc(sesionusuario.FieldFechaCreacion, sesionusuario.FieldID)).WithAplicacion().All(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("list sessions: %w", err)
 	}
@@ -45,6 +46,9 @@ func (s *Service) List(ctx context.Context, by actor.Actor, account uuid.UUID) (
 			IP: row.IPAddress, Location: row.Ubicacion,
 			CreatedAt: row.FechaCreacion, LastUsedAt: row.FechaUltimoUso, ExpiresAt: row.FechaExpiracion,
 			Current: row.ID == by.Session,
+		}
+		if app := row.Edges.Aplicacion; app != nil {
+			sessions[i].App = app.Nombre
 		}
 	}
 	return sessions, nil

@@ -8,6 +8,7 @@ import (
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/platform/webhook"
@@ -27,18 +28,26 @@ type presented struct {
 	hash string
 	// retryHash binds the request's Idempotency-Key to this token. It is empty without a key.
 	retryHash string
+	// app is who presents it, and narrowed the part of its scope that it wants, or empty for all.
+	app      App
+	narrowed scope.Set
 }
 
 // Refresh exchanges a refresh token for a new pair. Of any parallel uses of one
 // token, one wins; see reuse.go for what the others are told.
 func (s *Service) Refresh(ctx context.Context, by actor.Actor, refreshToken, idempotencyKey string) (Tokens, error) {
+	return s.RefreshFor(ctx, by, App{}, "", refreshToken, idempotencyKey)
+}
+
+// RefreshFor is Refresh for an app, to which any token but its own is unknown.
+func (s *Service) RefreshFor(ctx context.Context, by actor.Actor, app App, narrowed scope.Set, refreshToken, idempotencyKey string) (Tokens, error) {
 	if refreshToken == "" {
 		return Tokens{}, fault.Invalid(fault.Required("refresh_token"))
 	}
 	if !token.WellFormed(refreshToken) {
 		return Tokens{}, fault.New(fault.SessionInvalid)
 	}
-	in := presented{hash: token.Hash(refreshToken)}
+	in := presented{hash: token.Hash(refreshToken), app: app, narrowed: narrowed}
 	if length := len(idempotencyKey); length > maxIdempotencyKey {
 		return Tokens{}, fault.Invalid(fault.TooLong("Idempotency-Key", maxIdempotencyKey))
 	} else if length >= minIdempotencyKey {
@@ -53,6 +62,9 @@ func (s *Service) Refresh(ctx context.Context, by actor.Actor, refreshToken, ide
 	if err != nil {
 		return Tokens{}, err
 	}
+	if app.Confidential {
+		grant.refreshToken = refreshToken
+	}
 	return s.Issue(grant)
 }
 
@@ -61,10 +73,10 @@ func (s *Service) Refresh(ctx context.Context, by actor.Actor, refreshToken, ide
 // Anything unusual is left undone, for refreshLocked to explain and record.
 func (s *Service) refreshUnlocked(ctx context.Context, by actor.Actor, in presented) (grant Grant, done bool, err error) {
 	row, err := s.Rows.ByHash(ctx, in.hash)
-	if err != nil || !isLive(row, s.Clock.Now()) {
+	if err != nil || !isLive(row, s.Clock.Now()) || appOf(row) != in.app.ID {
 		return Grant{}, false, err
 	}
-	grant, rotation, err := s.plan(ctx, s.DB.Client, by, row.Edges.Cuenta, row, in.retryHash)
+	grant, rotation, err := s.plan(ctx, s.DB.Client, by, row.Edges.Cuenta, row, in)
 	switch _, refused := fault.As(err); {
 	case refused && !fault.Is(err, fault.RateLimitExceeded):
 		return Grant{}, false, nil
@@ -83,7 +95,7 @@ func (s *Service) refreshUnlocked(ctx context.Context, by actor.Actor, in presen
 
 func (s *Service) refreshLocked(ctx context.Context, by actor.Actor, in presented) (grant Grant, err error) {
 	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
-		row, err := tx.SesionUsuario.Query().Where(sesionusuario.RefreshTokenHash(in.hash), tx.ForUpdate()).Only(ctx)
+		row, err := tx.SesionUsuario.Query().Where(sesionusuario.RefreshTokenHash(in.hash), ofApp(in.app.ID), tx.ForUpdate()).Only(ctx)
 		if ent.IsNotFound(err) {
 			grant, err = s.reuse(ctx, tx, by, in)
 			return err
@@ -98,7 +110,7 @@ func (s *Service) refreshLocked(ctx context.Context, by actor.Actor, in presente
 		if err := s.checkLive(ctx, tx, by, refreshEntry(account, row), row); err != nil {
 			return err
 		}
-		grant, _, err = s.rotate(ctx, tx, by, account, row, in.retryHash)
+		grant, _, err = s.rotate(ctx, tx, by, account, row, in)
 		return err
 	})
 	return grant, err

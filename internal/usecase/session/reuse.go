@@ -27,7 +27,7 @@ const unknownToken = "Token desconocido" //nolint:gosec // a cause for the log
 // it is one of three things: a retry of a request whose answer was lost, a tab that
 // lost a race, or a copy in a thief's hands.
 func (s *Service) reuse(ctx context.Context, tx *database.Tx, by actor.Actor, in presented) (Grant, error) {
-	spent, err := tx.TokenGastado.Query().Where(tokengastado.ID(in.hash), tx.ForUpdate()).Only(ctx)
+	spent, err := tx.TokenGastado.Query().Where(tokengastado.ID(in.hash), tokengastado.HasSesionWith(ofApp(in.app.ID)), tx.ForUpdate()).Only(ctx)
 	if ent.IsNotFound(err) {
 		return Grant{}, s.Audit.Refuse(ctx, tx, by, audit.Entry{Type: audit.Refresh, Cause: unknownToken}, fault.New(fault.SessionInvalid))
 	}
@@ -50,7 +50,8 @@ func (s *Service) reuse(ctx context.Context, tx *database.Tx, by actor.Actor, in
 	switch {
 	case in.retryHash != "" && in.retryHash == spent.IdempotenciaHash && spent.SucesorHash == row.RefreshTokenHash:
 		// The lost token is spent in its turn, and this one stays good for another retry.
-		grant, newHash, err := s.rotate(ctx, tx, by, account, row, "")
+		in.retryHash = ""
+		grant, newHash, err := s.rotate(ctx, tx, by, account, row, in)
 		if err != nil {
 			return Grant{}, err
 		}
@@ -64,7 +65,7 @@ func (s *Service) reuse(ctx context.Context, tx *database.Tx, by actor.Actor, in
 // theft ends the session: there is no telling which of the token's two holders is its owner.
 func (s *Service) theft(ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry, row *ent.SesionUsuario) error {
 	account := attempt.Account
-	if _, err := s.endOne(ctx, tx, by, account, row.ID, audit.SessionRevocation, ReasonTheft); err != nil {
+	if _, err := s.EndOne(ctx, tx, by, account, row.ID, audit.SessionRevocation, ReasonTheft); err != nil {
 		return err
 	}
 	alarm := attempt.Failed(fault.SessionInvalid, ReasonTheft)

@@ -26,8 +26,8 @@ import (
 func (s *Service) Logout(ctx context.Context, by actor.Actor, refreshToken string) error {
 	accountID, sessionID := by.Account, by.Session
 	if refreshToken != "" {
-		row, err := s.namedBy(ctx, token.Hash(refreshToken))
-		if ent.IsNotFound(err) {
+		row, err := s.NamedBy(ctx, refreshToken)
+		if ent.IsNotFound(err) || err == nil && row.AplicacionID != nil {
 			return s.Audit.RefuseAlone(ctx, by, audit.Entry{Type: audit.Logout, Cause: unknownToken}, fault.New(fault.SessionInvalid))
 		}
 		if err != nil {
@@ -43,7 +43,7 @@ func (s *Service) Logout(ctx context.Context, by actor.Actor, refreshToken strin
 		if err != nil {
 			return err
 		}
-		if ended, err := s.endOne(ctx, tx, by, account, sessionID, audit.Logout, ReasonLogout); err != nil || ended {
+		if ended, err := s.EndOne(ctx, tx, by, account, sessionID, audit.Logout, ReasonLogout); err != nil || ended {
 			return err
 		}
 		entry := audit.Entry{Type: audit.Logout, Account: account, Meta: audit.Metadata{Session: sessionID}}
@@ -51,7 +51,9 @@ func (s *Service) Logout(ctx context.Context, by actor.Actor, refreshToken strin
 	})
 }
 
-func (s *Service) namedBy(ctx context.Context, hash string) (*ent.SesionUsuario, error) {
+// NamedBy returns the session, live or not, that has or once had a refresh token.
+func (s *Service) NamedBy(ctx context.Context, refreshToken string) (*ent.SesionUsuario, error) {
+	hash := token.Hash(refreshToken)
 	row, err := s.DB.SesionUsuario.Query().Where(sesionusuario.RefreshTokenHash(hash)).Only(ctx)
 	if ent.IsNotFound(err) {
 		return s.DB.TokenGastado.Query().Where(tokengastado.ID(hash)).QuerySesion().Only(ctx)
@@ -66,7 +68,7 @@ func (s *Service) Revoke(ctx context.Context, by actor.Actor, id uuid.UUID) erro
 		if err != nil {
 			return err
 		}
-		ended, err := s.endOne(ctx, tx, by, account, id, audit.SessionRevocation, ReasonOwner)
+		ended, err := s.EndOne(ctx, tx, by, account, id, audit.SessionRevocation, ReasonOwner)
 		if err == nil && !ended {
 			err = fault.Say(fault.NotFound, i18n.T("Sesión no encontrada", "Session not found"))
 		}

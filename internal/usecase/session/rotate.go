@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -8,17 +9,18 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/platform/webhook"
-	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/policy"
 )
 
 // plan works out what refreshing a live session writes, or why it may not be refreshed. Most sessions need no read for it.
 func (s *Service) plan(
-	ctx context.Context, db *ent.Client, by actor.Actor, account *ent.CuentaUsuario, row *ent.SesionUsuario, retryHash string,
+	ctx context.Context, db *ent.Client, by actor.Actor, account *ent.CuentaUsuario, row *ent.SesionUsuario, in presented,
 ) (Grant, query.Rotation, error) {
 	rules, err := s.Rules.For(account)
 	if err != nil {
@@ -26,7 +28,7 @@ func (s *Service) plan(
 	}
 	now := s.Clock.Now()
 	grant, newHash := newGrant(account, row, rules, now)
-	rotation := query.Rotation{Session: row.ID, OldHash: row.RefreshTokenHash, RetryHash: retryHash, At: now, WindowStart: now, WindowUses: 1}
+	rotation := query.Rotation{Session: row.ID, OldHash: row.RefreshTokenHash, RetryHash: in.retryHash, At: now, WindowStart: now, WindowUses: 1}
 	if start := row.VentanaInicio; start != nil && now.Before(start.Add(time.Hour)) {
 		rotation.WindowStart, rotation.WindowUses = *start, int(row.VentanaUsos)+1
 	}
@@ -42,8 +44,14 @@ func (s *Service) plan(
 		return Grant{}, rotation, fault.Retry(fault.RateLimitExceeded, rotation.WindowStart.Add(time.Hour).Sub(now))
 	}
 
-	if err := access.CheckCeiling(ctx, db, account, row.Techo, now); err != nil {
+	if !scope.Set(row.Scope).Covers(in.narrowed) {
+		return Grant{}, rotation, fault.Invalid(fault.Malformed("scope", i18n.T("Pide más de lo concedido", "Asks for more than was granted")))
+	}
+	if err := empower(ctx, db, &grant.claims, account, row, in.app, cmp.Or(in.narrowed, scope.Set(row.Scope))); err != nil {
 		return Grant{}, rotation, err
+	}
+	if in.app.Confidential {
+		newHash = row.RefreshTokenHash
 	}
 	rotation.NewHash, rotation.SessionEnd, rotation.AccessEnd = newHash, grant.sessionEnd, grant.claims.ExpiresAt
 	// A tenant that shortens its lifetimes does not shorten the tokens already out.
@@ -65,9 +73,9 @@ func (s *Service) apply(ctx context.Context, tx *database.Tx, rotation query.Rot
 
 // rotate gives a live, locked session a new refresh token, or records why not.
 func (s *Service) rotate(
-	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, row *ent.SesionUsuario, retryHash string,
+	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, row *ent.SesionUsuario, in presented,
 ) (grant Grant, newHash string, err error) {
-	grant, rotation, err := s.plan(ctx, tx.Client, by, account, row, retryHash)
+	grant, rotation, err := s.plan(ctx, tx.Client, by, account, row, in)
 	// A client over its limit is not recorded at each try, or the limit would protect nothing.
 	if refusal, refused := fault.As(err); refused && refusal.Code != fault.RateLimitExceeded {
 		return Grant{}, "", s.Audit.Refuse(ctx, tx, by, refreshEntry(account, row), refusal)

@@ -3,6 +3,8 @@
 // A session is ACTIVA until it is ended (REVOCADA) or runs out (EXPIRADA). It holds
 // the hash of one refresh token, which is replaced at every use. Access tokens name
 // their session, so Portero's own routes refuse them the moment that it ends.
+//
+// An app's session is a child of the browser's in which the person signed in: see apps.go.
 package session
 
 import (
@@ -70,6 +72,9 @@ func newGrant(account *ent.CuentaUsuario, row *ent.SesionUsuario, rules config.P
 	if lifetimes.Session > 0 {
 		left = min(left, row.FechaCreacion.Add(lifetimes.Session).Sub(now))
 	}
+	if row.FechaLimite != nil {
+		left = min(left, row.FechaLimite.Sub(now))
+	}
 	grant.refreshToken, refreshHash = token.NewOpaque()
 	grant.sessionEnd = now.Add(left)
 	grant.claims = token.Access{
@@ -100,12 +105,12 @@ const (
 	MethodProvider = "sso"
 )
 
-// live selects the sessions that have neither ended nor run out.
-func live(now time.Time) predicate.SesionUsuario {
+// Live selects the sessions that have neither ended nor run out.
+func Live(now time.Time) predicate.SesionUsuario {
 	return sesionusuario.And(sesionusuario.EstadoEQ(sesionusuario.EstadoACTIVA), sesionusuario.FechaExpiracionGT(now))
 }
 
-// isLive is live for a row that has been read, or is nil.
+// isLive is Live for a row that has been read, or is nil.
 func isLive(row *ent.SesionUsuario, now time.Time) bool {
 	return row != nil && row.Estado == sesionusuario.EstadoACTIVA && row.FechaExpiracion.After(now)
 }

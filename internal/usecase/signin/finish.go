@@ -92,7 +92,7 @@ func (s *Service) demandNextStep(
 	switch passedFactor := slices.Contains(progress.Methods, MethodSecondFactor); {
 	case !passedFactor && account.MfaActivo:
 		step, refusal = challenge.SecondFactor, fault.New(fault.MFARequired)
-	case !passedFactor && mustHaveFactor:
+	case !passedFactor && (mustHaveFactor || progress.WantsFactor):
 		step, refusal = challenge.Enrolment, fault.With(fault.MFARequired, enrolmentRequired)
 	case slices.Contains(progress.Methods, session.MethodPassword) && policy.PasswordExpired(rules, account, now):
 		step, refusal = challenge.PasswordChange, fault.New(fault.PasswordChangeRequired)

@@ -16,6 +16,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/person"
+	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
 // Connection is one of a tenant's providers, and whether an account is linked to it.
@@ -95,9 +96,7 @@ func (s *Service) linkOwner(ctx context.Context, tx *database.Tx, by actor.Actor
 	if err := e.hold(ctx, by.Account); err != nil {
 		return err
 	}
-	stillIn, err := tx.SesionUsuario.Query().Where(
-		sesionusuario.ID(by.Session), sesionusuario.EstadoEQ(sesionusuario.EstadoACTIVA), sesionusuario.FechaExpiracionGT(s.Clock.Now()),
-	).Exist(ctx)
+	stillIn, err := tx.SesionUsuario.Query().Where(sesionusuario.ID(by.Session), session.Live(s.Clock.Now())).Exist(ctx)
 	if err != nil {
 		return err
 	}

@@ -121,7 +121,7 @@ func (s *Service) runOnce(ctx context.Context, trigger string, by actor.Actor) (
 		return RunReport{}, err
 	}
 	r := &run{Service: s, tenant: tenant, turn: uuid.New(), centre: peer{
-		name: s.centreName(), trigger: trigger, direction: s.Settings.Direction, operator: by.Operator, executor: by.AccountOrNil(),
+		name: s.centreName(), trigger: trigger, direction: s.Settings.Direction, operator: by.Program(), executor: by.AccountOrNil(),
 		by: actor.Actor{Operator: "sync:" + s.centreName()},
 	}}
 	if by.SignedIn() {

@@ -38,3 +38,5 @@ for (const form of document.querySelectorAll("form[method=post]")) {
     else sentAt = event.timeStamp;
   });
 }
+
+for (const form of document.querySelectorAll("form[data-send]")) form.submit();

@@ -1,0 +1,111 @@
+package oauth
+
+import (
+	"cmp"
+	"html/template"
+	"net/url"
+
+	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/scope"
+	"github.com/portero-auth/portero/internal/transport/pages"
+	"github.com/portero-auth/portero/internal/usecase/oidc"
+)
+
+type consentPage struct {
+	Action string
+	// Asks are the scopes, in words.
+	Asks     []i18n.Text
+	UserCode string
+	// Switch is the address at which to sign in as someone else.
+	Switch string
+}
+
+type handOver struct {
+	Action template.URL
+	Values url.Values
+}
+
+var (
+	consentView      = pages.NewView[consentPage](files, "templates/consent.html")
+	otherAccountView = pages.NewView[consentPage](files, "templates/other_account.html")
+	handOverView     = pages.NewView[handOver](files, "templates/hand_over.html")
+)
+
+func authorize(p *pages.Page, query oidc.Parameters) error {
+	step, err := p.Site.OIDC.Authorize(p.Context(), p.Actor(), query)
+	return follow(p, step, err)
+}
+
+func resume(p *pages.Page, query oidc.Parameters) error {
+	step, err := p.Site.OIDC.Continue(p.Context(), p.Actor(), query.Get("request"))
+	return follow(p, step, err)
+}
+
+func decide(p *pages.Page) error {
+	step, err := p.Site.OIDC.Decide(p.Context(), p.Actor(), p.Query("request"), p.Form("decision") == "allow")
+	return follow(p, step, err)
+}
+
+func continueURL(request string) string {
+	return pages.ContinuePath + "?request=" + url.QueryEscape(request)
+}
+
+// follow takes the browser to whatever a request needs next.
+func follow(p *pages.Page, step oidc.Step, err error) error {
+	if err != nil {
+		return err
+	}
+	p.OnWayTo(step.Visit)
+	next := continueURL(step.Request)
+	detour := func(path, again string) string { return pages.Detour(path, next, step.App.Tenant, again) }
+	asking := consentPage{Action: next, Asks: inWords(step.Scopes), UserCode: step.UserCode, Switch: detour("/login", pages.AsOther)}
+	switch step.Needs {
+	case oidc.SignIn:
+		return p.Redirect(detour("/login", ""))
+	case oidc.SignInAgain:
+		return p.Redirect(detour("/login", pages.AsSame))
+	case oidc.Register:
+		if p.Actor().SignedIn() {
+			return p.Redirect(detour("/register", pages.AsOther))
+		}
+		return p.Redirect(detour("/register", ""))
+	case oidc.SecondFactor:
+		tokens, err := p.Site.OIDC.StepUp(p.Context(), p.Actor())
+		return p.Continue(tokens, err, next)
+	case oidc.Consent:
+		return consentView.Show(p, asking)
+	case oidc.OtherAccount:
+		return otherAccountView.Refuse(p, fault.New(fault.Forbidden), asking)
+	}
+	return deliver(p, step.Answer)
+}
+
+func deliver(p *pages.Page, answer oidc.Answer) error {
+	switch {
+	case answer.RedirectURI == "":
+		return deviceDoneView.Show(p, !answer.Values.Has("error"))
+	case answer.Mode == oidc.ModeFormPost:
+		return handOverView.Show(p, handOver{Action: template.URL(answer.RedirectURI), Values: answer.Values}) //nolint:gosec // registered for the app
+	}
+	return p.Redirect(answer.URL())
+}
+
+var scopeWords = map[string]i18n.Text{
+	scope.OpenID:  i18n.T("Saber que es usted", "Know that it is you"),
+	scope.Profile: i18n.T("Ver su nombre y su idioma", "See your name and language"),
+	scope.Email:   i18n.T("Ver su email", "See your email"),
+	scope.Phone:   i18n.T("Ver su teléfono", "See your phone number"),
+	scope.Roles:   i18n.T("Ver sus roles y permisos", "See your roles and permissions"),
+	scope.Offline: i18n.T("Mantener el acceso cuando usted cierre la sesión aquí", "Keep its access when you sign out here"),
+	scope.Account: i18n.T("Gestionar su cuenta", "Manage your account"),
+	scope.Admin:   i18n.T("Administrar cuentas en su nombre", "Administer accounts in your name"),
+}
+
+func inWords(scopes []string) []i18n.Text {
+	words := make([]i18n.Text, len(scopes))
+	for i, name := range scopes {
+		words[i] = cmp.Or(scopeWords[name], i18n.T("Usar el permiso %s", "Use the permission %s").With(name))
+	}
+	return words
+}
