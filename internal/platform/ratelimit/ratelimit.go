@@ -47,8 +47,15 @@ type Limiter struct {
 	db      *database.DB
 	box     *secret.Box
 	clock   clock.Clock
-	redis   *redisCounters // nil without Redis
+	redis   sharedCounters // nil without Redis
 	refused refusals
+}
+
+// sharedCounters keeps go-redis's types out of Limiter's. With them there, every package that
+// can reach a Limiter compiles 3,000 of their generic wrappers again, which doubles a build.
+type sharedCounters interface {
+	count(ctx context.Context, digest string, now time.Time, window time.Duration) (count int, end time.Time, ok bool)
+	close() error
 }
 
 // New does no I/O: a Redis that is down does not stop the start. redisURL may be empty.
@@ -68,7 +75,7 @@ func (l *Limiter) Close() error {
 	if l.redis == nil {
 		return nil
 	}
-	return l.redis.client.Load().Close()
+	return l.redis.close()
 }
 
 // Take counts one use of key. It must not be called inside a transaction.

@@ -54,6 +54,8 @@ func newRedisCounters(url string, log *slog.Logger) (*redisCounters, error) {
 	return r, nil
 }
 
+func (r *redisCounters) close() error { return r.client.Load().Close() }
+
 // count reports false when the database has to count instead.
 func (r *redisCounters) count(ctx context.Context, digest string, now time.Time, window time.Duration) (count int, end time.Time, ok bool) {
 	nextTry := now.Add(redisRest).UnixNano()

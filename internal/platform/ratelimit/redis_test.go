@@ -44,11 +44,11 @@ func TestRedisKeysExpireAndHideTheirSubject(t *testing.T) {
 	c := newCluster(t, dbtest.SQLite(t), redistest.New(t).URL())
 	limiter := c.instance()
 	c.expect(limiter, login, "ana@example.com", allowed, allowed)
-	keys := limiter.redis.client.Load().Keys(t.Context(), "*").Val()
+	keys := limiter.redis.(*redisCounters).client.Load().Keys(t.Context(), "*").Val()
 	if len(keys) != 1 || strings.Contains(keys[0], "ana@") {
 		t.Fatalf("keys = %q", keys)
 	}
-	if ttl := limiter.redis.client.Load().PTTL(t.Context(), keys[0]).Val(); ttl <= 0 || ttl > login.Window {
+	if ttl := limiter.redis.(*redisCounters).client.Load().PTTL(t.Context(), keys[0]).Val(); ttl <= 0 || ttl > login.Window {
 		t.Errorf("TTL = %s", ttl)
 	}
 }
@@ -57,7 +57,7 @@ func TestClientThatHangsUpIsNoOutage(t *testing.T) {
 	limiter := newCluster(t, dbtest.SQLite(t), redistest.New(t).URL()).instance()
 	gone, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := limiter.Take(gone, login, "ana"); err != nil || limiter.redis.retryAt.Load() != 0 {
+	if _, err := limiter.Take(gone, login, "ana"); err != nil || limiter.redis.(*redisCounters).retryAt.Load() != 0 {
 		t.Errorf("Redis is taken to be down: %v", err)
 	}
 }
