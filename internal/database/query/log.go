@@ -98,3 +98,18 @@ func BlankLogOrigin(ctx context.Context, tx *database.Tx, which predicate.LogAut
 		return tx.LogAutenticacion.Update().Where(which).SetIPAddress("").ClearUserAgent().ClearUbicacion().Exec(ctx)
 	})
 }
+
+// LogNames selects the rows whose metadata has a key.
+func LogNames(key string) predicate.LogAutenticacion {
+	return func(selector *entsql.Selector) {
+		selector.Where(sqljson.HasKey(logautenticacion.FieldMetadata, sqljson.Path(key)))
+	}
+}
+
+// BlankLogSubject is BlankLog for rows whose metadata says what staff did, and so stays.
+func BlankLogSubject(ctx context.Context, tx *database.Tx, which predicate.LogAutenticacion) error {
+	return withLogException(ctx, tx, excepcionlog.MotivoBORRADO, func() error {
+		return tx.LogAutenticacion.Update().Where(which).
+			SetEmailIntento("").SetIPAddress("").ClearUserAgent().ClearUbicacion().ClearCuentaUsuarioID().Exec(ctx)
+	})
+}

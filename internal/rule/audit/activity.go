@@ -88,7 +88,7 @@ func Describe(row *ent.LogAutenticacion, reader actor.Actor) Item {
 	item := Item{
 		ID: row.ID, At: row.FechaEvento, Type: string(row.TipoEvento), Result: string(row.Resultado),
 		Event: event.Name, Description: event.Description.In(reader.Lang), Cause: row.MotivoFallo,
-		ByStaff: meta.Admin != uuid.Nil || meta.Operator != "",
+		ByStaff: meta.Admin != uuid.Nil && row.TipoEvento != AdministrativeAccess || meta.Operator != "",
 	}
 	if owner := row.CuentaUsuarioID; item.ByStaff && owner != nil && *owner == reader.Account {
 		return item

@@ -148,7 +148,8 @@ func (l *Log) Row(by actor.Actor, entry Entry) (*ent.LogAutenticacion, error) {
 	if meta.ClientID == uuid.Nil {
 		meta.ClientID, meta.App = by.App.ID, by.App.Code
 	}
-	if entry.Account == nil || entry.Account.ID != by.Account {
+	// What an employee looked at is filed under their own account, and must still say who once that is erased.
+	if entry.Account == nil || entry.Account.ID != by.Account || entry.Type == AdministrativeAccess && entry.Account.EmpleadoID != nil {
 		meta.Admin = by.Account
 	}
 	for _, value := range []*string{&meta.Operator, &meta.Device, &meta.Reason, &meta.Provider, &meta.Object} {

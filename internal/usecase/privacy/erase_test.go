@@ -18,6 +18,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/platform/outbox"
 	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/webhooktest"
 	"github.com/portero-auth/portero/internal/usecase/account"
@@ -161,6 +162,36 @@ func TestErasingStaffKeepsWhatTheyDidButNotFromWhere(t *testing.T) {
 		apptest.Equal(t, "whom the block was of", s.Logged("account_locked")[0].EmailIntento, customer.Email)
 		apptest.Equal(t, "who erased", strings.Contains(string(s.Logged("data_erased")[0].Metadata), apptest.Operator.Operator), true)
 	}, behindProxy)
+}
+
+func TestErasingOneselfKeepsWhoseDataOneRead(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		s.Employee("", "root@example.com", "SUPER_ADMIN")
+		customer, curious := s.Customer("ana@example.com"), s.Employee("", email, "SUPER_ADMIN")
+		from(curious.Client, address).Get("/api/v1/superadmin/usuarios/" + customer.ID.String()).OK()
+		from(curious.Client, address).Post("/auth/unlock/"+curious.ID.String(), nil).Refused(403, fault.Forbidden)
+		curious.Get("/auth/activity").OK().Has("0.ip_address", address).Has("0.por_administrador", "false")
+
+		eraseSelf(curious, apptest.Password).Expect(204)
+		expectNone(t, "the dump", s.Dump(), email, address, browser)
+		read, refused := audit.MetadataOf(s.Logged("admin_access")[0]), audit.MetadataOf(s.Logged("admin_access_failed")[0])
+		apptest.Equal(t, "whose data", strings.Contains(read.Object, customer.ID.String()), true)
+		apptest.Equal(t, "who read it", read.Admin, curious.ID)
+		apptest.Equal(t, "what was refused", refused.Action, "DESBLOQUEAR_CUENTA")
+	}, behindProxy)
+}
+
+func TestErasingSomeoneKeepsWhichStaffActedOnThem(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		admin, puppet := s.Employee("", "admin@example.com", "ADMIN"), s.Employee("", email)
+		admin.Post("/auth/accounts/"+puppet.ID.String()+"/roles", apptest.JSON{"rol": "SOPORTE"}).Expect(201)
+		admin.Post("/auth/block/"+puppet.ID.String(), apptest.JSON{"reason": "Zoila debe dinero"}).OK()
+
+		apptest.Must(t, s.Privacy.Erase(t.Context(), actor.Actor{Account: admin.ID}, puppet.ID))
+		expectNone(t, "the dump", s.Dump(), email, "Zoila")
+		granted := audit.MetadataOf(s.Logged("role_granted")[1])
+		apptest.Equal(t, "who granted what", granted.Admin.String()+granted.Role, admin.ID.String()+"SOPORTE")
+	})
 }
 
 func TestErasureSparesWhoeverHasTheEarlierEmailNow(t *testing.T) {

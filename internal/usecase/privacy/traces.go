@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/platform/webhook"
+	"github.com/portero-auth/portero/internal/rule/audit"
 )
 
 // traces are what identifies a person in rows that do not carry their account's id.
@@ -74,8 +75,24 @@ func (t traces) deeds() predicate.LogAutenticacion {
 	return logautenticacion.And(within, query.LogCausedBy(t.account.ID))
 }
 
+// staffActs selects, among the person's own rows, those that record an act of staff: one done to them,
+// unless it has words that may describe them, and an employee's own looks at other people and grants.
+func (t traces) staffActs() predicate.LogAutenticacion {
+	acts := logautenticacion.And(
+		logautenticacion.Or(query.LogNames("admin_id"), query.LogNames("operador")),
+		logautenticacion.Not(logautenticacion.Or(query.LogNames("motivo"), query.LogNames("dispositivo"))))
+	if t.account.EmpleadoID == nil {
+		return acts
+	}
+	return logautenticacion.Or(acts, logautenticacion.TipoEventoIn(audit.AdministrativeAccess, audit.RoleGrant, audit.RoleRevocation))
+}
+
 func (t traces) blankOwnRows(ctx context.Context, tx *database.Tx) error {
-	if _, err := query.BlankLog(ctx, tx, logautenticacion.CuentaUsuarioID(t.account.ID)); err != nil {
+	own := logautenticacion.CuentaUsuarioID(t.account.ID)
+	if err := query.BlankLogSubject(ctx, tx, logautenticacion.And(own, t.staffActs())); err != nil {
+		return fmt.Errorf("blank the person in the acts of staff: %w", err)
+	}
+	if _, err := query.BlankLog(ctx, tx, own); err != nil {
 		return fmt.Errorf("blank the account's log: %w", err)
 	}
 	return nil
