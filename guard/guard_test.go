@@ -54,6 +54,15 @@ func TestSpoiltTokensAreRefused(t *testing.T) {
 	}
 }
 
+func TestATokenCannotSayWhereItsKeyIs(t *testing.T) {
+	p := onSQLite(t)
+	g, good := p.guard(guard.Config{}), p.signIn().token
+	p.want(g, good, nil, "good")
+	for name, raw := range tokentest.SelfVouched(t, good) {
+		p.want(g, raw, guard.ErrUnauthenticated, name)
+	}
+}
+
 func TestRotationFailsNoRequest(t *testing.T) {
 	onEachDatabase(t, func(p *portero) {
 		g, before := p.guard(guard.Config{}), p.signIn()

@@ -72,6 +72,15 @@ func TestVerifyRefusesSpoiltTokens(t *testing.T) {
 	}
 }
 
+func TestVerifyTakesNoKeyFromTheToken(t *testing.T) {
+	keyring := tokentest.NewKeyring(t, dbtest.Open(t, dbtest.SQLite(t)), clock.System)
+	good := tokentest.Sign(t, keyring, tokentest.Access(time.Now()))
+	wantVerdict(t, keyring, good, "", "good")
+	for name, raw := range tokentest.SelfVouched(t, good) {
+		wantVerdict(t, keyring, raw, fault.Unauthenticated, name)
+	}
+}
+
 func withKid(raw, kid string) string {
 	return base64.RawURLEncoding.EncodeToString([]byte(`{"alg":"RS256","kid":"`+kid+`"}`)) + raw[strings.IndexByte(raw, '.'):]
 }

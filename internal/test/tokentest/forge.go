@@ -4,8 +4,14 @@ import (
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/x509"
+	"encoding/base64"
+	"encoding/json"
 	"encoding/pem"
+	"fmt"
 	"maps"
+	"net/http"
+	"net/http/httptest"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -93,4 +99,34 @@ func Spoil(t testing.TB, good string, private *rsa.PrivateKey) (bad map[string]s
 		"other audience":    with("aud", "other"),
 		"oversize":          with("filler", strings.Repeat("x", 4096)),
 	}, sign(jwt.SigningMethodRS256, unchanged)
+}
+
+// SelfVouched returns, by name, copies of good that a stranger signed, each with a header that says where
+// to get the stranger's key. A server on loopback has that key, and fails the test if anything asks for it.
+func SelfVouched(t testing.TB, good string) map[string]string {
+	t.Helper()
+	claims := jwt.MapClaims{}
+	original, _, err := jwt.NewParser().ParseUnverified(good, claims)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, private := OwnKey(t)
+	jwk := json.RawMessage(`{"kty":"RSA","kid":"stranger","e":"AQAB","n":"` + base64.RawURLEncoding.EncodeToString(private.N.Bytes()) + `"}`)
+	source := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		t.Errorf("a token had the verifier fetch %s", r.URL)
+		_, _ = fmt.Fprintf(w, `{"keys":[%s]}`, jwk)
+	}))
+	t.Cleanup(source.Close)
+
+	forged, address := map[string]string{}, json.RawMessage(strconv.Quote(source.URL))
+	for header, value := range map[string]json.RawMessage{"jwk": jwk, "jku": address, "x5u": address} {
+		for _, kid := range []string{"stranger", fmt.Sprint(original.Header["kid"]), source.URL} {
+			unsigned := jwt.NewWithClaims(jwt.SigningMethodRS256, claims)
+			unsigned.Header["kid"], unsigned.Header[header] = kid, value
+			if forged[header+" with the kid "+kid], err = unsigned.SignedString(private); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	return forged
 }
