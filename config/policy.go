@@ -25,9 +25,11 @@ type Policy struct {
 	MaxAppSessions int           // AUTH_APP_MAX_SESSIONS
 	AppSessionAge  time.Duration // AUTH_APP_SESSION_MAX_DAYS
 
-	EmployeePasswordAge time.Duration // DIAS_EXPIRACION_PASSWORD_EMPLEADO
-	ResetTokenTTL       time.Duration // MINUTOS_EXPIRACION_TOKEN_RECUPERACION
-	VerifyTokenTTL      time.Duration // HORAS_EXPIRACION_TOKEN_VERIFICACION
+	EmployeePasswordAge  time.Duration // DIAS_EXPIRACION_PASSWORD_EMPLEADO
+	PasswordWarning      time.Duration // AUTH_PASSWORD_WARNING_DAYS
+	TemporaryPasswordTTL time.Duration // AUTH_TEMPORARY_PASSWORD_HOURS; 0 is no limit
+	ResetTokenTTL        time.Duration // MINUTOS_EXPIRACION_TOKEN_RECUPERACION
+	VerifyTokenTTL       time.Duration // HORAS_EXPIRACION_TOKEN_VERIFICACION
 
 	Customer Lifetimes // ACCESS_TOKEN_TTL_CLIENTE_MINUTOS, REFRESH_TOKEN_TTL_CLIENTE_DIAS, AUTH_CUSTOMER_SESSION_MAX_DAYS
 	Employee Lifetimes // ACCESS_TOKEN_TTL_EMPLEADO_MINUTOS, REFRESH_TOKEN_TTL_EMPLEADO_HORAS, AUTH_EMPLOYEE_SESSION_MAX_HOURS

@@ -114,6 +114,12 @@
 # days before an employee must change their password
 #DIAS_EXPIRACION_PASSWORD_EMPLEADO: 90
 
+# days before that at which the employee is warned; 0 for no warning
+#AUTH_PASSWORD_WARNING_DAYS: 7
+
+# hours that a new employee's temporary password lasts; 0 for no limit
+#AUTH_TEMPORARY_PASSWORD_HOURS: 0
+
 # minutes that a password reset link lasts
 #MINUTOS_EXPIRACION_TOKEN_RECUPERACION: 60
 

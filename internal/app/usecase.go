@@ -46,7 +46,7 @@ func (a *App) wireSigningIn() {
 		Judge: a.judge, Sessions: a.Sessions, Audit: a.Audit, Events: a.events,
 	}
 	a.Accounts = &account.Service{
-		DB: a.DB, Clock: a.Clock, Hasher: a.hasher, Throttle: a.throttle,
+		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle,
 		Judge: a.judge, Sessions: a.Sessions, Links: a.links, Roles: a.Roles,
 		Audit: a.Audit, Events: a.events, Mailer: a.mailer, ChangeEndsSessions: cfg.Passwords.ChangeEndsSessions,
 	}
@@ -91,6 +91,7 @@ func (a *App) wireAdministration() {
 		Erase: a.Privacy.EraseIn, Scrub: a.Privacy.Scrub,
 	}
 	a.Privacy.BeforeErase = append(a.Privacy.BeforeErase, a.Sync.Forget)
+	a.Accounts.DeactivatedAgain = a.Sync.NoteDeactivation
 	a.Demo = &demo.Service{
 		DB: a.DB, Clock: a.Clock, Hasher: a.hasher, Audit: a.Audit, Production: cfg.Production, Shop: cfg.Sync.URL != "",
 	}
@@ -114,6 +115,7 @@ func (a *App) wireOperations() {
 	}
 	a.Outbox.Every("summarise-log", report.SummariseEvery, a.Reports.Summarise)
 	a.Outbox.Every("recount-log", 24*time.Hour, a.Reports.Recount)
+	a.Outbox.Every("warn-password-expiry", time.Hour, a.Accounts.WarnOfExpiry)
 	a.Outbox.Every("capture-sync-changes", 5*time.Minute, a.Sync.Capture)
 	a.Outbox.Every("purge-unverified", time.Hour, a.Privacy.PurgeUnverified)
 	a.Outbox.Every("purge-sync-log", 24*time.Hour, a.Sync.PurgeLog)

@@ -4,6 +4,9 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/internal/database"
 )
 
@@ -27,4 +30,13 @@ func QueueAccounts(ctx context.Context, tx *database.Tx, tenant int) error {
 	_, err := tx.SQL.ExecContext(ctx, `INSERT INTO cambio_sincronizacion (organizacion_id, cuenta_usuario_id)
 		SELECT organizacion_id, id FROM cuenta_usuario WHERE organizacion_id = $1`, tenant)
 	return err
+}
+
+// QueueAccount does what the triggers do, for a change that they do not watch.
+func QueueAccount(ctx context.Context, tx *database.Tx, tenant int, account uuid.UUID) error {
+	tracked, err := tx.EstadoSincronizacion.Query().Where(estadosincronizacion.OrganizacionID(tenant)).Exist(ctx)
+	if err != nil || !tracked {
+		return err
+	}
+	return tx.CambioSincronizacion.Create().SetOrganizacionID(tenant).SetCuentaUsuarioID(account).Exec(ctx)
 }

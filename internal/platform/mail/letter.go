@@ -48,6 +48,9 @@ func (s *Sender) word(m Message) (letter, error) {
 	if m.Kind == Locked {
 		l.Body += " " + lockEnd(m.Until).In(m.Lang)
 	}
+	if m.Kind == PasswordExpiring {
+		l.Body += " " + passwordEnd(m.Until).In(m.Lang)
+	}
 	link := s.links.LoginURL
 	if target, carriesToken := s.tokenPage(m.Kind); carriesToken {
 		var err error
@@ -66,7 +69,7 @@ func (s *Sender) tokenPage(kind Kind) (string, bool) {
 	switch kind {
 	case Verify:
 		return s.links.VerifyURL, true
-	case Reset, Invite:
+	case Reset, Invite, ChoosePassword:
 		return s.links.ResetURL, true
 	default:
 		return "", false

@@ -61,6 +61,7 @@ func TestEveryKindInBothLanguages(t *testing.T) {
 		mail.Verify: site + "/auth/verify-email?token=" + token, mail.Reset: resetLink, mail.Invite: resetLink,
 		mail.FirstLogin: login, mail.Locked: "", mail.Unlocked: login, mail.PasswordChanged: login, mail.TokenTheft: login,
 		mail.EmailChanged: "", mail.MFAEnabled: login, mail.MFADisabled: login, mail.SSOLinked: login,
+		mail.ChoosePassword: resetLink, mail.PasswordExpiring: login,
 	} {
 		for lang, hello := range map[i18n.Lang]string{"": "Hola", i18n.English: "Hello"} {
 			got := deliver(t, mail.Message{Kind: kind, To: ana, Lang: lang, Token: token}, "AUTH_NAME", "Ñandú & Co")
@@ -81,14 +82,15 @@ func TestEveryKindInBothLanguages(t *testing.T) {
 func TestTimesAreSpelledOut(t *testing.T) {
 	until := time.Date(2030, 3, 4, 10, 5, 1, 0, time.FixedZone("", -5*3600))
 	for want, m := range map[string]mail.Message{
-		"vence en 1 hora.":              {Kind: mail.Reset, ValidFor: time.Hour},
-		"vence en 24 horas.":            {Kind: mail.Verify, ValidFor: 24 * time.Hour},
-		"vence en 7 días.":              {Kind: mail.Invite, ValidFor: 7 * 24 * time.Hour},
-		"expires in 90 minutes.":        {Kind: mail.Reset, ValidFor: 90 * time.Minute, Lang: i18n.English},
-		"el 04/03/2030 a las 15:06 UTC": {Kind: mail.Locked, Until: until},
-		"on 4 March 2030 at 15:06 UTC":  {Kind: mail.Locked, Until: until, Lang: i18n.English},
-		"Contacte a soporte":            {Kind: mail.Locked},
-		"Contact support":               {Kind: mail.Locked, Until: time.Date(9999, 12, 31, 0, 0, 0, 0, time.UTC), Lang: i18n.English},
+		"vence en 1 hora.":                {Kind: mail.Reset, ValidFor: time.Hour},
+		"vence en 24 horas.":              {Kind: mail.Verify, ValidFor: 24 * time.Hour},
+		"vence en 7 días.":                {Kind: mail.Invite, ValidFor: 7 * 24 * time.Hour},
+		"expires in 90 minutes.":          {Kind: mail.Reset, ValidFor: 90 * time.Minute, Lang: i18n.English},
+		"el 04/03/2030 a las 15:06 UTC":   {Kind: mail.Locked, Until: until},
+		"on 4 March 2030 at 15:06 UTC":    {Kind: mail.Locked, Until: until, Lang: i18n.English},
+		"until 4 March 2030 at 15:05 UTC": {Kind: mail.PasswordExpiring, Until: until, Lang: i18n.English},
+		"Contacte a soporte":              {Kind: mail.Locked},
+		"Contact support":                 {Kind: mail.Locked, Until: time.Date(9999, 12, 31, 0, 0, 0, 0, time.UTC), Lang: i18n.English},
 	} {
 		m.To, m.Token = ana, token
 		if got := deliver(t, m).Text; !strings.Contains(got, want) {

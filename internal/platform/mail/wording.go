@@ -55,6 +55,20 @@ var wordings = map[Kind]wording{
 		advice: i18n.T("Si el enlace vence, pida otro con la opción de contraseña olvidada al iniciar sesión.",
 			"If the link expires, ask for another with the forgotten password option when you sign in."),
 	},
+	ChoosePassword: {
+		subject: i18n.T("Correo verificado: elija su contraseña", "Email verified: choose your password"),
+		body: i18n.T("Su correo ya está verificado. Para que solo usted entre a su cuenta de %s, elija ahora su contraseña: ninguna anterior sirve.",
+			"Your email is verified. So that only you can enter your %s account, choose your password now: no earlier one works."),
+		action: i18n.T("Elegir mi contraseña", "Choose my password"),
+		advice: i18n.T("Si ya la eligió, ignore este mensaje.", "If you have already chosen it, ignore this message."),
+	},
+	PasswordExpiring: {
+		subject: i18n.T("Su contraseña vence pronto", "Your password expires soon"),
+		body:    i18n.T("La contraseña de su cuenta de %s está por vencer.", "The password of your %s account is about to expire."),
+		action:  signIn,
+		advice: i18n.T("Cámbiela antes desde su cuenta. Después tendrá que iniciar sesión de nuevo y cambiarla para seguir.",
+			"Change it in your account before then. Afterwards you will have to sign in again and change it to go on."),
+	},
 	Locked: {
 		subject: i18n.T("Su cuenta fue bloqueada", "Your account was locked"),
 		body:    i18n.T("Por seguridad, su cuenta de %s fue bloqueada.", "For your security, your %s account was locked."),
@@ -119,6 +133,12 @@ func lockEnd(until time.Time) i18n.Text {
 	return i18n.T(
 		"Podrá volver a intentarlo el "+until.Format("02/01/2006 a las 15:04 UTC."),
 		"You can try again on "+until.Format("2 January 2006 at 15:04 UTC."))
+}
+
+func passwordEnd(until time.Time) i18n.Text {
+	return i18n.T(
+		"Sirve hasta el "+until.UTC().Format("02/01/2006 a las 15:04 UTC."),
+		"It lasts until "+until.UTC().Format("2 January 2006 at 15:04 UTC."))
 }
 
 func linkLife(validFor time.Duration) i18n.Text {

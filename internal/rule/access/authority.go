@@ -115,6 +115,11 @@ func (a Authority) Can(permission Permission) bool {
 	return a.Super() || permission != Superadmin && slices.Contains(a.Permissions, permission)
 }
 
+// Administers reports whether the authority is an administrator's: one with power over other people's accounts.
+func (a Authority) Administers() bool {
+	return a.Level >= AdminLevel || slices.ContainsFunc(Permissions(), a.Can)
+}
+
 // Reaches reports whether a tenant is within the authority's sight.
 func (a Authority) Reaches(tenant int) bool { return a.Super() || a.Tenant == tenant }
 

@@ -44,11 +44,17 @@ type Sender struct {
 }
 
 // Send mails a new link to an account held by person.Lock, and voids its older ones of the
-// same kind. The purpose is mail.Verify, mail.Reset or mail.Invite, which is a reset too.
+// same kind. The purpose is mail.Verify; any other, such as mail.Invite, is a reset.
 func (s *Sender) Send(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, purpose mail.Kind) error {
+	_, err := s.Issue(ctx, tx, by, account, purpose)
+	return err
+}
+
+// Issue is Send for a caller who has just proved the mailbox, and so may have the token at once.
+func (s *Sender) Issue(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, purpose mail.Kind) (string, error) {
 	rules, err := s.Rules.For(account)
 	if err != nil {
-		return err
+		return "", err
 	}
 	kind, ttl := Reset, rules.ResetTokenTTL
 	switch purpose {
@@ -58,16 +64,16 @@ func (s *Sender) Send(ctx context.Context, tx *database.Tx, by actor.Actor, acco
 		ttl = invitationTTL
 	}
 	if err := Void(ctx, tx, account.ID, kind); err != nil {
-		return err
+		return "", err
 	}
 	plain, hash := token.NewOpaque()
 	now := s.Clock.Now()
 	err = tx.TokenRecuperacion.Create().SetCuentaUsuarioID(account.ID).SetTipoToken(kind).SetTokenHash(hash).
 		SetFechaCreacion(now).SetFechaExpiracion(now.Add(ttl)).SetNillableIPSolicitud(text.OrNil(by.Address())).Exec(ctx)
 	if err != nil {
-		return fmt.Errorf("store the mailed token: %w", err)
+		return "", fmt.Errorf("store the mailed token: %w", err)
 	}
-	return s.Mailer.Send(ctx, tx, account, mail.Message{Kind: purpose, Token: plain, ValidFor: ttl})
+	return plain, s.Mailer.Send(ctx, tx, account, mail.Message{Kind: purpose, Token: plain, ValidFor: ttl})
 }
 
 // Void invalidates an account's pending tokens of these kinds.

@@ -51,8 +51,38 @@ func (j *Judge) Lock(ctx context.Context, tx *database.Tx, by actor.Actor, accou
 // Lift ends the lock of an account held by person.Lock and gives it a fresh set
 // of attempts. The ladder stays where it is until a login succeeds.
 func (j *Judge) Lift(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, reason string) error {
+	account.CodigosFallidos = 0
+	return j.lift(ctx, tx, by, account, reason)
+}
+
+// LiftOnReset is Lift for someone who has only proved the mailbox. That says nothing of the
+// second factor, so its wrong codes stay counted, and a lock that they alone caused stays too.
+// A permanent lock and an administrator's block are not the owner's to lift.
+func (j *Judge) LiftOnReset(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, reason string) error {
+	switch {
+	case account.MotivoBloqueo != cuentausuario.MotivoBloqueoINTENTOS:
+		return nil
+	case !person.Locked(account, j.Clock.Now()):
+		return j.Lift(ctx, tx, by, account, reason)
+	}
+	rules, err := j.Rules.For(account)
+	if err != nil || int(WrongCodes(account)) >= rules.MaxLoginAttempts {
+		return err
+	}
+	return j.lift(ctx, tx, by, account, reason)
+}
+
+// WrongCodes is the part of an account's failed attempts that no new password clears.
+func WrongCodes(account *ent.CuentaUsuario) int32 {
+	if !account.MfaActivo {
+		return 0
+	}
+	return min(account.CodigosFallidos, account.IntentosFallidos)
+}
+
+func (j *Judge) lift(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, reason string) error {
 	wasLocked := account.BloqueadoHasta != nil
-	account.BloqueadoHasta, account.FechaBloqueo, account.MotivoBloqueo, account.IntentosFallidos = nil, nil, "", 0
+	account.BloqueadoHasta, account.FechaBloqueo, account.MotivoBloqueo, account.IntentosFallidos = nil, nil, "", WrongCodes(account)
 	if err := person.SaveState(ctx, tx, account, j.Clock.Now()); err != nil {
 		return err
 	}

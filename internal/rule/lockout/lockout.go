@@ -86,6 +86,12 @@ func (j *Judge) Wrong(ctx context.Context, tx *database.Tx, by actor.Actor, atte
 	return database.Keep(refusal)
 }
 
+// WrongCode is Wrong for a guess at the second factor.
+func (j *Judge) WrongCode(ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry) error {
+	attempt.Account.CodigosFallidos = WrongCodes(attempt.Account) + 1
+	return j.Wrong(ctx, tx, by, attempt)
+}
+
 // Refuse records a failed attempt that is not a guess, and returns the refusal, which commits tx.
 func (j *Judge) Refuse(ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry, refusal *fault.Error) error {
 	if err := j.record(ctx, tx, by, attempt, refusal); err != nil {

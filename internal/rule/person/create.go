@@ -28,8 +28,10 @@ type New struct {
 	// Temporary makes an employee change the password at the first login.
 	Temporary bool
 	Verified  bool
-	Lang      i18n.Lang
-	History   History
+	// Unproved says that the email is only the word of a registrant or of another installation. See Declared.
+	Unproved bool
+	Lang     i18n.Lang
+	History  History
 }
 
 // Create inserts an account, and its customer or employee if there is none yet.

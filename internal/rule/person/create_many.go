@@ -36,7 +36,7 @@ func CreateMany(ctx context.Context, tx *database.Tx, tenant *ent.Organizacion, 
 	var employees []*ent.EmpleadoCreate
 	accounts := make([]*ent.CuentaUsuarioCreate, len(people))
 	for i, in := range people {
-		id := cmp.Or(in.UserID, uuid.Must(uuid.NewV7()))
+		id, given := cmp.Or(in.UserID, uuid.Must(uuid.NewV7())), in.Profile
 		switch customer := known[in.Email]; {
 		case in.Employee && customer != nil:
 			return nil, fault.New(fault.EmailAlreadyExists) // a customer has it, with an account or without
@@ -57,6 +57,9 @@ func CreateMany(ctx context.Context, tx *database.Tx, tenant *ent.Organizacion, 
 			}
 		}
 		accounts[i] = newAccount(tx, tenant, in, id, now)
+		if in.Unproved && given != in.Profile {
+			accounts[i].SetDatosDeclarados(declaredOver(given, in.Profile))
+		}
 	}
 	if err := tx.Cliente.CreateBulk(customers...).Exec(ctx); err != nil {
 		return nil, fmt.Errorf("store customers: %w", err)

@@ -62,6 +62,7 @@ func SaveState(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario,
 		SetEmailVerificado(account.EmailVerificado).
 		SetEsEliminado(account.EsEliminado).
 		SetIntentosFallidos(account.IntentosFallidos).
+		SetCodigosFallidos(account.CodigosFallidos).
 		SetBloqueosConsecutivos(account.BloqueosConsecutivos).
 		SetFechaModificacion(now)
 	if account.BloqueadoHasta == nil {

@@ -27,6 +27,12 @@ type TokenRequest struct {
 	Token string `json:"token"`
 }
 
+// Verified is the answer to a verification.
+type Verified struct {
+	Message
+	ResetToken string `json:"reset_token,omitempty" doc:"Set if the account has no password, as when its address was registered twice. It is for /auth/reset-password, and is mailed too."`
+}
+
 // EmailRequest asks for a link by mail.
 type EmailRequest struct {
 	Email string `json:"email" example:"ana@example.com"`
@@ -58,8 +64,13 @@ func (a *API) register(ctx context.Context, c *call, in *body[RegisterRequest]) 
 		})
 }
 
-func (a *API) verifyEmail(ctx context.Context, c *call, in *body[TokenRequest]) (*body[Message], error) {
-	return c.say("Email verificado exitosamente", "Email verified"), a.Accounts.VerifyEmail(ctx, c.actor(), in.Body.Token)
+func (a *API) verifyEmail(ctx context.Context, c *call, in *body[TokenRequest]) (*body[Verified], error) {
+	resetToken, err := a.Accounts.VerifyEmail(ctx, c.actor(), in.Body.Token)
+	said := c.say("Email verificado exitosamente", "Email verified")
+	if resetToken != "" {
+		said = c.say("Email verificado. Elija su contraseña con el enlace que le enviamos", "Email verified. Choose your password with the link that we sent you")
+	}
+	return &body[Verified]{Body: Verified{Message: said.Body, ResetToken: resetToken}}, err
 }
 
 func (a *API) resendVerification(ctx context.Context, c *call, in *body[EmailRequest]) (*body[Message], error) {

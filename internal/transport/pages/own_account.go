@@ -25,6 +25,8 @@ type accountPage struct {
 	Activity []audit.Item
 	Sections []Section
 	Links    []Link
+	// PasswordExpiry is set when it is near.
+	PasswordExpiry time.Time
 }
 
 // Name is what to call the person.
@@ -56,6 +58,9 @@ func (s *Site) showAccount(p *Page) (err error) {
 		return err
 	}
 	if page.Factor, err = s.MFA.Status(ctx, by, by.Account); err != nil {
+		return err
+	}
+	if page.PasswordExpiry, err = s.Accounts.PasswordExpiring(ctx, by); err != nil {
 		return err
 	}
 	if page.Sessions, err = s.Sessions.List(ctx, by, by.Account); err != nil {

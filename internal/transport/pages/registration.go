@@ -77,7 +77,11 @@ func (s *Site) showVerify(p *Page) error {
 
 func (s *Site) verify(p *Page) error {
 	p.ReloadAt("/auth/verify-email?token=" + url.QueryEscape(p.Form("token")))
-	switch err := s.Accounts.VerifyEmail(p.Context(), p.Actor(), p.Form("token")); {
+	switch resetToken, err := s.Accounts.VerifyEmail(p.Context(), p.Actor(), p.Form("token")); {
+	case err == nil && resetToken != "":
+		p.Notify(p.T("Email verificado. Para que solo usted pueda entrar, elija ahora su contraseña.",
+			"Email verified. So that only you can sign in, choose your password now."))
+		return p.Redirect("/auth/reset-password?token=" + resetToken)
 	case err == nil:
 		p.Notify(p.T("Email verificado. Ya puede iniciar sesión.", "Email verified. You can sign in now."))
 	case fault.Is(err, fault.TokenAlreadyUsed):

@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/internal/base/clock"
@@ -25,6 +26,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/rule/notice"
 	"github.com/portero-auth/portero/internal/rule/person"
+	"github.com/portero-auth/portero/internal/rule/policy"
 	"github.com/portero-auth/portero/internal/usecase/role"
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
@@ -33,6 +35,7 @@ import (
 type Service struct {
 	DB       *database.DB
 	Clock    clock.Clock
+	Rules    policy.Rules
 	Hasher   *password.Hasher
 	Throttle *limit.Throttle
 	Judge    *lockout.Judge
@@ -45,6 +48,8 @@ type Service struct {
 
 	// ChangeEndsSessions ends a person's other sessions when they change their password.
 	ChangeEndsSessions bool
+	// DeactivatedAgain tells sync of a deactivation that changes nothing here, but may elsewhere.
+	DeactivatedAgain func(context.Context, *database.Tx, *ent.CuentaUsuario) error
 }
 
 // Resolve turns an email or an id into an account's id, for staff who may read it.

@@ -59,6 +59,9 @@ func (s *Service) Block(ctx context.Context, by actor.Actor, id uuid.UUID, reaso
 // Deactivate disables an account and ends its sessions.
 func (s *Service) Deactivate(ctx context.Context, by actor.Actor, id uuid.UUID) error {
 	return s.Audit.AdministerAccount(ctx, by, access.DeactivateAccounts, id, func(tx *database.Tx, account *ent.CuentaUsuario) error {
+		if account.Estado == cuentausuario.EstadoINACTIVA {
+			return s.DeactivatedAgain(ctx, tx, account)
+		}
 		return s.SetActive(ctx, tx, by, account, false)
 	})
 }
@@ -110,6 +113,11 @@ func (s *Service) Restore(ctx context.Context, by actor.Actor, id uuid.UUID) err
 
 func (s *Service) setDeleted(ctx context.Context, by actor.Actor, id uuid.UUID, deleted bool, event audit.Type) error {
 	return s.Audit.AdministerAccount(ctx, by, access.DeactivateAccounts, id, func(tx *database.Tx, account *ent.CuentaUsuario) error {
+		if deleted && account.Estado == cuentausuario.EstadoINACTIVA {
+			if err := s.DeactivatedAgain(ctx, tx, account); err != nil {
+				return err
+			}
+		}
 		if account.EsEliminado == deleted {
 			return nil
 		}

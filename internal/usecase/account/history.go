@@ -18,6 +18,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/link"
+	"github.com/portero-auth/portero/internal/rule/lockout"
 )
 
 // earlierPasswords are kept beside the current one, which makes three that may not be repeated.
@@ -90,10 +91,7 @@ func (s *Service) replaceHash(ctx context.Context, tx *database.Tx, account *ent
 	now := s.Clock.Now()
 	account.PasswordHash, account.UltimoCambioPassword = hash, &now
 	account.VersionCredencial++
-	// With a second factor the count is of wrong codes too, which no password may clear.
-	if !account.MfaActivo {
-		account.IntentosFallidos = 0
-	}
+	account.IntentosFallidos = lockout.WrongCodes(account)
 	err := tx.CuentaUsuario.Update().Where(cuentausuario.ID(account.ID)).SetPasswordHash(hash).
 		SetVersionCredencial(account.VersionCredencial).SetIntentosFallidos(account.IntentosFallidos).
 		SetUltimoCambioPassword(now).SetFechaModificacion(now).Exec(ctx)

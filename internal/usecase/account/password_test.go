@@ -13,7 +13,9 @@ import (
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/mfatest"
 	"github.com/portero-auth/portero/internal/usecase/account"
+	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
 func resetLink(s *apptest.Service, email string) string {
@@ -101,6 +103,29 @@ func TestTheLastThreePasswordsCannotReturn(t *testing.T) {
 		change(user, "Incorrecta-1", "Renovada-2").Refused(401, fault.InvalidCredentials)
 		change(user, "Renovada-3", "Renovada-4").OK()
 		change(user, "Renovada-4", apptest.Password).OK()
+	})
+}
+
+func TestOtherSessionsEndOrCanBeEndedWhenAFactorChanges(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		user, other := s.Customer(ana), s.NewSession(ana)
+		mfatest.Enrol(s, user)
+		for _, listed := range apptest.Decode[[]session.Info](user.Get("/auth/sessions").OK()) {
+			if !listed.Current {
+				user.Delete("/auth/sessions/" + listed.ID.String()).Expect(204)
+			}
+		}
+		other.Get("/auth/me").Refused(401, fault.SessionInvalid)
+		user.Get("/auth/me").OK()
+
+		const luis = "luis@example.com"
+		user, other = s.Customer(luis), s.NewSession(luis)
+		change(user, apptest.Password, "Renovada-1").OK()
+		s.Refresh(other.RefreshToken).Refused(401, fault.SessionInvalid)
+		user.Get("/auth/me").OK()
+
+		reset(s, resetLink(s, luis), "Renovada-2").OK()
+		s.Refresh(user.RefreshToken).Refused(401, fault.SessionInvalid)
 	})
 }
 

@@ -97,6 +97,9 @@ func (s *Service) SetProfile(ctx context.Context, tx *database.Tx, by actor.Acto
 	if err := person.SaveProfile(ctx, tx, account, profile, s.Clock.Now()); err != nil {
 		return err
 	}
+	if err := person.Overwritten(ctx, tx, account, changed); err != nil {
+		return err
+	}
 	if profile.Email != before.Email {
 		if err := link.Void(ctx, tx, account.ID, link.Reset, link.Verification); err != nil {
 			return err

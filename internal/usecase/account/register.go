@@ -6,6 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/mail"
@@ -47,7 +48,12 @@ func (s *Service) Register(ctx context.Context, by actor.Actor, in Registration)
 	err = s.register(ctx, by, in, tenant)
 	if refusal, ok := fault.As(err); ok && refusal.Code == fault.EmailAlreadyExists {
 		entry := audit.Entry{Type: audit.Registration, Attempted: in.Email, Tenant: tenant.ID}
-		return s.Audit.RefuseAlone(ctx, by, entry, refusal)
+		return s.DB.Tx(ctx, func(tx *database.Tx) error {
+			if err := s.Dispute(ctx, tx, in.Email); err != nil {
+				return err
+			}
+			return s.Audit.Refuse(ctx, tx, by, entry, refusal)
+		})
 	}
 	return err
 }
@@ -62,12 +68,20 @@ func (s *Service) register(ctx context.Context, by actor.Actor, in Registration,
 		return err
 	}
 	return s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := s.Create(ctx, tx, by, person.New{Profile: in.Profile, Tenant: tenant, PasswordHash: hash, Lang: by.Lang})
+		account, err := s.Create(ctx, tx, by, person.New{Profile: in.Profile, Tenant: tenant, PasswordHash: hash, Lang: by.Lang, Unproved: true})
 		if err != nil {
 			return err
 		}
 		return s.Links.Send(ctx, tx, by, account, mail.Verify)
 	})
+}
+
+// Dispute notes that a second person has laid claim to an email, if it is still unverified.
+// Nothing tells which of the two owns it, so MarkVerified will keep neither's password.
+func (s *Service) Dispute(ctx context.Context, tx *database.Tx, email string) error {
+	return tx.CuentaUsuario.Update().
+		Where(person.WithEmail(email), cuentausuario.EmailVerificado(false), cuentausuario.EmailDisputado(false)).
+		SetEmailDisputado(true).Exec(ctx)
 }
 
 // Create makes an account in tx, with its audit row and its event. The caller has authorised it.

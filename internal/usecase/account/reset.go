@@ -6,7 +6,6 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/password"
@@ -74,11 +73,8 @@ func (s *Service) applyReset(ctx context.Context, tx *database.Tx, by actor.Acto
 	if err := s.MarkVerified(ctx, tx, by, account); err != nil {
 		return err
 	}
-	// A permanent lock and an administrator's block are not the owner's to lift.
-	if account.MotivoBloqueo == cuentausuario.MotivoBloqueoINTENTOS {
-		if err := s.Judge.Lift(ctx, tx, by, account, session.ReasonPasswordReset); err != nil {
-			return err
-		}
+	if err := s.Judge.LiftOnReset(ctx, tx, by, account, session.ReasonPasswordReset); err != nil {
+		return err
 	}
 	if err := s.setPassword(ctx, tx, account, hash); err != nil {
 		return err

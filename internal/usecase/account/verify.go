@@ -6,6 +6,8 @@ import (
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/mail"
+	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/actor"
@@ -14,24 +16,43 @@ import (
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
-// VerifyEmail spends a verification token.
-func (s *Service) VerifyEmail(ctx context.Context, by actor.Actor, plain string) error {
+// VerifyEmail spends a verification token. If that leaves the account without a password,
+// it mails its owner a link to choose one, and returns that link's token.
+func (s *Service) VerifyEmail(ctx context.Context, by actor.Actor, plain string) (resetToken string, err error) {
 	found, err := s.findLink(ctx, link.Verification, plain)
 	if err != nil {
-		return err
+		return "", err
 	}
 	if found == nil {
-		return s.Audit.RefuseAlone(ctx, by, audit.Entry{Type: audit.EmailVerification}, fault.New(fault.TokenNotFound))
+		return "", s.Audit.RefuseAlone(ctx, by, audit.Entry{Type: audit.EmailVerification}, fault.New(fault.TokenNotFound))
 	}
-	return s.spendLink(ctx, by, found, audit.EmailVerification, func(tx *database.Tx, account *ent.CuentaUsuario) error {
-		return s.MarkVerified(ctx, tx, by, account)
+	err = s.spendLink(ctx, by, found, audit.EmailVerification, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
+		if err = s.MarkVerified(ctx, tx, by, account); err == nil && account.PasswordHash == password.None {
+			resetToken, err = s.Links.Issue(ctx, tx, by, account, mail.ChoosePassword)
+		}
+		return err
 	})
+	return resetToken, err
 }
 
 // MarkVerified records that the owner of an account held by person.Lock has proved its mailbox.
 func (s *Service) MarkVerified(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario) error {
+	if err := person.Disclose(ctx, tx, account); err != nil {
+		return err
+	}
+	return s.MarkVerifiedElsewhere(ctx, tx, by, account)
+}
+
+// MarkVerifiedElsewhere is MarkVerified on another installation's word, which discloses nothing of a known customer.
+func (s *Service) MarkVerifiedElsewhere(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario) error {
 	if account.EmailVerificado {
 		return nil
+	}
+	if account.EmailDisputado && account.PasswordHash != password.None {
+		// It may be the password of a stranger who registered the address first.
+		if err := s.DropPassword(ctx, tx, account); err != nil {
+			return err
+		}
 	}
 	account.EmailVerificado = true
 	if err := person.SaveState(ctx, tx, account, s.Clock.Now()); err != nil {

@@ -140,7 +140,7 @@ func (s *Service) judge(ctx context.Context, tx *database.Tx, by actor.Actor, at
 		return s.Audit.Record(ctx, tx, by, attempt)
 	}
 	attempt.Cause = "Código incorrecto"
-	err = s.Judge.Wrong(ctx, tx, by, attempt)
+	err = s.Judge.WrongCode(ctx, tx, by, attempt)
 	if refusal, ok := fault.As(err); ok && refusal.Code == fault.InvalidCredentials {
 		refusal.Details = []fault.Detail{wrongCode}
 	}

@@ -2,6 +2,7 @@ package mfa_test
 
 import (
 	"encoding/base64"
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -122,6 +123,52 @@ func TestWrongCodesLockAndAPasswordDoesNotClearTheirCount(t *testing.T) {
 			t.Errorf("parallel guesses: %v", outcomes)
 		}
 	}, "MAX_INTENTOS_LOGIN=5")
+}
+
+// resetTo is all that someone who holds the mailbox can do.
+func resetTo(s *apptest.Service, password string) {
+	s.T.Helper()
+	s.Post("/auth/forgot-password", apptest.JSON{"email": ana}).OK()
+	s.Post("/auth/reset-password", apptest.JSON{"token": s.Mail.Wait(s.T, ana, mail.Reset).Token(), "new_password": password}).OK()
+}
+
+func TestAResetGivesNoFreshGuessesAtTheSecondFactor(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		app := mfatest.Enrol(s, s.Customer(ana))
+		serial := 0
+		// guess resets the password, tries up to this many codes, and returns how many got a verdict.
+		guess := func(codes int) (judged int) {
+			serial++
+			password := fmt.Sprint("Renovada-", serial)
+			resetTo(s, password)
+			for mfaToken := s.Login(ana, password).Field("mfa_token"); mfaToken != "" && judged < codes; judged++ {
+				if secondStep(s, mfaToken, wrong).Outcome() != string(fault.InvalidCredentials) {
+					break
+				}
+			}
+			return judged
+		}
+		lockByPassword := func() {
+			for s.Login(ana, "Equivocada-1").Outcome() != string(fault.AccountLocked) {
+				continue
+			}
+		}
+
+		apptest.Equal(t, "first guesses", guess(2), 2)
+		apptest.Equal(t, "guesses after a reset", guess(2), 2)
+		lockByPassword()
+		apptest.Equal(t, "guesses after a lock that a password finished", guess(5), 1)
+		apptest.Equal(t, "guesses after a lock for codes", guess(5), 0)
+
+		s.Time.Advance(time.Hour)
+		apptest.Equal(t, "guesses once the lock has run out", guess(4), 4)
+		resetTo(s, apptest.Password)
+		loginWith(s, ana, app.Next()).OK()
+
+		// A stranger's wrong passwords still keep nobody out for longer than a reset takes.
+		lockByPassword()
+		apptest.Equal(t, "guesses after a whole sign-in", guess(9), 5)
+	}, "MAX_INTENTOS_LOGIN=5", "RATE_LIMIT_RECUPERACION_POR_HORA=100")
 }
 
 func TestTheMFATokenIsGoodForNothingElse(t *testing.T) {

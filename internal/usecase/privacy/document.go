@@ -29,27 +29,28 @@ type PersonalData struct {
 
 // ExportedAccount is the account's state.
 type ExportedAccount struct {
-	ID                uuid.UUID  `json:"account_id"`
-	UserID            uuid.UUID  `json:"user_id"`
-	UserType          string     `json:"user_type"`
-	Email             string     `json:"email"`
-	Tenant            string     `json:"organizacion"`
-	State             string     `json:"estado"`
-	Verified          bool       `json:"email_verificado"`
-	Deleted           bool       `json:"es_eliminado"`
-	Lang              string     `json:"idioma"`
-	Provider          string     `json:"proveedor_autenticacion"`
-	SecondFactor      bool       `json:"mfa_activo"`
-	FailedAttempts    int32      `json:"intentos_fallidos"`
-	LockedUntil       *time.Time `json:"bloqueado_hasta"`
-	LockReason        string     `json:"motivo_bloqueo,omitempty"`
-	LastLogin         *time.Time `json:"ultimo_login"`
-	LastIP            string     `json:"ultimo_ip,omitempty"`
-	PasswordChangedAt *time.Time `json:"ultimo_cambio_password"`
-	SyncedFrom        string     `json:"sincronizado_desde,omitempty"`
-	SyncedAt          *time.Time `json:"fecha_ultima_sincronizacion,omitempty"`
-	CreatedAt         time.Time  `json:"fecha_creacion"`
-	ModifiedAt        time.Time  `json:"fecha_modificacion"`
+	ID                uuid.UUID         `json:"account_id"`
+	UserID            uuid.UUID         `json:"user_id"`
+	UserType          string            `json:"user_type"`
+	Email             string            `json:"email"`
+	Tenant            string            `json:"organizacion"`
+	State             string            `json:"estado"`
+	Verified          bool              `json:"email_verificado"`
+	Deleted           bool              `json:"es_eliminado"`
+	Lang              string            `json:"idioma"`
+	Provider          string            `json:"proveedor_autenticacion"`
+	SecondFactor      bool              `json:"mfa_activo"`
+	FailedAttempts    int32             `json:"intentos_fallidos"`
+	LockedUntil       *time.Time        `json:"bloqueado_hasta"`
+	LockReason        string            `json:"motivo_bloqueo,omitempty"`
+	LastLogin         *time.Time        `json:"ultimo_login"`
+	LastIP            string            `json:"ultimo_ip,omitempty"`
+	PasswordChangedAt *time.Time        `json:"ultimo_cambio_password"`
+	SyncedFrom        string            `json:"sincronizado_desde,omitempty"`
+	SyncedAt          *time.Time        `json:"fecha_ultima_sincronizacion,omitempty"`
+	Declared          map[string]string `json:"datos_declarados,omitempty" doc:"What was given at registration, where the details of a known customer were kept."`
+	CreatedAt         time.Time         `json:"fecha_creacion"`
+	ModifiedAt        time.Time         `json:"fecha_modificacion"`
 }
 
 // ExportedRole is a grant, past or present.

@@ -79,7 +79,7 @@ func describeAccount(row *ent.CuentaUsuario) ExportedAccount {
 		Provider: string(row.ProveedorAutenticacion), SecondFactor: row.MfaActivo,
 		FailedAttempts: row.IntentosFallidos, LockedUntil: row.BloqueadoHasta, LockReason: string(row.MotivoBloqueo),
 		LastLogin: row.UltimoLogin, LastIP: row.UltimoIP, PasswordChangedAt: row.UltimoCambioPassword,
-		SyncedFrom: row.SincronizadoDesde, SyncedAt: row.FechaUltimaSincronizacion,
+		SyncedFrom: row.SincronizadoDesde, SyncedAt: row.FechaUltimaSincronizacion, Declared: row.DatosDeclarados,
 		CreatedAt: row.FechaCreacion, ModifiedAt: row.FechaModificacion,
 	}
 }

@@ -118,7 +118,6 @@ func MustEnrol(err error) bool {
 }
 
 // NeedsSecondFactor reports whether an account's tenant requires it to have one.
-// An administrator is anyone whose roles give power over other people's accounts.
 func NeedsSecondFactor(ctx context.Context, db *ent.Client, account *ent.CuentaUsuario, now time.Time) (bool, error) {
 	required := account.Edges.Organizacion.MfaRequerido
 	if account.TipoUsuario != cuentausuario.TipoUsuarioEMPLEADO || required == organizacion.MfaRequeridoNadie {
@@ -128,7 +127,7 @@ func NeedsSecondFactor(ctx context.Context, db *ent.Client, account *ent.CuentaU
 		return true, nil
 	}
 	authority, err := access.OfAccount(ctx, db, account, now)
-	return authority.Level >= access.AdminLevel || slices.ContainsFunc(access.Permissions(), authority.Can), err
+	return authority.Administers(), err
 }
 
 func (s *Service) open(
@@ -144,7 +143,7 @@ func (s *Service) open(
 		return grant, err
 	}
 	// Only a whole sign-in clears the count of guesses and the ladder of locks.
-	err = tx.CuentaUsuario.Update().Where(cuentausuario.ID(account.ID)).SetIntentosFallidos(0).SetBloqueosConsecutivos(0).
+	err = tx.CuentaUsuario.Update().Where(cuentausuario.ID(account.ID)).SetIntentosFallidos(0).SetCodigosFallidos(0).SetBloqueosConsecutivos(0).
 		SetUltimoLogin(now).SetNillableUltimoIP(text.OrNil(by.Address())).Exec(ctx)
 	if err != nil {
 		return grant, fmt.Errorf("note the login: %w", err)

@@ -7,6 +7,7 @@ import (
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/password"
@@ -69,13 +70,28 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, in Credentials) (se
 
 	progress := challenge.Progress{Methods: []string{session.MethodPassword}, Device: in.Device}
 	tokens, err := s.Finish(ctx, by, seen.ID, progress, func(tx *database.Tx, attempt audit.Entry) error {
-		return s.Judge.Verdict(ctx, tx, by, attempt, seen, matches)
+		if err := s.Judge.Verdict(ctx, tx, by, attempt, seen, matches); err != nil {
+			return err
+		}
+		return s.checkTemporary(ctx, tx, by, attempt)
 	})
 	// Only once the caller is known to be right, or its time would tell a locked-out guesser so.
 	if code := fault.CodeOf(err); code == "" || code == fault.MFARequired || code == fault.PasswordChangeRequired {
 		s.upgradeHash(ctx, seen, in.Password)
 	}
 	return tokens, err
+}
+
+// checkTemporary refuses a temporary password that has run out, before it can earn any next step.
+func (s *Service) checkTemporary(ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry) error {
+	rules, err := s.Rules.For(attempt.Account)
+	if err != nil || !policy.TemporaryPasswordExpired(rules, attempt.Account, s.Clock.Now()) {
+		return err
+	}
+	attempt.Cause = "Password temporal vencido"
+	return s.Judge.Refuse(ctx, tx, by, attempt, fault.Say(fault.InvalidCredentials, i18n.T(
+		"La contraseña temporal venció. Elija otra con la opción de contraseña olvidada",
+		"The temporary password has expired. Choose another with the forgotten password option")))
 }
 
 func (in *Credentials) check() error {

@@ -143,6 +143,9 @@ func (e *entrance) linkByEmail(ctx context.Context, existing *ent.CuentaUsuario)
 	}
 	// Another spelling, as straße@ is of strasse@, may be another mailbox.
 	if !e.provider.ConfiaEmail || existing.Email != e.vouched.Email {
+		if err := e.Accounts.Dispute(ctx, e.tx, existing.Email); err != nil {
+			return err
+		}
 		e.attempt.Account = existing
 		return e.refuse(ctx, "Proveedor sin confianza para vincular", e.say(fault.EmailAlreadyExists,
 			"Ya hay una cuenta con ese email. Entre con su contraseña y vincule %s desde su cuenta",

@@ -11,17 +11,37 @@ import (
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
-const reasonBarred = "The account holds a global role or belongs to another tenant"
+const (
+	reasonBarred        = "The account holds a global role or belongs to another tenant"
+	reasonAdministrator = "The account is an administrator here, so no other shop can deactivate, delete or erase it"
+)
+
+// standing is what the account's roles here protect it from.
+type standing struct{ holdsRole, administrator bool }
+
+func (l *ledger) standingOf(ctx context.Context, e *entry) (standing, error) {
+	if e.account == nil {
+		return standing{}, nil
+	}
+	authority, err := access.OfAccount(ctx, l.tx.Client, e.account, l.Clock.Now())
+	return standing{holdsRole: authority.Level > 0, administrator: e.barred || authority.Administers()}, err
+}
 
 // admit takes out of next the changes that may not be applied here, one field at a time:
 // an email that is taken must not hold up a deactivation. It returns the profile to store.
-func (l *ledger) admit(ctx context.Context, e *entry, next *Replica, result *outcome) (profile person.Profile, err error) {
-	var authority access.Authority
+func (l *ledger) admit(ctx context.Context, e *entry, here standing, next *Replica, result *outcome) (profile person.Profile, err error) {
 	if e.account != nil {
 		profile = person.ProfileOf(e.account)
-		if authority, err = access.OfAccount(ctx, l.tx.Client, e.account, l.Clock.Now()); err != nil {
-			return profile, err
+	}
+	if here.holdsRole {
+		kept := next.forRoleHolder(e.replica, here.administrator)
+		switch {
+		case next.active() && !kept.active():
+			result.refuse(fieldActive+": The account holds a role here, so it can only be activated here", fieldActive)
+		case !next.active() && kept.active():
+			result.refuse(fieldActive+": "+reasonAdministrator, fieldActive)
 		}
+		*next = kept
 	}
 	for _, name := range versionedFields {
 		value := next.Fields[name].Value
@@ -32,9 +52,14 @@ func (l *ledger) admit(ctx context.Context, e *entry, next *Replica, result *out
 		switch {
 		case e.barred:
 			reason = reasonBarred
-		case name == fieldEmail && authority.Level > 0:
+		case name == fieldEmail && here.holdsRole:
 			// Whoever chooses the email can reset the password, and would gain the role.
 			reason = "The account holds a role here, so its email can only be changed here"
+		case name == fieldEmail && e.account != nil && person.Withholds(e.account):
+			// Or would sign in here, and read what is withheld.
+			reason = "The account is of a customer who was known here, so its email can only be changed here"
+		case name == fieldDeleted && here.administrator && next.active():
+			reason = reasonAdministrator
 		case name != fieldDeleted:
 			if reason, err = l.setField(ctx, e, &profile, name, value); err != nil {
 				return profile, err
@@ -46,10 +71,6 @@ func (l *ledger) admit(ctx context.Context, e *entry, next *Replica, result *out
 			next.Fields[name] = e.replica.Fields[name]
 			result.refuse(name+": "+reason, name)
 		}
-	}
-	if authority.Level > 0 && next.active() && !e.replica.active() {
-		next.Deactivations = e.replica.Deactivations
-		result.refuse(fieldActive+": The account holds a role here, so it can only be activated here", fieldActive)
 	}
 	return profile, nil
 }

@@ -3,6 +3,7 @@ package usersync
 import (
 	"context"
 	"encoding/json"
+	"maps"
 	"slices"
 	"time"
 
@@ -36,6 +37,9 @@ func (l *ledger) applyAll(ctx context.Context, from peer, replicas []Replica) (r
 	for _, incoming := range replicas {
 		started, e := time.Now(), entries[incoming.ID]
 		result, err := l.attempt(ctx, from, e, incoming)
+		if err == nil && !l.atCentre() && len(result.refused) > 0 {
+			err = l.obey(ctx, from, e, incoming, &result)
+		}
 		if err == nil && !l.atCentre() {
 			err = l.keepForRetry(ctx, e, incoming, len(result.refused) > 0)
 		}
@@ -55,7 +59,7 @@ func (l *ledger) applyAll(ctx context.Context, from peer, replicas []Replica) (r
 // attempt applies one replica, or changes neither the database nor e.
 func (l *ledger) attempt(ctx context.Context, from peer, e *entry, incoming Replica) (outcome, error) {
 	result := outcome{before: e.replica}
-	draft := entry{replica: e.replica, row: new(*e.row), barred: e.barred}
+	draft := entry{replica: e.replica, row: new(*e.row), barred: e.barred, origins: maps.Clone(e.origins)}
 	if e.account != nil {
 		draft.account = new(*e.account)
 	}
@@ -76,23 +80,47 @@ func (l *ledger) attempt(ctx context.Context, from peer, e *entry, incoming Repl
 	return result, nil
 }
 
+// obey applies the centre's order alone when the rest of its replica was refused. An erasure
+// is an order too: it has replaced any before it, and whom the centre erased must not go on signing in.
+func (l *ledger) obey(ctx context.Context, from peer, e *entry, incoming Replica, result *outcome) error {
+	order := incoming.onlyOrder()
+	if incoming.Erased && !incoming.ByShop && e.replica.active() {
+		order = Replica{ID: incoming.ID}.ordering(max(e.replica.Deactivations[centre].Made, e.replica.Deactivations[centre].Lifted) + 1)
+	}
+	if e.account == nil || order.order() <= e.replica.order() {
+		return nil
+	}
+	obeyed, err := l.attempt(ctx, from, e, order)
+	result.after = obeyed.after
+	return err
+}
+
 func (l *ledger) apply(ctx context.Context, from peer, e *entry, incoming Replica, result *outcome) error {
+	here, err := l.standingOf(ctx, e)
 	switch {
+	case err != nil:
+		return err
+	case !l.atCentre() && e.account == nil && !incoming.known():
+		return nil // an order about one of the centre's own administrators, who never came here
 	// A shop's own administrator is still subject to the centre's deactivation. Admit refuses the rest.
 	case e.barred && (l.atCentre() || e.account == nil || incoming.Erased):
 		result.refuse(reasonBarred, allFields...)
-		if !l.atCentre() && e.account != nil {
-			// The erasure has replaced any deactivation before it, and whom the centre erased must not go on signing in.
-			return l.Accounts.SetActive(ctx, l.tx, from.by, e.account, false)
-		}
 		return nil
 	case e.replica.Erased:
 		if !incoming.Erased && l.atCentre() {
 			result.reasons = []string{"The account has been erased"}
 		}
 		return nil
+	case incoming.Erased && here.administrator && (l.atCentre() || incoming.ByShop):
+		result.refuse(reasonAdministrator, allFields...)
+		return nil
 	case incoming.Erased:
 		return l.erase(ctx, from, e)
+	}
+
+	offered, added := incoming, 0
+	if l.atCentre() {
+		incoming, added = incoming.fromShop(e.replica, originsPerKey-e.origins[from.link])
 	}
 	next := merge(e.replica, incoming, l.atCentre() && from.direction == push)
 	if reason := next.malformed(l.counterLimit(e.replica)); reason != "" {
@@ -100,7 +128,10 @@ func (l *ledger) apply(ctx context.Context, from peer, e *entry, incoming Replic
 		return nil
 	}
 	result.lost = next.lost
-	profile, err := l.admit(ctx, e, &next.Replica, result)
+	if len(incoming.Deactivations) < len(offered.Deactivations) {
+		result.refuse(fieldActive+": The key has spoken for too many installations", fieldActive)
+	}
+	profile, err := l.admit(ctx, e, here, &next.Replica, result)
 	if err != nil {
 		return err
 	}
@@ -116,6 +147,9 @@ func (l *ledger) apply(ctx context.Context, from peer, e *entry, incoming Replic
 		(e.account == nil || e.account.PasswordHash == password.None)
 	if next.same(e.replica) {
 		return nil
+	}
+	if added > 0 && !here.administrator {
+		e.countOrigins(from.link, added)
 	}
 	if e.account == nil {
 		next.Employee, next.Lang = incoming.Employee, incoming.Lang
@@ -133,7 +167,7 @@ func (l *ledger) erase(ctx context.Context, from peer, e *entry) error {
 		}
 		l.erased = true
 	}
-	e.replica, e.account = Replica{ID: e.replica.ID, Erased: true}, nil
+	e.replica, e.account, e.origins = Replica{ID: e.replica.ID, Erased: true, ByShop: l.atCentre()}, nil, nil
 	l.offer(e.row)
 	e.row.PorEnviar, e.row.Rechazada, e.row.Entrante = false, false, nil
 	if err := blankLog(ctx, l.tx, l.tenant.ID, e.replica.ID); err != nil {

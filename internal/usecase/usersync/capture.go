@@ -76,7 +76,8 @@ func (l *ledger) capture(ctx context.Context) (int, error) {
 }
 
 // sendable decodes the rows that may leave this installation, and marks the others as withheld.
-func (l *ledger) sendable(ctx context.Context, rows []*ent.ReplicaCuenta) ([]Replica, error) {
+// With orders, the centre's deactivation of a withheld account leaves all the same.
+func (l *ledger) sendable(ctx context.Context, rows []*ent.ReplicaCuenta, orders bool) ([]Replica, error) {
 	if len(rows) == 0 {
 		return nil, nil
 	}
@@ -93,6 +94,9 @@ func (l *ledger) sendable(ctx context.Context, rows []*ent.ReplicaCuenta) ([]Rep
 		if replica.known() && !barred[replica.ID] {
 			replicas = append(replicas, replica)
 			continue
+		}
+		if orders && replica.order() > 0 {
+			replicas = append(replicas, replica.onlyOrder())
 		}
 		err = l.updateReplicas(replicacuenta.ID(row.ID)).SetRetenida(replica.known()).SetPorEnviar(false).SetRechazada(false).Exec(ctx)
 		if err != nil {

@@ -115,7 +115,7 @@ func (l *ledger) answer(ctx context.Context, shop peer, in ExchangeRequest, repl
 		return err
 	}
 	if in.Pull {
-		if err := l.feed(ctx, in.Replicas, reply); err != nil {
+		if err := l.feed(ctx, in, reply); err != nil {
 			return err
 		}
 		reply.More = reply.More || captured == captureSize
@@ -125,20 +125,20 @@ func (l *ledger) answer(ctx context.Context, shop peer, in ExchangeRequest, repl
 }
 
 // feed adds the replicas after the cursor, but for those that the shop has just sent itself.
-func (l *ledger) feed(ctx context.Context, received []Replica, reply *ExchangeReply) error {
+func (l *ledger) feed(ctx context.Context, in ExchangeRequest, reply *ExchangeReply) error {
 	if err := l.release(ctx); err != nil {
 		return err
 	}
-	limit := batchSize + len(received)
+	limit := batchSize + len(in.Replicas)
 	rows, err := l.replicas(replicacuenta.SecuenciaGT(reply.Cursor)).Order(replicacuenta.BySecuencia()).Limit(limit).All(ctx)
 	if err != nil {
 		return fmt.Errorf("read the changes: %w", err)
 	}
-	if reply.Replicas, err = l.sendable(ctx, rows); err != nil {
+	if reply.Replicas, err = l.sendable(ctx, rows, in.Orders); err != nil {
 		return err
 	}
 	reply.Replicas = slices.DeleteFunc(reply.Replicas, func(replica Replica) bool {
-		return slices.ContainsFunc(received, func(sent Replica) bool { return sent.ID == replica.ID && sent.same(replica) })
+		return slices.ContainsFunc(in.Replicas, func(sent Replica) bool { return sent.ID == replica.ID && sent.same(replica) })
 	})
 	if reply.Cursor, reply.More = l.state.Secuencia, len(rows) == limit; reply.More {
 		reply.Cursor = rows[limit-1].Secuencia

@@ -76,12 +76,22 @@ type entry struct {
 	account *ent.CuentaUsuario
 	// barred accounts hold a global role or are another tenant's.
 	barred bool
+	// origins counts, at the centre, the origins of deactivations that each key has added.
+	origins map[uuid.UUID]int
+}
+
+func (e *entry) countOrigins(key uuid.UUID, added int) {
+	if e.origins == nil {
+		e.origins = map[uuid.UUID]int{}
+	}
+	e.origins[key] += added
 }
 
 // storedReplica is a replica's row, in which a trigger notes a deactivation until the row is next saved.
 type storedReplica struct {
 	Replica
-	Deactivated bool `json:"desactivada"`
+	Deactivated bool              `json:"desactivada,omitempty"`
+	Origins     map[uuid.UUID]int `json:"origenes,omitempty"`
 }
 
 // load locks accounts and brings their replicas up to date, so that no merge overwrites a local
@@ -117,6 +127,7 @@ func (l *ledger) load(ctx context.Context, ids []uuid.UUID) (map[uuid.UUID]*entr
 		}
 		e := entries[row.CuentaUsuarioID]
 		e.row, e.replica, deactivated[row.CuentaUsuarioID] = row, stored.Replica, stored.Deactivated
+		e.origins = stored.Origins
 	}
 	for _, id := range ids {
 		if err := l.observe(ctx, entries[id], deactivated[id]); err != nil {
@@ -191,7 +202,7 @@ func (l *ledger) offer(row *ent.ReplicaCuenta) {
 
 func (l *ledger) save(ctx context.Context, e *entry) (err error) {
 	row := e.row
-	if row.Registro, err = json.Marshal(e.replica); err != nil {
+	if row.Registro, err = json.Marshal(storedReplica{Replica: e.replica, Origins: e.origins}); err != nil {
 		return err
 	}
 	fill := func(m *ent.ReplicaCuentaMutation) {

@@ -1,7 +1,6 @@
 package usersync
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -13,7 +12,10 @@ import (
 const (
 	maxCounter    = 1 << 40
 	maxEditsAhead = 1000
-	maxOrigins    = 200
+	maxOrigins    = 300
+	// originsPerKey is how many origins one key may add to an account, so that it cannot crowd out the other shops.
+	// A shop has one, and offers those of others only to a centre that was restored.
+	originsPerKey = 8
 )
 
 // merged is what comes of a replica from the other side.
@@ -45,6 +47,7 @@ func merge(own, incoming Replica, overwrite bool) merged {
 		ours := own.Deactivations[origin]
 		result.Deactivations[origin] = DeactivationCount{Made: max(ours.Made, theirs.Made), Lifted: max(ours.Lifted, theirs.Lifted)}
 	}
+	result.Replica = result.ordering(max(own.order(), incoming.order()))
 	return result
 }
 
@@ -77,8 +80,6 @@ func (r Replica) malformed(limit int64) string {
 	switch {
 	case r.ID == uuid.Nil:
 		return "The account has no id"
-	case len(r.Deactivations) > maxOrigins:
-		return fmt.Sprintf("The account was deactivated by more than %d installations", maxOrigins)
 	case slices.ContainsFunc(r.counters(), func(n int64) bool { return n < 0 || n > limit }):
 		return "A version is out of range"
 	}

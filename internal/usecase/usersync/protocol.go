@@ -45,6 +45,7 @@ type ExchangeRequest struct {
 	Operator  string `json:"operador,omitempty" doc:"Who started a manual run."`
 	Interval  int64  `json:"intervalo,omitempty" minimum:"0" doc:"Seconds between scheduled runs."`
 	Pull      bool   `json:"recibir,omitempty" doc:"Asks for the changes after the cursor."`
+	Orders    bool   `json:"solo_bajas,omitempty" doc:"Also takes replicas that hold nothing but the centre's deactivation."`
 
 	Replicas  []Replica   `json:"cuentas,omitempty" maxItems:"50"`
 	Receipts  []Receipt   `json:"recibos,omitempty" maxItems:"100"`

@@ -41,8 +41,10 @@ const centre = "central"
 
 // Replica is all of an account that travels. An erased one has only its id.
 type Replica struct {
-	ID       uuid.UUID                 `json:"id"`
-	Erased   bool                      `json:"borrada,omitempty"`
+	ID     uuid.UUID `json:"id"`
+	Erased bool      `json:"borrada,omitempty"`
+	// ByShop says that the centre erased it only on a shop's word.
+	ByShop   bool                      `json:"por_tienda,omitempty"`
 	Employee bool                      `json:"empleado,omitempty"`
 	Lang     string                    `json:"idioma,omitempty"`
 	Verified bool                      `json:"correo_confirmado,omitempty"`
@@ -67,6 +69,8 @@ type VersionedValue struct {
 type DeactivationCount struct {
 	Made   int64 `json:"hechas"`
 	Lifted int64 `json:"levantadas,omitempty"`
+	// Hearsay is how many of the centre's last ones it knows only from a shop, as after it was restored from a backup.
+	Hearsay int64 `json:"ajenas,omitempty"`
 }
 
 // compare orders versions. Two shops may reach the same one, and the value then decides.
@@ -118,7 +122,7 @@ func (r Replica) same(other Replica) bool {
 func (r Replica) observed(account *ent.CuentaUsuario, origin string, deactivated bool) Replica {
 	r = r.clone()
 	r.Employee, r.Lang, r.Verified = account.EmpleadoID != nil, string(account.Idioma), account.EmailVerificado
-	profile := person.ProfileOf(account)
+	profile := person.Declared(account)
 	for _, name := range versionedFields {
 		value := strconv.FormatBool(account.EsEliminado)
 		if name != fieldDeleted {
@@ -135,7 +139,8 @@ func (r Replica) observed(account *ent.CuentaUsuario, origin string, deactivated
 	}
 	if active {
 		for by, count := range r.Deactivations {
-			r.Deactivations[by] = DeactivationCount{Made: count.Made, Lifted: max(count.Made, count.Lifted)}
+			count.Lifted = max(count.Made, count.Lifted)
+			r.Deactivations[by] = count
 		}
 	}
 	return r

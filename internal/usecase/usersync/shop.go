@@ -57,6 +57,7 @@ func (r *run) prepare(ctx context.Context, l *ledger, changes bool) (next round,
 		Key: l.state.ClaveID, Exchanges: l.state.Intercambios, Cursor: l.state.RecibidoHasta,
 		Trigger: r.centre.trigger, Direction: r.centre.direction, Operator: r.centre.operator,
 		Interval: int64(r.Settings.Interval.Seconds()), Pull: changes && r.centre.direction != push, Confirmed: r.confirmed,
+		Orders: true,
 	}
 	var size int
 	if changes && r.centre.direction != pull {
@@ -86,7 +87,7 @@ func (l *ledger) gather(ctx context.Context, next *round) (size int, err error) 
 	for _, row := range rows {
 		next.sequences[row.CuentaUsuarioID] = row.Secuencia
 	}
-	replicas, err := l.sendable(ctx, rows)
+	replicas, err := l.sendable(ctx, rows, false)
 	next.request.Replicas, size = fit(replicas, replicaBytes)
 	next.more = captured == captureSize || len(rows) == batchSize || len(next.request.Replicas) < len(replicas)
 	return size, err

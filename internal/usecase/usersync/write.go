@@ -25,11 +25,16 @@ func (l *ledger) write(ctx context.Context, by actor.Actor, e *entry, next Repli
 		}
 		e.account, err = l.Accounts.Create(ctx, l.tx, by, person.New{
 			ID: next.ID, Profile: profile, Tenant: l.tenant, Employee: next.Employee,
-			PasswordHash: password.None, Verified: next.Verified, Lang: lang,
+			PasswordHash: password.None, Verified: next.Verified, Unproved: true, Lang: lang,
 		})
 	} else if err = l.Accounts.SetProfile(ctx, l.tx, by, e.account, profile); err == nil && next.active() && next.deactivatedSince(e.replica) {
 		// It was undone before it got here, but the sessions from before it must not outlive it.
 		_, err = l.Accounts.Sessions.EndAll(ctx, l.tx, by, e.account, session.ReasonDeactivated, uuid.Nil)
+	}
+	if err == nil && e.replica.known() {
+		// Even where the new value is what was withheld, or the answer would confirm a guess at it.
+		edited, _ := difference(e.replica, next)
+		err = person.Overwritten(ctx, l.tx, e.account, edited)
 	}
 	if err != nil {
 		return err
@@ -55,7 +60,7 @@ func (l *ledger) setState(ctx context.Context, by actor.Actor, account *ent.Cuen
 		}
 	}
 	if next.Verified && !account.EmailVerificado {
-		if err := l.Accounts.MarkVerified(ctx, l.tx, by, account); err != nil {
+		if err := l.Accounts.MarkVerifiedElsewhere(ctx, l.tx, by, account); err != nil {
 			return err
 		}
 	}
@@ -63,7 +68,7 @@ func (l *ledger) setState(ctx context.Context, by actor.Actor, account *ent.Cuen
 }
 
 // adopt stores the merged replica. The account now matches it, so capture finds nothing to send back,
-// unless this side stored something else: the name of a customer whom it knew already, say.
+// unless this side stored something else: an email in another spelling, say.
 func (l *ledger) adopt(ctx context.Context, from peer, e *entry, next Replica) error {
 	err := l.tx.CuentaUsuario.Update().Where(cuentausuario.ID(next.ID)).
 		SetSincronizadoDesde(text.Clean(from.name, 200)).SetFechaUltimaSincronizacion(l.Clock.Now()).Exec(ctx)
@@ -75,7 +80,8 @@ func (l *ledger) adopt(ctx context.Context, from peer, e *entry, next Replica) e
 		return err
 	}
 	e.account = stored[0]
-	e.replica = next.observed(e.account, l.origin, false)
+	// Nothing here was this side's will: a shop's deletion must not go on as the centre's deactivation.
+	e.replica = next.observed(e.account, l.origin, false).ordering(next.order())
 	if l.atCentre() || !e.replica.same(next) {
 		l.offer(e.row)
 	}
