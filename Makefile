@@ -42,7 +42,7 @@ faults: ## Break instances, PostgreSQL, Redis, SMTP and the subscriber under tra
 
 bench: build ## Measure the built authd on both databases (ARGS=-help lists the options)
 	go run ./internal/tools/bench $(ARGS)
-	go test ./guard -run '^$$' -bench .
+	go test ./internal/test/guarded -run '^$$' -bench .
 
 bench-import: ## Time an import of 100,000 rows on PostgreSQL
 	go test ./internal/usecase/importer -run '^$$' -bench Import -benchtime 1x -timeout 30m

@@ -24,7 +24,7 @@ func (status statusError) Error() string {
 }
 
 // get fetches a JSON document from Portero.
-func get[T jwks | page](ctx context.Context, config Config, path, bearer string, wait time.Duration) (T, error) {
+func get[T jwks | page | standing](ctx context.Context, config Config, path, bearer string, wait time.Duration) (T, error) {
 	var document T
 	ctx, cancel := context.WithTimeout(ctx, wait+callTimeout)
 	defer cancel()

@@ -17,7 +17,8 @@ type Config struct {
 	URL string
 	// InternalURL is where this service reaches Portero, if not at URL.
 	InternalURL string
-	// Audience is Portero's AUTH_AUDIENCE. Both default to "portero".
+	// Audience is Portero's AUTH_AUDIENCE, or the audience of the apps that call this
+	// service. The default of both is "portero".
 	Audience string
 
 	// FeedKey is one of Portero's AUTH_FEED_KEYS. Without it, the token of an

@@ -54,7 +54,11 @@ func (f *follower) stale() bool {
 	return last == nil || f.config.Now().Sub(*last) > f.config.StaleAfter
 }
 
+// check accepts every token when there is no follower.
 func (f *follower) check(ctx context.Context, token *verified) error {
+	if f == nil {
+		return nil
+	}
 	// A service that has just started neither fails its first requests nor lets revoked tokens in.
 	if f.caughtUp.Load() == nil {
 		select {

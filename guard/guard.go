@@ -6,6 +6,7 @@
 //	}
 //	defer g.Close()
 //	mux.Handle("POST /cart", g.Require(guard.Customer)(addToCart))
+//	mux.Handle("POST /refunds", g.Enforce(guard.Rule{Permissions: []string{"pos:refund"}})(refund))
 //
 // A handler then gets the caller from [CurrentUser]. Tokens are verified in
 // memory, with no call to Portero for each request. With [Config.FeedKey] the
@@ -19,18 +20,22 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 	"time"
 )
 
-// The errors of [Guard.Verify] wrap one of these, and add the cause.
+// The errors of [Guard.Verify] and [Guard.Check] wrap one of these, and add the cause.
 var (
 	// ErrUnauthenticated means that the token is not valid: a 401.
 	ErrUnauthenticated = errors.New("guard: unauthenticated")
 	// ErrUnavailable means that the token cannot be judged now, for want of news
 	// from Portero: a 503. It is not a 401, on which clients discard their tokens.
 	ErrUnavailable = errors.New("guard: unavailable")
+	// ErrForbidden means that the token is valid and does not meet a [Rule]: a 403.
+	ErrForbidden = errors.New("guard: forbidden")
+	// ErrStepUp means that the person would meet a [Rule] after signing in to their
+	// app again, more strongly or just now: a 401 with the challenge of RFC 9470.
+	ErrStepUp = errors.New("guard: step-up required")
 )
 
 // Guard verifies access tokens. Make one for the whole process: it is safe for
@@ -68,21 +73,41 @@ func (g *Guard) Close() {
 	g.running.Wait()
 }
 
-// Verify returns the user of an access token, given without "Bearer ". It serves
+// Verify returns the person of an access token, given without "Bearer ". It serves
 // where [Guard.Require] does not fit, such as gRPC or a WebSocket's first message.
+// It refuses a machine's token.
 func (g *Guard) Verify(ctx context.Context, token string) (User, error) {
 	known, err := g.authenticate(ctx, token)
 	if err != nil {
 		return User{}, err
 	}
-	if g.feed != nil {
-		if err := g.feed.check(ctx, known); err != nil {
-			return User{}, err
-		}
+	if known.user.Machine {
+		return User{}, unauthenticated("the token is a machine's")
 	}
-	user := known.user
-	user.Methods = slices.Clone(user.Methods) // the cache keeps the original
-	return user, nil
+	if err := g.feed.check(ctx, known); err != nil {
+		return User{}, err
+	}
+	return known.user.clone(), nil
+}
+
+// Check is [Guard.Verify] for a caller who must also meet a rule. It serves where
+// [Guard.Enforce] does not fit.
+func (g *Guard) Check(ctx context.Context, token string, rule Rule) (User, error) {
+	known, err := g.authenticate(ctx, token)
+	if err != nil {
+		return User{}, err
+	}
+	if err := g.feed.check(ctx, known); err != nil {
+		return User{}, err
+	}
+	user, err := g.withOmitted(ctx, known)
+	if err != nil {
+		return User{}, err
+	}
+	if err := rule.judge(user, g.config.Now()); err != nil {
+		return User{}, err
+	}
+	return user.clone(), nil
 }
 
 // Ready returns nil if the guard can judge tokens now, and otherwise an

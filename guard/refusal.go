@@ -26,6 +26,14 @@ var (
 		http.StatusForbidden, "FORBIDDEN",
 		"No tiene permiso para esta acción", "You are not allowed to do this",
 	}
+	refuseNoSecondFactor = refusal{
+		http.StatusForbidden, "MFA_REQUIRED",
+		"Esta acción exige iniciar sesión con un segundo factor", "For this you must sign in with a second factor",
+	}
+	refuseStepUp = refusal{
+		http.StatusUnauthorized, "STEP_UP_REQUIRED",
+		"Por seguridad, confirme su identidad antes de continuar", "For your security, confirm who you are before you continue",
+	}
 	refuseUnavailable = refusal{
 		http.StatusServiceUnavailable, "UNAVAILABLE",
 		"Servicio no disponible. Inténtelo en unos segundos", "Service unavailable. Try again in a few seconds",

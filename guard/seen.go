@@ -9,12 +9,14 @@ import (
 	"github.com/google/uuid"
 )
 
-// verified is what a good token said. It is shared, and never changes.
+// verified is what a good token said. It is shared, and only omitted ever changes.
 type verified struct {
 	token   string
 	kid     string
 	session uuid.UUID
 	user    User
+	// omitted is Portero's answer about the roles and permissions that did not fit in the token.
+	omitted atomic.Pointer[entitlements]
 }
 
 func (v *verified) validAt(now time.Time) bool { return now.Before(v.user.ExpiresAt) }

@@ -36,6 +36,11 @@ type parsedToken struct {
 		Session   uuid.UUID `json:"sid"`
 		Tenant    int       `json:"tenant_id"`
 		Methods   []string  `json:"amr"`
+		App       string    `json:"client_id"`
+		Scope     string    `json:"scope"`
+		AuthTime  int64     `json:"auth_time"`
+		Omitted   bool      `json:"permissions_omitted"`
+		entitlements
 	}
 	signed    []byte
 	signature []byte
@@ -72,11 +77,20 @@ func (t *parsedToken) accept(issuer, audience string, now time.Time) (*verified,
 	known := &verified{kid: t.header.KeyID, session: claims.Session, user: User{
 		ID: claims.User, Type: claims.UserType, AccountID: claims.Account, SessionID: claims.Session.String(),
 		TenantID: claims.Tenant, Methods: claims.Methods, ExpiresAt: time.Unix(claims.ExpiresAt, 0).UTC(),
+		ClientID: claims.App, Machine: claims.Type == "service" && claims.App != "",
+		Roles: claims.Roles, Permissions: claims.Permissions, PermissionsOmitted: claims.Omitted,
 	}}
+	if claims.Scope != "" {
+		known.user.Scopes = strings.Fields(claims.Scope)
+	}
+	if claims.AuthTime != 0 {
+		known.user.AuthTime = time.Unix(claims.AuthTime, 0).UTC()
+	}
+	ofPerson := claims.Type == "access" && claims.Account != ""
 	switch {
 	case t.header.Algorithm != "RS256" || t.header.KeyID == "":
 		return nil, unauthenticated("the token is not RS256 with a kid")
-	case claims.Type != "access" || claims.Account == "" || claims.Session == uuid.Nil:
+	case !ofPerson && !known.user.Machine || claims.Session == uuid.Nil:
 		return nil, unauthenticated("it is not an access token")
 	case claims.Issuer != issuer:
 		return nil, unauthenticated("the issuer is not " + issuer)

@@ -36,6 +36,9 @@ func serve(portero, addr string) error {
 	mux.Handle("GET /profile", g.Require()(http.HandlerFunc(showUser)))
 	mux.Handle("GET /cart", g.Require(guard.Customer)(http.HandlerFunc(showUser)))
 	mux.Handle("GET /stock", g.Require(guard.Employee)(http.HandlerFunc(showUser)))
+	mux.Handle("GET /orders", g.Enforce(guard.Rule{Callers: guard.PeopleAndMachines, Scopes: []string{"orders:read"}})(http.HandlerFunc(showUser)))
+	refunds := guard.Rule{Permissions: []string{"pos:refund"}, SecondFactor: true, MaxAge: 5 * time.Minute}
+	mux.Handle("POST /refunds", g.Enforce(refunds)(http.HandlerFunc(showUser)))
 
 	listener, err := net.Listen("tcp", addr)
 	if err != nil {

@@ -14,10 +14,16 @@ import (
 
 // Require is [guard.Guard.Require] as Gin middleware.
 func Require(g *guard.Guard, types ...guard.UserType) gin.HandlerFunc {
-	require := g.Require(types...)
+	return adapt(g.Require(types...))
+}
+
+// Enforce is [guard.Guard.Enforce] as Gin middleware.
+func Enforce(g *guard.Guard, rule guard.Rule) gin.HandlerFunc { return adapt(g.Enforce(rule)) }
+
+func adapt(middleware func(http.Handler) http.Handler) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		admitted := false
-		require(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		middleware(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 			admitted, c.Request = true, r
 		})).ServeHTTP(c.Writer, c.Request)
 		if !admitted {
@@ -26,5 +32,5 @@ func Require(g *guard.Guard, types ...guard.UserType) gin.HandlerFunc {
 	}
 }
 
-// CurrentUser returns the user that [Require] let in.
+// CurrentUser returns the user that [Require] or [Enforce] let in.
 func CurrentUser(c *gin.Context) (guard.User, bool) { return guard.CurrentUser(c.Request.Context()) }

@@ -17,7 +17,7 @@ func (a *API) authenticate(ctx context.Context, c *call) (err error) {
 		return err
 	}
 	if c.claims.Machine {
-		if c.info.Actor.App, err = a.Apps.Machine(ctx, c.claims); err == nil && !c.staff {
+		if c.info.Actor.App, err = a.Apps.Machine(ctx, c.claims); err == nil && !c.staff && !c.machines {
 			err = fault.Say(fault.Forbidden, i18n.T("Esta ruta es de una persona, y el token es de una máquina", "This route is a person's, and the token is a machine's"))
 		}
 		return err

@@ -88,7 +88,7 @@ func (a *API) mountGrants() {
 		})
 	handle(a, route{
 		id: "ownPermissions", pattern: "GET /auth/me/permissions", tag: tagOwnAccount, summary: "Read my current roles and permissions",
-		details: "For other services: access tokens hold no permissions, so that a change takes effect at once.",
+		details: "For other services: the JSON API's tokens hold no permissions, so that a change takes effect at once. A machine may ask too.", machines: true,
 	}, func(ctx context.Context, c *call, _ *none) (*body[role.Entitlements], error) {
 		return replied(a.Roles.Own(ctx, c.actor()))
 	})

@@ -40,6 +40,8 @@ type route struct {
 	wants            credential
 	// staff routes take the scope admin of an app's token, and are open to machines. The others take the scope account.
 	staff bool
+	// machines opens to them a route that is not staff's.
+	machines bool
 	// status is the answer to a success: by default 200, or 204 with no body.
 	status int
 	// timeout replaces request.Timeout.
@@ -50,9 +52,10 @@ type route struct {
 
 // call is one request to a route.
 type call struct {
-	gin   *gin.Context
-	info  *request.Info
-	staff bool
+	gin  *gin.Context
+	info *request.Info
+	// staff and machines are the route's.
+	staff, machines bool
 	// identity and claims are set once an access token has been accepted.
 	identity session.Identity
 	claims   token.Access
@@ -106,7 +109,7 @@ func handle[In, Out any](a *API, r route, handler func(context.Context, *call, *
 
 // begin authenticates before anything is parsed, so that a stranger learns nothing from validation.
 func (a *API) begin(r route, ctx huma.Context, next func(huma.Context)) {
-	current := &call{gin: humagin.Unwrap(ctx), info: request.From(ctx.Context()), staff: r.staff}
+	current := &call{gin: humagin.Unwrap(ctx), info: request.From(ctx.Context()), staff: r.staff, machines: r.machines}
 	if r.timeout > 0 {
 		defer request.Allow(current.gin, r.timeout)()
 	}

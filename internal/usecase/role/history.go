@@ -86,7 +86,7 @@ func (s *Service) History(ctx context.Context, by actor.Actor, account uuid.UUID
 
 // Entitlements are what the caller's roles add up to at this moment.
 type Entitlements struct {
-	Account     uuid.UUID           `json:"account_id"`
+	Account     uuid.UUID           `json:"account_id" doc:"All zeros for a machine."`
 	Tenant      int                 `json:"tenant_id"`
 	Level       int                 `json:"nivel_acceso" doc:"0 with no role."`
 	Superadmin  bool                `json:"is_super_admin"`

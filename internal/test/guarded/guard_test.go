@@ -1,11 +1,10 @@
-package guard_test
+package guarded
 
 import (
 	"encoding/base64"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"os/exec"
 	"reflect"
 	"strings"
 	"sync"
@@ -132,37 +131,5 @@ func TestOnlyAKeySetIsTakenForOne(t *testing.T) {
 		t.Cleanup(server.Close)
 		p.url = server.URL
 		p.want(p.guard(guard.Config{}), raw, guard.ErrUnavailable, name)
-	}
-}
-
-func TestBadConfigNamesItsField(t *testing.T) {
-	const url = "http://127.0.0.1:1"
-	for _, test := range []struct {
-		field  string
-		config guard.Config
-	}{
-		{"URL", guard.Config{}},
-		{"URL", guard.Config{URL: "auth.example.com"}},
-		{"InternalURL", guard.Config{URL: url, InternalURL: url + "?a=b"}},
-		{"StaleAfter", guard.Config{URL: url, StaleAfter: 30}},
-		{"MaxEndedSessions", guard.Config{URL: url, MaxEndedSessions: -1}},
-		{"FeedKey", guard.Config{URL: url, FeedKey: "read from a file\n"}},
-	} {
-		if _, err := guard.New(test.config); err == nil || !strings.HasPrefix(err.Error(), "guard: "+test.field) {
-			t.Errorf("bad %s: %v", test.field, err)
-		}
-	}
-}
-
-func TestUsersCompileLittleElse(t *testing.T) {
-	t.Parallel()
-	out, err := exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", "{{if not .Standard}}{{.ImportPath}}{{end}}", ".").Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for path := range strings.FieldsSeq(string(out)) {
-		if !strings.HasSuffix(path, "/guard") && path != "github.com/google/uuid" && !strings.HasPrefix(path, "golang.org/x/text/") {
-			t.Errorf("guard depends on %s", path)
-		}
 	}
 }

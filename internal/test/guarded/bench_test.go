@@ -1,4 +1,4 @@
-package guard_test
+package guarded
 
 import (
 	"crypto"
@@ -20,8 +20,26 @@ func BenchmarkVerify(b *testing.B) {
 	p := newPortero(b, dbtest.SQLite(b))
 	key, private := tokentest.OwnKey(b)
 	tokentest.Rotate(b, p.db, p.keyring, token.Rotation{Key: key, RevokeAll: true})
-	g, raw := p.guard(guard.Config{FeedKey: feedKey}), p.signIn().token
-	p.await(g, raw, nil, "ready")
+	tokens := make([]string, 1000)
+	for i := range tokens {
+		tokens[i] = tokentest.Sign(b, p.keyring, tokentest.Access(p.clock.Now()))
+	}
+	raw, fresh := p.signIn().token, tokens
+	start := func() *guard.Guard {
+		g := p.guard(guard.Config{FeedKey: feedKey})
+		p.await(g, raw, nil, "ready")
+		return g
+	}
+	g := start()
+	// Once a guard has seen every token, a new one takes its place.
+	renew := func(b *testing.B) {
+		if len(fresh) == 0 {
+			b.StopTimer()
+			g.Close()
+			g, fresh = start(), tokens
+			b.StartTimer()
+		}
+	}
 	digest := sha256.Sum256([]byte(raw))
 	signature, err := rsa.SignPKCS1v15(nil, private, crypto.SHA256, digest[:])
 	if err != nil {
@@ -31,11 +49,12 @@ func BenchmarkVerify(b *testing.B) {
 	ctx := b.Context()
 	floor := func() error { return rsa.VerifyPKCS1v15(&private.PublicKey, crypto.SHA256, digest[:], signature) }
 	seen := func() error { _, err := g.Verify(ctx, raw); return err }
-	unseen := func() error { g.Forget(raw); return seen() }
+	unseen := func() error { _, err := g.Verify(ctx, fresh[0]); fresh = fresh[1:]; return err }
 	run := func(name string, verify func() error) {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
+				renew(b)
 				if err := verify(); err != nil {
 					b.Fatal(err)
 				}
@@ -50,6 +69,7 @@ func BenchmarkVerify(b *testing.B) {
 	b.Run("ratio", func(b *testing.B) {
 		var times [2][]time.Duration
 		for b.Loop() {
+			renew(b)
 			for i, verify := range []func() error{unseen, floor} {
 				began := time.Now()
 				if err := verify(); err != nil {
