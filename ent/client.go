@@ -34,10 +34,13 @@ import (
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/logo"
 	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/ent/passkey"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/ent/replicacuenta"
+	"github.com/portero-auth/portero/ent/retogastado"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -89,12 +92,18 @@ type Client struct {
 	LogAutenticacion *LogAutenticacionClient
 	// LogSincronizacionUsuario is the client for interacting with the LogSincronizacionUsuario builders.
 	LogSincronizacionUsuario *LogSincronizacionUsuarioClient
+	// Logo is the client for interacting with the Logo builders.
+	Logo *LogoClient
 	// Organizacion is the client for interacting with the Organizacion builders.
 	Organizacion *OrganizacionClient
+	// Passkey is the client for interacting with the Passkey builders.
+	Passkey *PasskeyClient
 	// ProveedorIdentidad is the client for interacting with the ProveedorIdentidad builders.
 	ProveedorIdentidad *ProveedorIdentidadClient
 	// ReplicaCuenta is the client for interacting with the ReplicaCuenta builders.
 	ReplicaCuenta *ReplicaCuentaClient
+	// RetoGastado is the client for interacting with the RetoGastado builders.
+	RetoGastado *RetoGastadoClient
 	// Rol is the client for interacting with the Rol builders.
 	Rol *RolClient
 	// SesionTerminada is the client for interacting with the SesionTerminada builders.
@@ -137,9 +146,12 @@ func (c *Client) init() {
 	c.LimiteTasa = NewLimiteTasaClient(c.config)
 	c.LogAutenticacion = NewLogAutenticacionClient(c.config)
 	c.LogSincronizacionUsuario = NewLogSincronizacionUsuarioClient(c.config)
+	c.Logo = NewLogoClient(c.config)
 	c.Organizacion = NewOrganizacionClient(c.config)
+	c.Passkey = NewPasskeyClient(c.config)
 	c.ProveedorIdentidad = NewProveedorIdentidadClient(c.config)
 	c.ReplicaCuenta = NewReplicaCuentaClient(c.config)
+	c.RetoGastado = NewRetoGastadoClient(c.config)
 	c.Rol = NewRolClient(c.config)
 	c.SesionTerminada = NewSesionTerminadaClient(c.config)
 	c.SesionUsuario = NewSesionUsuarioClient(c.config)
@@ -257,9 +269,12 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		LimiteTasa:               NewLimiteTasaClient(cfg),
 		LogAutenticacion:         NewLogAutenticacionClient(cfg),
 		LogSincronizacionUsuario: NewLogSincronizacionUsuarioClient(cfg),
+		Logo:                     NewLogoClient(cfg),
 		Organizacion:             NewOrganizacionClient(cfg),
+		Passkey:                  NewPasskeyClient(cfg),
 		ProveedorIdentidad:       NewProveedorIdentidadClient(cfg),
 		ReplicaCuenta:            NewReplicaCuentaClient(cfg),
+		RetoGastado:              NewRetoGastadoClient(cfg),
 		Rol:                      NewRolClient(cfg),
 		SesionTerminada:          NewSesionTerminadaClient(cfg),
 		SesionUsuario:            NewSesionUsuarioClient(cfg),
@@ -304,9 +319,12 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		LimiteTasa:               NewLimiteTasaClient(cfg),
 		LogAutenticacion:         NewLogAutenticacionClient(cfg),
 		LogSincronizacionUsuario: NewLogSincronizacionUsuarioClient(cfg),
+		Logo:                     NewLogoClient(cfg),
 		Organizacion:             NewOrganizacionClient(cfg),
+		Passkey:                  NewPasskeyClient(cfg),
 		ProveedorIdentidad:       NewProveedorIdentidadClient(cfg),
 		ReplicaCuenta:            NewReplicaCuentaClient(cfg),
+		RetoGastado:              NewRetoGastadoClient(cfg),
 		Rol:                      NewRolClient(cfg),
 		SesionTerminada:          NewSesionTerminadaClient(cfg),
 		SesionUsuario:            NewSesionUsuarioClient(cfg),
@@ -346,9 +364,10 @@ func (c *Client) Use(hooks ...Hook) {
 		c.ClaveFirma, c.ClaveSincronizacion, c.Cliente, c.Consentimiento,
 		c.CuentaUsuario, c.Desafio, c.Empleado, c.EstadoSincronizacion, c.ExcepcionLog,
 		c.FactorTOTP, c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa,
-		c.LogAutenticacion, c.LogSincronizacionUsuario, c.Organizacion,
-		c.ProveedorIdentidad, c.ReplicaCuenta, c.Rol, c.SesionTerminada,
-		c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion, c.UsuarioRol,
+		c.LogAutenticacion, c.LogSincronizacionUsuario, c.Logo, c.Organizacion,
+		c.Passkey, c.ProveedorIdentidad, c.ReplicaCuenta, c.RetoGastado, c.Rol,
+		c.SesionTerminada, c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion,
+		c.UsuarioRol,
 	} {
 		n.Use(hooks...)
 	}
@@ -362,9 +381,10 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 		c.ClaveFirma, c.ClaveSincronizacion, c.Cliente, c.Consentimiento,
 		c.CuentaUsuario, c.Desafio, c.Empleado, c.EstadoSincronizacion, c.ExcepcionLog,
 		c.FactorTOTP, c.HistorialPassword, c.IdentidadExterna, c.LimiteTasa,
-		c.LogAutenticacion, c.LogSincronizacionUsuario, c.Organizacion,
-		c.ProveedorIdentidad, c.ReplicaCuenta, c.Rol, c.SesionTerminada,
-		c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion, c.UsuarioRol,
+		c.LogAutenticacion, c.LogSincronizacionUsuario, c.Logo, c.Organizacion,
+		c.Passkey, c.ProveedorIdentidad, c.ReplicaCuenta, c.RetoGastado, c.Rol,
+		c.SesionTerminada, c.SesionUsuario, c.TokenGastado, c.TokenRecuperacion,
+		c.UsuarioRol,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -411,12 +431,18 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.LogAutenticacion.mutate(ctx, m)
 	case *LogSincronizacionUsuarioMutation:
 		return c.LogSincronizacionUsuario.mutate(ctx, m)
+	case *LogoMutation:
+		return c.Logo.mutate(ctx, m)
 	case *OrganizacionMutation:
 		return c.Organizacion.mutate(ctx, m)
+	case *PasskeyMutation:
+		return c.Passkey.mutate(ctx, m)
 	case *ProveedorIdentidadMutation:
 		return c.ProveedorIdentidad.mutate(ctx, m)
 	case *ReplicaCuentaMutation:
 		return c.ReplicaCuenta.mutate(ctx, m)
+	case *RetoGastadoMutation:
+		return c.RetoGastado.mutate(ctx, m)
 	case *RolMutation:
 		return c.Rol.mutate(ctx, m)
 	case *SesionTerminadaMutation:
@@ -3265,6 +3291,155 @@ func (c *LogSincronizacionUsuarioClient) mutate(ctx context.Context, m *LogSincr
 	}
 }
 
+// LogoClient is a client for the Logo schema.
+type LogoClient struct {
+	config
+}
+
+// NewLogoClient returns a client for the Logo from the given config.
+func NewLogoClient(c config) *LogoClient {
+	return &LogoClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `logo.Hooks(f(g(h())))`.
+func (c *LogoClient) Use(hooks ...Hook) {
+	c.hooks.Logo = append(c.hooks.Logo, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `logo.Intercept(f(g(h())))`.
+func (c *LogoClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Logo = append(c.inters.Logo, interceptors...)
+}
+
+// Create returns a builder for creating a Logo entity.
+func (c *LogoClient) Create() *LogoCreate {
+	mutation := newLogoMutation(c.config, OpCreate)
+	return &LogoCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Logo entities.
+func (c *LogoClient) CreateBulk(builders ...*LogoCreate) *LogoCreateBulk {
+	return &LogoCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *LogoClient) MapCreateBulk(slice any, setFunc func(*LogoCreate, int)) *LogoCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &LogoCreateBulk{err: fmt.Errorf("calling to LogoClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*LogoCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &LogoCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Logo.
+func (c *LogoClient) Update() *LogoUpdate {
+	mutation := newLogoMutation(c.config, OpUpdate)
+	return &LogoUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *LogoClient) UpdateOne(_m *Logo) *LogoUpdateOne {
+	mutation := newLogoMutation(c.config, OpUpdateOne, withLogo(_m))
+	return &LogoUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *LogoClient) UpdateOneID(id uuid.UUID) *LogoUpdateOne {
+	mutation := newLogoMutation(c.config, OpUpdateOne, withLogoID(id))
+	return &LogoUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Logo.
+func (c *LogoClient) Delete() *LogoDelete {
+	mutation := newLogoMutation(c.config, OpDelete)
+	return &LogoDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *LogoClient) DeleteOne(_m *Logo) *LogoDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *LogoClient) DeleteOneID(id uuid.UUID) *LogoDeleteOne {
+	builder := c.Delete().Where(logo.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &LogoDeleteOne{builder}
+}
+
+// Query returns a query builder for Logo.
+func (c *LogoClient) Query() *LogoQuery {
+	return &LogoQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeLogo},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Logo entity by its id.
+func (c *LogoClient) Get(ctx context.Context, id uuid.UUID) (*Logo, error) {
+	return c.Query().Where(logo.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *LogoClient) GetX(ctx context.Context, id uuid.UUID) *Logo {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryOrganizacion queries the organizacion edge of a Logo.
+func (c *LogoClient) QueryOrganizacion(_m *Logo) *OrganizacionQuery {
+	query := (&OrganizacionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(logo.Table, logo.FieldID, id),
+			sqlgraph.To(organizacion.Table, organizacion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, logo.OrganizacionTable, logo.OrganizacionColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *LogoClient) Hooks() []Hook {
+	return c.hooks.Logo
+}
+
+// Interceptors returns the client interceptors.
+func (c *LogoClient) Interceptors() []Interceptor {
+	return c.inters.Logo
+}
+
+func (c *LogoClient) mutate(ctx context.Context, m *LogoMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&LogoCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&LogoUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&LogoUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&LogoDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Logo mutation op: %q", m.Op())
+	}
+}
+
 // OrganizacionClient is a client for the Organizacion schema.
 type OrganizacionClient struct {
 	config
@@ -3395,6 +3570,155 @@ func (c *OrganizacionClient) mutate(ctx context.Context, m *OrganizacionMutation
 		return (&OrganizacionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Organizacion mutation op: %q", m.Op())
+	}
+}
+
+// PasskeyClient is a client for the Passkey schema.
+type PasskeyClient struct {
+	config
+}
+
+// NewPasskeyClient returns a client for the Passkey from the given config.
+func NewPasskeyClient(c config) *PasskeyClient {
+	return &PasskeyClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `passkey.Hooks(f(g(h())))`.
+func (c *PasskeyClient) Use(hooks ...Hook) {
+	c.hooks.Passkey = append(c.hooks.Passkey, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `passkey.Intercept(f(g(h())))`.
+func (c *PasskeyClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Passkey = append(c.inters.Passkey, interceptors...)
+}
+
+// Create returns a builder for creating a Passkey entity.
+func (c *PasskeyClient) Create() *PasskeyCreate {
+	mutation := newPasskeyMutation(c.config, OpCreate)
+	return &PasskeyCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Passkey entities.
+func (c *PasskeyClient) CreateBulk(builders ...*PasskeyCreate) *PasskeyCreateBulk {
+	return &PasskeyCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *PasskeyClient) MapCreateBulk(slice any, setFunc func(*PasskeyCreate, int)) *PasskeyCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &PasskeyCreateBulk{err: fmt.Errorf("calling to PasskeyClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*PasskeyCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &PasskeyCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Passkey.
+func (c *PasskeyClient) Update() *PasskeyUpdate {
+	mutation := newPasskeyMutation(c.config, OpUpdate)
+	return &PasskeyUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *PasskeyClient) UpdateOne(_m *Passkey) *PasskeyUpdateOne {
+	mutation := newPasskeyMutation(c.config, OpUpdateOne, withPasskey(_m))
+	return &PasskeyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *PasskeyClient) UpdateOneID(id uuid.UUID) *PasskeyUpdateOne {
+	mutation := newPasskeyMutation(c.config, OpUpdateOne, withPasskeyID(id))
+	return &PasskeyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Passkey.
+func (c *PasskeyClient) Delete() *PasskeyDelete {
+	mutation := newPasskeyMutation(c.config, OpDelete)
+	return &PasskeyDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *PasskeyClient) DeleteOne(_m *Passkey) *PasskeyDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *PasskeyClient) DeleteOneID(id uuid.UUID) *PasskeyDeleteOne {
+	builder := c.Delete().Where(passkey.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &PasskeyDeleteOne{builder}
+}
+
+// Query returns a query builder for Passkey.
+func (c *PasskeyClient) Query() *PasskeyQuery {
+	return &PasskeyQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypePasskey},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Passkey entity by its id.
+func (c *PasskeyClient) Get(ctx context.Context, id uuid.UUID) (*Passkey, error) {
+	return c.Query().Where(passkey.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *PasskeyClient) GetX(ctx context.Context, id uuid.UUID) *Passkey {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryCuenta queries the cuenta edge of a Passkey.
+func (c *PasskeyClient) QueryCuenta(_m *Passkey) *CuentaUsuarioQuery {
+	query := (&CuentaUsuarioClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(passkey.Table, passkey.FieldID, id),
+			sqlgraph.To(cuentausuario.Table, cuentausuario.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, passkey.CuentaTable, passkey.CuentaColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *PasskeyClient) Hooks() []Hook {
+	return c.hooks.Passkey
+}
+
+// Interceptors returns the client interceptors.
+func (c *PasskeyClient) Interceptors() []Interceptor {
+	return c.inters.Passkey
+}
+
+func (c *PasskeyClient) mutate(ctx context.Context, m *PasskeyMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&PasskeyCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&PasskeyUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&PasskeyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&PasskeyDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Passkey mutation op: %q", m.Op())
 	}
 }
 
@@ -3677,6 +4001,139 @@ func (c *ReplicaCuentaClient) mutate(ctx context.Context, m *ReplicaCuentaMutati
 		return (&ReplicaCuentaDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown ReplicaCuenta mutation op: %q", m.Op())
+	}
+}
+
+// RetoGastadoClient is a client for the RetoGastado schema.
+type RetoGastadoClient struct {
+	config
+}
+
+// NewRetoGastadoClient returns a client for the RetoGastado from the given config.
+func NewRetoGastadoClient(c config) *RetoGastadoClient {
+	return &RetoGastadoClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `retogastado.Hooks(f(g(h())))`.
+func (c *RetoGastadoClient) Use(hooks ...Hook) {
+	c.hooks.RetoGastado = append(c.hooks.RetoGastado, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `retogastado.Intercept(f(g(h())))`.
+func (c *RetoGastadoClient) Intercept(interceptors ...Interceptor) {
+	c.inters.RetoGastado = append(c.inters.RetoGastado, interceptors...)
+}
+
+// Create returns a builder for creating a RetoGastado entity.
+func (c *RetoGastadoClient) Create() *RetoGastadoCreate {
+	mutation := newRetoGastadoMutation(c.config, OpCreate)
+	return &RetoGastadoCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of RetoGastado entities.
+func (c *RetoGastadoClient) CreateBulk(builders ...*RetoGastadoCreate) *RetoGastadoCreateBulk {
+	return &RetoGastadoCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *RetoGastadoClient) MapCreateBulk(slice any, setFunc func(*RetoGastadoCreate, int)) *RetoGastadoCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &RetoGastadoCreateBulk{err: fmt.Errorf("calling to RetoGastadoClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*RetoGastadoCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &RetoGastadoCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for RetoGastado.
+func (c *RetoGastadoClient) Update() *RetoGastadoUpdate {
+	mutation := newRetoGastadoMutation(c.config, OpUpdate)
+	return &RetoGastadoUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *RetoGastadoClient) UpdateOne(_m *RetoGastado) *RetoGastadoUpdateOne {
+	mutation := newRetoGastadoMutation(c.config, OpUpdateOne, withRetoGastado(_m))
+	return &RetoGastadoUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *RetoGastadoClient) UpdateOneID(id string) *RetoGastadoUpdateOne {
+	mutation := newRetoGastadoMutation(c.config, OpUpdateOne, withRetoGastadoID(id))
+	return &RetoGastadoUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for RetoGastado.
+func (c *RetoGastadoClient) Delete() *RetoGastadoDelete {
+	mutation := newRetoGastadoMutation(c.config, OpDelete)
+	return &RetoGastadoDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *RetoGastadoClient) DeleteOne(_m *RetoGastado) *RetoGastadoDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *RetoGastadoClient) DeleteOneID(id string) *RetoGastadoDeleteOne {
+	builder := c.Delete().Where(retogastado.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &RetoGastadoDeleteOne{builder}
+}
+
+// Query returns a query builder for RetoGastado.
+func (c *RetoGastadoClient) Query() *RetoGastadoQuery {
+	return &RetoGastadoQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeRetoGastado},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a RetoGastado entity by its id.
+func (c *RetoGastadoClient) Get(ctx context.Context, id string) (*RetoGastado, error) {
+	return c.Query().Where(retogastado.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *RetoGastadoClient) GetX(ctx context.Context, id string) *RetoGastado {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *RetoGastadoClient) Hooks() []Hook {
+	return c.hooks.RetoGastado
+}
+
+// Interceptors returns the client interceptors.
+func (c *RetoGastadoClient) Interceptors() []Interceptor {
+	return c.inters.RetoGastado
+}
+
+func (c *RetoGastadoClient) mutate(ctx context.Context, m *RetoGastadoMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&RetoGastadoCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&RetoGastadoUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&RetoGastadoUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&RetoGastadoDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown RetoGastado mutation op: %q", m.Op())
 	}
 }
 
@@ -4628,16 +5085,18 @@ type (
 		Aplicacion, Autorizacion, AvisoCierre, CambioSincronizacion, ClaveFirma,
 		ClaveSincronizacion, Cliente, Consentimiento, CuentaUsuario, Desafio, Empleado,
 		EstadoSincronizacion, ExcepcionLog, FactorTOTP, HistorialPassword,
-		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario,
-		Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol, SesionTerminada,
-		SesionUsuario, TokenGastado, TokenRecuperacion, UsuarioRol []ent.Hook
+		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario, Logo,
+		Organizacion, Passkey, ProveedorIdentidad, ReplicaCuenta, RetoGastado, Rol,
+		SesionTerminada, SesionUsuario, TokenGastado, TokenRecuperacion,
+		UsuarioRol []ent.Hook
 	}
 	inters struct {
 		Aplicacion, Autorizacion, AvisoCierre, CambioSincronizacion, ClaveFirma,
 		ClaveSincronizacion, Cliente, Consentimiento, CuentaUsuario, Desafio, Empleado,
 		EstadoSincronizacion, ExcepcionLog, FactorTOTP, HistorialPassword,
-		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario,
-		Organizacion, ProveedorIdentidad, ReplicaCuenta, Rol, SesionTerminada,
-		SesionUsuario, TokenGastado, TokenRecuperacion, UsuarioRol []ent.Interceptor
+		IdentidadExterna, LimiteTasa, LogAutenticacion, LogSincronizacionUsuario, Logo,
+		Organizacion, Passkey, ProveedorIdentidad, ReplicaCuenta, RetoGastado, Rol,
+		SesionTerminada, SesionUsuario, TokenGastado, TokenRecuperacion,
+		UsuarioRol []ent.Interceptor
 	}
 )

@@ -84,6 +84,10 @@ type CuentaUsuario struct {
 	DatosDeclarados map[string]string `json:"datos_declarados,omitempty"`
 	// When an employee was last told that the password will expire.
 	FechaAvisoCaducidad *time.Time `json:"fecha_aviso_caducidad,omitempty"`
+	// When a customer was offered a passkey, which happens once.
+	FechaOfertaPasskey *time.Time `json:"fecha_oferta_passkey,omitempty"`
+	// When the password was reset, until the owner has seen what else has access.
+	RevisionPendiente *time.Time `json:"revision_pendiente,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the CuentaUsuarioQuery when eager-loading is set.
 	Edges        CuentaUsuarioEdges `json:"edges"`
@@ -162,7 +166,7 @@ func (*CuentaUsuario) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case cuentausuario.FieldEmail, cuentausuario.FieldPasswordHash, cuentausuario.FieldTipoUsuario, cuentausuario.FieldEstado, cuentausuario.FieldNombreUsuario, cuentausuario.FieldIdioma, cuentausuario.FieldBusqueda, cuentausuario.FieldUltimoIP, cuentausuario.FieldMotivoBloqueo, cuentausuario.FieldProveedorAutenticacion, cuentausuario.FieldSincronizadoDesde:
 			values[i] = new(sql.NullString)
-		case cuentausuario.FieldBloqueadoHasta, cuentausuario.FieldUltimoLogin, cuentausuario.FieldUltimoCambioPassword, cuentausuario.FieldFechaCreacion, cuentausuario.FieldFechaModificacion, cuentausuario.FieldFechaBloqueo, cuentausuario.FieldFechaUltimaSincronizacion, cuentausuario.FieldFechaAvisoCaducidad:
+		case cuentausuario.FieldBloqueadoHasta, cuentausuario.FieldUltimoLogin, cuentausuario.FieldUltimoCambioPassword, cuentausuario.FieldFechaCreacion, cuentausuario.FieldFechaModificacion, cuentausuario.FieldFechaBloqueo, cuentausuario.FieldFechaUltimaSincronizacion, cuentausuario.FieldFechaAvisoCaducidad, cuentausuario.FieldFechaOfertaPasskey, cuentausuario.FieldRevisionPendiente:
 			values[i] = new(sql.NullTime)
 		case cuentausuario.FieldID:
 			values[i] = new(uuid.UUID)
@@ -383,6 +387,20 @@ func (_m *CuentaUsuario) assignValues(columns []string, values []any) error {
 				_m.FechaAvisoCaducidad = new(time.Time)
 				*_m.FechaAvisoCaducidad = value.Time
 			}
+		case cuentausuario.FieldFechaOfertaPasskey:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field fecha_oferta_passkey", values[i])
+			} else if value.Valid {
+				_m.FechaOfertaPasskey = new(time.Time)
+				*_m.FechaOfertaPasskey = value.Time
+			}
+		case cuentausuario.FieldRevisionPendiente:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field revision_pendiente", values[i])
+			} else if value.Valid {
+				_m.RevisionPendiente = new(time.Time)
+				*_m.RevisionPendiente = value.Time
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -544,6 +562,16 @@ func (_m *CuentaUsuario) String() string {
 	builder.WriteString(", ")
 	if v := _m.FechaAvisoCaducidad; v != nil {
 		builder.WriteString("fecha_aviso_caducidad=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	if v := _m.FechaOfertaPasskey; v != nil {
+		builder.WriteString("fecha_oferta_passkey=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	if v := _m.RevisionPendiente; v != nil {
+		builder.WriteString("revision_pendiente=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
 	builder.WriteByte(')')

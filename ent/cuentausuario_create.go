@@ -430,6 +430,34 @@ func (_c *CuentaUsuarioCreate) SetNillableFechaAvisoCaducidad(v *time.Time) *Cue
 	return _c
 }
 
+// SetFechaOfertaPasskey sets the "fecha_oferta_passkey" field.
+func (_c *CuentaUsuarioCreate) SetFechaOfertaPasskey(v time.Time) *CuentaUsuarioCreate {
+	_c.mutation.SetFechaOfertaPasskey(v)
+	return _c
+}
+
+// SetNillableFechaOfertaPasskey sets the "fecha_oferta_passkey" field if the given value is not nil.
+func (_c *CuentaUsuarioCreate) SetNillableFechaOfertaPasskey(v *time.Time) *CuentaUsuarioCreate {
+	if v != nil {
+		_c.SetFechaOfertaPasskey(*v)
+	}
+	return _c
+}
+
+// SetRevisionPendiente sets the "revision_pendiente" field.
+func (_c *CuentaUsuarioCreate) SetRevisionPendiente(v time.Time) *CuentaUsuarioCreate {
+	_c.mutation.SetRevisionPendiente(v)
+	return _c
+}
+
+// SetNillableRevisionPendiente sets the "revision_pendiente" field if the given value is not nil.
+func (_c *CuentaUsuarioCreate) SetNillableRevisionPendiente(v *time.Time) *CuentaUsuarioCreate {
+	if v != nil {
+		_c.SetRevisionPendiente(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *CuentaUsuarioCreate) SetID(v uuid.UUID) *CuentaUsuarioCreate {
 	_c.mutation.SetID(v)
@@ -812,6 +840,14 @@ func (_c *CuentaUsuarioCreate) createSpec() (*CuentaUsuario, *sqlgraph.CreateSpe
 	if value, ok := _c.mutation.FechaAvisoCaducidad(); ok {
 		_spec.SetField(cuentausuario.FieldFechaAvisoCaducidad, field.TypeTime, value)
 		_node.FechaAvisoCaducidad = &value
+	}
+	if value, ok := _c.mutation.FechaOfertaPasskey(); ok {
+		_spec.SetField(cuentausuario.FieldFechaOfertaPasskey, field.TypeTime, value)
+		_node.FechaOfertaPasskey = &value
+	}
+	if value, ok := _c.mutation.RevisionPendiente(); ok {
+		_spec.SetField(cuentausuario.FieldRevisionPendiente, field.TypeTime, value)
+		_node.RevisionPendiente = &value
 	}
 	if nodes := _c.mutation.ClienteIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -1403,6 +1439,42 @@ func (u *CuentaUsuarioUpsert) UpdateFechaAvisoCaducidad() *CuentaUsuarioUpsert {
 // ClearFechaAvisoCaducidad clears the value of the "fecha_aviso_caducidad" field.
 func (u *CuentaUsuarioUpsert) ClearFechaAvisoCaducidad() *CuentaUsuarioUpsert {
 	u.SetNull(cuentausuario.FieldFechaAvisoCaducidad)
+	return u
+}
+
+// SetFechaOfertaPasskey sets the "fecha_oferta_passkey" field.
+func (u *CuentaUsuarioUpsert) SetFechaOfertaPasskey(v time.Time) *CuentaUsuarioUpsert {
+	u.Set(cuentausuario.FieldFechaOfertaPasskey, v)
+	return u
+}
+
+// UpdateFechaOfertaPasskey sets the "fecha_oferta_passkey" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsert) UpdateFechaOfertaPasskey() *CuentaUsuarioUpsert {
+	u.SetExcluded(cuentausuario.FieldFechaOfertaPasskey)
+	return u
+}
+
+// ClearFechaOfertaPasskey clears the value of the "fecha_oferta_passkey" field.
+func (u *CuentaUsuarioUpsert) ClearFechaOfertaPasskey() *CuentaUsuarioUpsert {
+	u.SetNull(cuentausuario.FieldFechaOfertaPasskey)
+	return u
+}
+
+// SetRevisionPendiente sets the "revision_pendiente" field.
+func (u *CuentaUsuarioUpsert) SetRevisionPendiente(v time.Time) *CuentaUsuarioUpsert {
+	u.Set(cuentausuario.FieldRevisionPendiente, v)
+	return u
+}
+
+// UpdateRevisionPendiente sets the "revision_pendiente" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsert) UpdateRevisionPendiente() *CuentaUsuarioUpsert {
+	u.SetExcluded(cuentausuario.FieldRevisionPendiente)
+	return u
+}
+
+// ClearRevisionPendiente clears the value of the "revision_pendiente" field.
+func (u *CuentaUsuarioUpsert) ClearRevisionPendiente() *CuentaUsuarioUpsert {
+	u.SetNull(cuentausuario.FieldRevisionPendiente)
 	return u
 }
 
@@ -2004,6 +2076,48 @@ func (u *CuentaUsuarioUpsertOne) UpdateFechaAvisoCaducidad() *CuentaUsuarioUpser
 func (u *CuentaUsuarioUpsertOne) ClearFechaAvisoCaducidad() *CuentaUsuarioUpsertOne {
 	return u.Update(func(s *CuentaUsuarioUpsert) {
 		s.ClearFechaAvisoCaducidad()
+	})
+}
+
+// SetFechaOfertaPasskey sets the "fecha_oferta_passkey" field.
+func (u *CuentaUsuarioUpsertOne) SetFechaOfertaPasskey(v time.Time) *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetFechaOfertaPasskey(v)
+	})
+}
+
+// UpdateFechaOfertaPasskey sets the "fecha_oferta_passkey" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertOne) UpdateFechaOfertaPasskey() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateFechaOfertaPasskey()
+	})
+}
+
+// ClearFechaOfertaPasskey clears the value of the "fecha_oferta_passkey" field.
+func (u *CuentaUsuarioUpsertOne) ClearFechaOfertaPasskey() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.ClearFechaOfertaPasskey()
+	})
+}
+
+// SetRevisionPendiente sets the "revision_pendiente" field.
+func (u *CuentaUsuarioUpsertOne) SetRevisionPendiente(v time.Time) *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetRevisionPendiente(v)
+	})
+}
+
+// UpdateRevisionPendiente sets the "revision_pendiente" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertOne) UpdateRevisionPendiente() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateRevisionPendiente()
+	})
+}
+
+// ClearRevisionPendiente clears the value of the "revision_pendiente" field.
+func (u *CuentaUsuarioUpsertOne) ClearRevisionPendiente() *CuentaUsuarioUpsertOne {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.ClearRevisionPendiente()
 	})
 }
 
@@ -2772,6 +2886,48 @@ func (u *CuentaUsuarioUpsertBulk) UpdateFechaAvisoCaducidad() *CuentaUsuarioUpse
 func (u *CuentaUsuarioUpsertBulk) ClearFechaAvisoCaducidad() *CuentaUsuarioUpsertBulk {
 	return u.Update(func(s *CuentaUsuarioUpsert) {
 		s.ClearFechaAvisoCaducidad()
+	})
+}
+
+// SetFechaOfertaPasskey sets the "fecha_oferta_passkey" field.
+func (u *CuentaUsuarioUpsertBulk) SetFechaOfertaPasskey(v time.Time) *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetFechaOfertaPasskey(v)
+	})
+}
+
+// UpdateFechaOfertaPasskey sets the "fecha_oferta_passkey" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertBulk) UpdateFechaOfertaPasskey() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateFechaOfertaPasskey()
+	})
+}
+
+// ClearFechaOfertaPasskey clears the value of the "fecha_oferta_passkey" field.
+func (u *CuentaUsuarioUpsertBulk) ClearFechaOfertaPasskey() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.ClearFechaOfertaPasskey()
+	})
+}
+
+// SetRevisionPendiente sets the "revision_pendiente" field.
+func (u *CuentaUsuarioUpsertBulk) SetRevisionPendiente(v time.Time) *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.SetRevisionPendiente(v)
+	})
+}
+
+// UpdateRevisionPendiente sets the "revision_pendiente" field to the value that was provided on create.
+func (u *CuentaUsuarioUpsertBulk) UpdateRevisionPendiente() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.UpdateRevisionPendiente()
+	})
+}
+
+// ClearRevisionPendiente clears the value of the "revision_pendiente" field.
+func (u *CuentaUsuarioUpsertBulk) ClearRevisionPendiente() *CuentaUsuarioUpsertBulk {
+	return u.Update(func(s *CuentaUsuarioUpsert) {
+		s.ClearRevisionPendiente()
 	})
 }
 

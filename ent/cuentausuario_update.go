@@ -566,6 +566,46 @@ func (_u *CuentaUsuarioUpdate) ClearFechaAvisoCaducidad() *CuentaUsuarioUpdate {
 	return _u
 }
 
+// SetFechaOfertaPasskey sets the "fecha_oferta_passkey" field.
+func (_u *CuentaUsuarioUpdate) SetFechaOfertaPasskey(v time.Time) *CuentaUsuarioUpdate {
+	_u.mutation.SetFechaOfertaPasskey(v)
+	return _u
+}
+
+// SetNillableFechaOfertaPasskey sets the "fecha_oferta_passkey" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdate) SetNillableFechaOfertaPasskey(v *time.Time) *CuentaUsuarioUpdate {
+	if v != nil {
+		_u.SetFechaOfertaPasskey(*v)
+	}
+	return _u
+}
+
+// ClearFechaOfertaPasskey clears the value of the "fecha_oferta_passkey" field.
+func (_u *CuentaUsuarioUpdate) ClearFechaOfertaPasskey() *CuentaUsuarioUpdate {
+	_u.mutation.ClearFechaOfertaPasskey()
+	return _u
+}
+
+// SetRevisionPendiente sets the "revision_pendiente" field.
+func (_u *CuentaUsuarioUpdate) SetRevisionPendiente(v time.Time) *CuentaUsuarioUpdate {
+	_u.mutation.SetRevisionPendiente(v)
+	return _u
+}
+
+// SetNillableRevisionPendiente sets the "revision_pendiente" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdate) SetNillableRevisionPendiente(v *time.Time) *CuentaUsuarioUpdate {
+	if v != nil {
+		_u.SetRevisionPendiente(*v)
+	}
+	return _u
+}
+
+// ClearRevisionPendiente clears the value of the "revision_pendiente" field.
+func (_u *CuentaUsuarioUpdate) ClearRevisionPendiente() *CuentaUsuarioUpdate {
+	_u.mutation.ClearRevisionPendiente()
+	return _u
+}
+
 // SetCliente sets the "cliente" edge to the Cliente entity.
 func (_u *CuentaUsuarioUpdate) SetCliente(v *Cliente) *CuentaUsuarioUpdate {
 	return _u.SetClienteID(v.ID)
@@ -846,6 +886,18 @@ func (_u *CuentaUsuarioUpdate) sqlSave(ctx context.Context) (_node int, err erro
 	}
 	if _u.mutation.FechaAvisoCaducidadCleared() {
 		_spec.ClearField(cuentausuario.FieldFechaAvisoCaducidad, field.TypeTime)
+	}
+	if value, ok := _u.mutation.FechaOfertaPasskey(); ok {
+		_spec.SetField(cuentausuario.FieldFechaOfertaPasskey, field.TypeTime, value)
+	}
+	if _u.mutation.FechaOfertaPasskeyCleared() {
+		_spec.ClearField(cuentausuario.FieldFechaOfertaPasskey, field.TypeTime)
+	}
+	if value, ok := _u.mutation.RevisionPendiente(); ok {
+		_spec.SetField(cuentausuario.FieldRevisionPendiente, field.TypeTime, value)
+	}
+	if _u.mutation.RevisionPendienteCleared() {
+		_spec.ClearField(cuentausuario.FieldRevisionPendiente, field.TypeTime)
 	}
 	if _u.mutation.ClienteCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -1533,6 +1585,46 @@ func (_u *CuentaUsuarioUpdateOne) ClearFechaAvisoCaducidad() *CuentaUsuarioUpdat
 	return _u
 }
 
+// SetFechaOfertaPasskey sets the "fecha_oferta_passkey" field.
+func (_u *CuentaUsuarioUpdateOne) SetFechaOfertaPasskey(v time.Time) *CuentaUsuarioUpdateOne {
+	_u.mutation.SetFechaOfertaPasskey(v)
+	return _u
+}
+
+// SetNillableFechaOfertaPasskey sets the "fecha_oferta_passkey" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdateOne) SetNillableFechaOfertaPasskey(v *time.Time) *CuentaUsuarioUpdateOne {
+	if v != nil {
+		_u.SetFechaOfertaPasskey(*v)
+	}
+	return _u
+}
+
+// ClearFechaOfertaPasskey clears the value of the "fecha_oferta_passkey" field.
+func (_u *CuentaUsuarioUpdateOne) ClearFechaOfertaPasskey() *CuentaUsuarioUpdateOne {
+	_u.mutation.ClearFechaOfertaPasskey()
+	return _u
+}
+
+// SetRevisionPendiente sets the "revision_pendiente" field.
+func (_u *CuentaUsuarioUpdateOne) SetRevisionPendiente(v time.Time) *CuentaUsuarioUpdateOne {
+	_u.mutation.SetRevisionPendiente(v)
+	return _u
+}
+
+// SetNillableRevisionPendiente sets the "revision_pendiente" field if the given value is not nil.
+func (_u *CuentaUsuarioUpdateOne) SetNillableRevisionPendiente(v *time.Time) *CuentaUsuarioUpdateOne {
+	if v != nil {
+		_u.SetRevisionPendiente(*v)
+	}
+	return _u
+}
+
+// ClearRevisionPendiente clears the value of the "revision_pendiente" field.
+func (_u *CuentaUsuarioUpdateOne) ClearRevisionPendiente() *CuentaUsuarioUpdateOne {
+	_u.mutation.ClearRevisionPendiente()
+	return _u
+}
+
 // SetCliente sets the "cliente" edge to the Cliente entity.
 func (_u *CuentaUsuarioUpdateOne) SetCliente(v *Cliente) *CuentaUsuarioUpdateOne {
 	return _u.SetClienteID(v.ID)
@@ -1843,6 +1935,18 @@ func (_u *CuentaUsuarioUpdateOne) sqlSave(ctx context.Context) (_node *CuentaUsu
 	}
 	if _u.mutation.FechaAvisoCaducidadCleared() {
 		_spec.ClearField(cuentausuario.FieldFechaAvisoCaducidad, field.TypeTime)
+	}
+	if value, ok := _u.mutation.FechaOfertaPasskey(); ok {
+		_spec.SetField(cuentausuario.FieldFechaOfertaPasskey, field.TypeTime, value)
+	}
+	if _u.mutation.FechaOfertaPasskeyCleared() {
+		_spec.ClearField(cuentausuario.FieldFechaOfertaPasskey, field.TypeTime)
+	}
+	if value, ok := _u.mutation.RevisionPendiente(); ok {
+		_spec.SetField(cuentausuario.FieldRevisionPendiente, field.TypeTime, value)
+	}
+	if _u.mutation.RevisionPendienteCleared() {
+		_spec.ClearField(cuentausuario.FieldRevisionPendiente, field.TypeTime)
 	}
 	if _u.mutation.ClienteCleared() {
 		edge := &sqlgraph.EdgeSpec{

@@ -30,6 +30,8 @@ type Desafio struct {
 	Datos json.RawMessage `json:"datos,omitempty"`
 	// FechaExpiracion holds the value of the "fecha_expiracion" field.
 	FechaExpiracion time.Time `json:"fecha_expiracion,omitempty"`
+	// Wrong guesses at a mailed code.
+	Intentos int32 `json:"intentos,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the DesafioQuery when eager-loading is set.
 	Edges        DesafioEdges `json:"edges"`
@@ -63,7 +65,7 @@ func (*Desafio) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case desafio.FieldDatos:
 			values[i] = new([]byte)
-		case desafio.FieldVersionCredencial:
+		case desafio.FieldVersionCredencial, desafio.FieldIntentos:
 			values[i] = new(sql.NullInt64)
 		case desafio.FieldID, desafio.FieldTipo:
 			values[i] = new(sql.NullString)
@@ -124,6 +126,12 @@ func (_m *Desafio) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.FechaExpiracion = value.Time
 			}
+		case desafio.FieldIntentos:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field intentos", values[i])
+			} else if value.Valid {
+				_m.Intentos = int32(value.Int64)
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -179,6 +187,9 @@ func (_m *Desafio) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("fecha_expiracion=")
 	builder.WriteString(_m.FechaExpiracion.Format(time.ANSIC))
+	builder.WriteString(", ")
+	builder.WriteString("intentos=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Intentos))
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -56,6 +56,20 @@ func (_c *DesafioCreate) SetFechaExpiracion(v time.Time) *DesafioCreate {
 	return _c
 }
 
+// SetIntentos sets the "intentos" field.
+func (_c *DesafioCreate) SetIntentos(v int32) *DesafioCreate {
+	_c.mutation.SetIntentos(v)
+	return _c
+}
+
+// SetNillableIntentos sets the "intentos" field if the given value is not nil.
+func (_c *DesafioCreate) SetNillableIntentos(v *int32) *DesafioCreate {
+	if v != nil {
+		_c.SetIntentos(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *DesafioCreate) SetID(v string) *DesafioCreate {
 	_c.mutation.SetID(v)
@@ -80,6 +94,7 @@ func (_c *DesafioCreate) Mutation() *DesafioMutation {
 
 // Save creates the Desafio in the database.
 func (_c *DesafioCreate) Save(ctx context.Context) (*Desafio, error) {
+	_c.defaults()
 	return withHooks(ctx, _c.sqlSave, _c.mutation, _c.hooks)
 }
 
@@ -105,6 +120,14 @@ func (_c *DesafioCreate) ExecX(ctx context.Context) {
 	}
 }
 
+// defaults sets the default values of the builder before save.
+func (_c *DesafioCreate) defaults() {
+	if _, ok := _c.mutation.Intentos(); !ok {
+		v := desafio.DefaultIntentos
+		_c.mutation.SetIntentos(v)
+	}
+}
+
 // check runs all checks and user-defined validators on the builder.
 func (_c *DesafioCreate) check() error {
 	if _, ok := _c.mutation.CuentaUsuarioID(); !ok {
@@ -126,6 +149,9 @@ func (_c *DesafioCreate) check() error {
 	}
 	if _, ok := _c.mutation.FechaExpiracion(); !ok {
 		return &ValidationError{Name: "fecha_expiracion", err: errors.New(`ent: missing required field "Desafio.fecha_expiracion"`)}
+	}
+	if _, ok := _c.mutation.Intentos(); !ok {
+		return &ValidationError{Name: "intentos", err: errors.New(`ent: missing required field "Desafio.intentos"`)}
 	}
 	if len(_c.mutation.CuentaIDs()) == 0 {
 		return &ValidationError{Name: "cuenta", err: errors.New(`ent: missing required edge "Desafio.cuenta"`)}
@@ -181,6 +207,10 @@ func (_c *DesafioCreate) createSpec() (*Desafio, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.FechaExpiracion(); ok {
 		_spec.SetField(desafio.FieldFechaExpiracion, field.TypeTime, value)
 		_node.FechaExpiracion = value
+	}
+	if value, ok := _c.mutation.Intentos(); ok {
+		_spec.SetField(desafio.FieldIntentos, field.TypeInt32, value)
+		_node.Intentos = value
 	}
 	if nodes := _c.mutation.CuentaIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -317,6 +347,24 @@ func (u *DesafioUpsert) UpdateFechaExpiracion() *DesafioUpsert {
 	return u
 }
 
+// SetIntentos sets the "intentos" field.
+func (u *DesafioUpsert) SetIntentos(v int32) *DesafioUpsert {
+	u.Set(desafio.FieldIntentos, v)
+	return u
+}
+
+// UpdateIntentos sets the "intentos" field to the value that was provided on create.
+func (u *DesafioUpsert) UpdateIntentos() *DesafioUpsert {
+	u.SetExcluded(desafio.FieldIntentos)
+	return u
+}
+
+// AddIntentos adds v to the "intentos" field.
+func (u *DesafioUpsert) AddIntentos(v int32) *DesafioUpsert {
+	u.Add(desafio.FieldIntentos, v)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -442,6 +490,27 @@ func (u *DesafioUpsertOne) UpdateFechaExpiracion() *DesafioUpsertOne {
 	})
 }
 
+// SetIntentos sets the "intentos" field.
+func (u *DesafioUpsertOne) SetIntentos(v int32) *DesafioUpsertOne {
+	return u.Update(func(s *DesafioUpsert) {
+		s.SetIntentos(v)
+	})
+}
+
+// AddIntentos adds v to the "intentos" field.
+func (u *DesafioUpsertOne) AddIntentos(v int32) *DesafioUpsertOne {
+	return u.Update(func(s *DesafioUpsert) {
+		s.AddIntentos(v)
+	})
+}
+
+// UpdateIntentos sets the "intentos" field to the value that was provided on create.
+func (u *DesafioUpsertOne) UpdateIntentos() *DesafioUpsertOne {
+	return u.Update(func(s *DesafioUpsert) {
+		s.UpdateIntentos()
+	})
+}
+
 // Exec executes the query.
 func (u *DesafioUpsertOne) Exec(ctx context.Context) error {
 	if len(u.create.conflict) == 0 {
@@ -499,6 +568,7 @@ func (_c *DesafioCreateBulk) Save(ctx context.Context) ([]*Desafio, error) {
 	for i := range _c.builders {
 		func(i int, root context.Context) {
 			builder := _c.builders[i]
+			builder.defaults()
 			var mut Mutator = MutateFunc(func(ctx context.Context, m Mutation) (Value, error) {
 				mutation, ok := m.(*DesafioMutation)
 				if !ok {
@@ -730,6 +800,27 @@ func (u *DesafioUpsertBulk) SetFechaExpiracion(v time.Time) *DesafioUpsertBulk {
 func (u *DesafioUpsertBulk) UpdateFechaExpiracion() *DesafioUpsertBulk {
 	return u.Update(func(s *DesafioUpsert) {
 		s.UpdateFechaExpiracion()
+	})
+}
+
+// SetIntentos sets the "intentos" field.
+func (u *DesafioUpsertBulk) SetIntentos(v int32) *DesafioUpsertBulk {
+	return u.Update(func(s *DesafioUpsert) {
+		s.SetIntentos(v)
+	})
+}
+
+// AddIntentos adds v to the "intentos" field.
+func (u *DesafioUpsertBulk) AddIntentos(v int32) *DesafioUpsertBulk {
+	return u.Update(func(s *DesafioUpsert) {
+		s.AddIntentos(v)
+	})
+}
+
+// UpdateIntentos sets the "intentos" field to the value that was provided on create.
+func (u *DesafioUpsertBulk) UpdateIntentos() *DesafioUpsertBulk {
+	return u.Update(func(s *DesafioUpsert) {
+		s.UpdateIntentos()
 	})
 }
 

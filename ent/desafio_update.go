@@ -108,6 +108,27 @@ func (_u *DesafioUpdate) SetNillableFechaExpiracion(v *time.Time) *DesafioUpdate
 	return _u
 }
 
+// SetIntentos sets the "intentos" field.
+func (_u *DesafioUpdate) SetIntentos(v int32) *DesafioUpdate {
+	_u.mutation.ResetIntentos()
+	_u.mutation.SetIntentos(v)
+	return _u
+}
+
+// SetNillableIntentos sets the "intentos" field if the given value is not nil.
+func (_u *DesafioUpdate) SetNillableIntentos(v *int32) *DesafioUpdate {
+	if v != nil {
+		_u.SetIntentos(*v)
+	}
+	return _u
+}
+
+// AddIntentos adds value to the "intentos" field.
+func (_u *DesafioUpdate) AddIntentos(v int32) *DesafioUpdate {
+	_u.mutation.AddIntentos(v)
+	return _u
+}
+
 // SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by ID.
 func (_u *DesafioUpdate) SetCuentaID(id uuid.UUID) *DesafioUpdate {
 	_u.mutation.SetCuentaID(id)
@@ -207,6 +228,12 @@ func (_u *DesafioUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.FechaExpiracion(); ok {
 		_spec.SetField(desafio.FieldFechaExpiracion, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.Intentos(); ok {
+		_spec.SetField(desafio.FieldIntentos, field.TypeInt32, value)
+	}
+	if value, ok := _u.mutation.AddedIntentos(); ok {
+		_spec.AddField(desafio.FieldIntentos, field.TypeInt32, value)
 	}
 	if _u.mutation.CuentaCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -331,6 +358,27 @@ func (_u *DesafioUpdateOne) SetNillableFechaExpiracion(v *time.Time) *DesafioUpd
 	if v != nil {
 		_u.SetFechaExpiracion(*v)
 	}
+	return _u
+}
+
+// SetIntentos sets the "intentos" field.
+func (_u *DesafioUpdateOne) SetIntentos(v int32) *DesafioUpdateOne {
+	_u.mutation.ResetIntentos()
+	_u.mutation.SetIntentos(v)
+	return _u
+}
+
+// SetNillableIntentos sets the "intentos" field if the given value is not nil.
+func (_u *DesafioUpdateOne) SetNillableIntentos(v *int32) *DesafioUpdateOne {
+	if v != nil {
+		_u.SetIntentos(*v)
+	}
+	return _u
+}
+
+// AddIntentos adds value to the "intentos" field.
+func (_u *DesafioUpdateOne) AddIntentos(v int32) *DesafioUpdateOne {
+	_u.mutation.AddIntentos(v)
 	return _u
 }
 
@@ -463,6 +511,12 @@ func (_u *DesafioUpdateOne) sqlSave(ctx context.Context) (_node *Desafio, err er
 	}
 	if value, ok := _u.mutation.FechaExpiracion(); ok {
 		_spec.SetField(desafio.FieldFechaExpiracion, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.Intentos(); ok {
+		_spec.SetField(desafio.FieldIntentos, field.TypeInt32, value)
+	}
+	if value, ok := _u.mutation.AddedIntentos(); ok {
+		_spec.AddField(desafio.FieldIntentos, field.TypeInt32, value)
 	}
 	if _u.mutation.CuentaCleared() {
 		edge := &sqlgraph.EdgeSpec{

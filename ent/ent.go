@@ -30,10 +30,13 @@ import (
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/logo"
 	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/ent/passkey"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/ent/replicacuenta"
+	"github.com/portero-auth/portero/ent/retogastado"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -119,9 +122,12 @@ func checkColumn(t, c string) error {
 			limitetasa.Table:               limitetasa.ValidColumn,
 			logautenticacion.Table:         logautenticacion.ValidColumn,
 			logsincronizacionusuario.Table: logsincronizacionusuario.ValidColumn,
+			logo.Table:                     logo.ValidColumn,
 			organizacion.Table:             organizacion.ValidColumn,
+			passkey.Table:                  passkey.ValidColumn,
 			proveedoridentidad.Table:       proveedoridentidad.ValidColumn,
 			replicacuenta.Table:            replicacuenta.ValidColumn,
+			retogastado.Table:              retogastado.ValidColumn,
 			rol.Table:                      rol.ValidColumn,
 			sesionterminada.Table:          sesionterminada.ValidColumn,
 			sesionusuario.Table:            sesionusuario.ValidColumn,

@@ -31,11 +31,14 @@ import (
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/limitetasa"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/logo"
 	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/ent/passkey"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/ent/replicacuenta"
+	"github.com/portero-auth/portero/ent/retogastado"
 	"github.com/portero-auth/portero/ent/rol"
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -73,9 +76,12 @@ const (
 	TypeLimiteTasa               = "LimiteTasa"
 	TypeLogAutenticacion         = "LogAutenticacion"
 	TypeLogSincronizacionUsuario = "LogSincronizacionUsuario"
+	TypeLogo                     = "Logo"
 	TypeOrganizacion             = "Organizacion"
+	TypePasskey                  = "Passkey"
 	TypeProveedorIdentidad       = "ProveedorIdentidad"
 	TypeReplicaCuenta            = "ReplicaCuenta"
+	TypeRetoGastado              = "RetoGastado"
 	TypeRol                      = "Rol"
 	TypeSesionTerminada          = "SesionTerminada"
 	TypeSesionUsuario            = "SesionUsuario"
@@ -6691,6 +6697,8 @@ type CuentaUsuarioMutation struct {
 	email_disputado             *bool
 	datos_declarados            *map[string]string
 	fecha_aviso_caducidad       *time.Time
+	fecha_oferta_passkey        *time.Time
+	revision_pendiente          *time.Time
 	clearedFields               map[string]struct{}
 	cliente                     *uuid.UUID
 	clearedcliente              bool
@@ -8175,6 +8183,104 @@ func (m *CuentaUsuarioMutation) ResetFechaAvisoCaducidad() {
 	delete(m.clearedFields, cuentausuario.FieldFechaAvisoCaducidad)
 }
 
+// SetFechaOfertaPasskey sets the "fecha_oferta_passkey" field.
+func (m *CuentaUsuarioMutation) SetFechaOfertaPasskey(t time.Time) {
+	m.fecha_oferta_passkey = &t
+}
+
+// FechaOfertaPasskey returns the value of the "fecha_oferta_passkey" field in the mutation.
+func (m *CuentaUsuarioMutation) FechaOfertaPasskey() (r time.Time, exists bool) {
+	v := m.fecha_oferta_passkey
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaOfertaPasskey returns the old "fecha_oferta_passkey" field's value of the CuentaUsuario entity.
+// If the CuentaUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CuentaUsuarioMutation) OldFechaOfertaPasskey(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaOfertaPasskey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaOfertaPasskey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaOfertaPasskey: %w", err)
+	}
+	return oldValue.FechaOfertaPasskey, nil
+}
+
+// ClearFechaOfertaPasskey clears the value of the "fecha_oferta_passkey" field.
+func (m *CuentaUsuarioMutation) ClearFechaOfertaPasskey() {
+	m.fecha_oferta_passkey = nil
+	m.clearedFields[cuentausuario.FieldFechaOfertaPasskey] = struct{}{}
+}
+
+// FechaOfertaPasskeyCleared returns if the "fecha_oferta_passkey" field was cleared in this mutation.
+func (m *CuentaUsuarioMutation) FechaOfertaPasskeyCleared() bool {
+	_, ok := m.clearedFields[cuentausuario.FieldFechaOfertaPasskey]
+	return ok
+}
+
+// ResetFechaOfertaPasskey resets all changes to the "fecha_oferta_passkey" field.
+func (m *CuentaUsuarioMutation) ResetFechaOfertaPasskey() {
+	m.fecha_oferta_passkey = nil
+	delete(m.clearedFields, cuentausuario.FieldFechaOfertaPasskey)
+}
+
+// SetRevisionPendiente sets the "revision_pendiente" field.
+func (m *CuentaUsuarioMutation) SetRevisionPendiente(t time.Time) {
+	m.revision_pendiente = &t
+}
+
+// RevisionPendiente returns the value of the "revision_pendiente" field in the mutation.
+func (m *CuentaUsuarioMutation) RevisionPendiente() (r time.Time, exists bool) {
+	v := m.revision_pendiente
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRevisionPendiente returns the old "revision_pendiente" field's value of the CuentaUsuario entity.
+// If the CuentaUsuario object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CuentaUsuarioMutation) OldRevisionPendiente(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRevisionPendiente is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRevisionPendiente requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRevisionPendiente: %w", err)
+	}
+	return oldValue.RevisionPendiente, nil
+}
+
+// ClearRevisionPendiente clears the value of the "revision_pendiente" field.
+func (m *CuentaUsuarioMutation) ClearRevisionPendiente() {
+	m.revision_pendiente = nil
+	m.clearedFields[cuentausuario.FieldRevisionPendiente] = struct{}{}
+}
+
+// RevisionPendienteCleared returns if the "revision_pendiente" field was cleared in this mutation.
+func (m *CuentaUsuarioMutation) RevisionPendienteCleared() bool {
+	_, ok := m.clearedFields[cuentausuario.FieldRevisionPendiente]
+	return ok
+}
+
+// ResetRevisionPendiente resets all changes to the "revision_pendiente" field.
+func (m *CuentaUsuarioMutation) ResetRevisionPendiente() {
+	m.revision_pendiente = nil
+	delete(m.clearedFields, cuentausuario.FieldRevisionPendiente)
+}
+
 // ClearCliente clears the "cliente" edge to the Cliente entity.
 func (m *CuentaUsuarioMutation) ClearCliente() {
 	m.clearedcliente = true
@@ -8344,7 +8450,7 @@ func (m *CuentaUsuarioMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *CuentaUsuarioMutation) Fields() []string {
-	fields := make([]string, 0, 31)
+	fields := make([]string, 0, 33)
 	if m.email != nil {
 		fields = append(fields, cuentausuario.FieldEmail)
 	}
@@ -8438,6 +8544,12 @@ func (m *CuentaUsuarioMutation) Fields() []string {
 	if m.fecha_aviso_caducidad != nil {
 		fields = append(fields, cuentausuario.FieldFechaAvisoCaducidad)
 	}
+	if m.fecha_oferta_passkey != nil {
+		fields = append(fields, cuentausuario.FieldFechaOfertaPasskey)
+	}
+	if m.revision_pendiente != nil {
+		fields = append(fields, cuentausuario.FieldRevisionPendiente)
+	}
 	return fields
 }
 
@@ -8508,6 +8620,10 @@ func (m *CuentaUsuarioMutation) Field(name string) (ent.Value, bool) {
 		return m.DatosDeclarados()
 	case cuentausuario.FieldFechaAvisoCaducidad:
 		return m.FechaAvisoCaducidad()
+	case cuentausuario.FieldFechaOfertaPasskey:
+		return m.FechaOfertaPasskey()
+	case cuentausuario.FieldRevisionPendiente:
+		return m.RevisionPendiente()
 	}
 	return nil, false
 }
@@ -8579,6 +8695,10 @@ func (m *CuentaUsuarioMutation) OldField(ctx context.Context, name string) (ent.
 		return m.OldDatosDeclarados(ctx)
 	case cuentausuario.FieldFechaAvisoCaducidad:
 		return m.OldFechaAvisoCaducidad(ctx)
+	case cuentausuario.FieldFechaOfertaPasskey:
+		return m.OldFechaOfertaPasskey(ctx)
+	case cuentausuario.FieldRevisionPendiente:
+		return m.OldRevisionPendiente(ctx)
 	}
 	return nil, fmt.Errorf("unknown CuentaUsuario field %s", name)
 }
@@ -8805,6 +8925,20 @@ func (m *CuentaUsuarioMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetFechaAvisoCaducidad(v)
 		return nil
+	case cuentausuario.FieldFechaOfertaPasskey:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaOfertaPasskey(v)
+		return nil
+	case cuentausuario.FieldRevisionPendiente:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRevisionPendiente(v)
+		return nil
 	}
 	return fmt.Errorf("unknown CuentaUsuario field %s", name)
 }
@@ -8925,6 +9059,12 @@ func (m *CuentaUsuarioMutation) ClearedFields() []string {
 	if m.FieldCleared(cuentausuario.FieldFechaAvisoCaducidad) {
 		fields = append(fields, cuentausuario.FieldFechaAvisoCaducidad)
 	}
+	if m.FieldCleared(cuentausuario.FieldFechaOfertaPasskey) {
+		fields = append(fields, cuentausuario.FieldFechaOfertaPasskey)
+	}
+	if m.FieldCleared(cuentausuario.FieldRevisionPendiente) {
+		fields = append(fields, cuentausuario.FieldRevisionPendiente)
+	}
 	return fields
 }
 
@@ -8977,6 +9117,12 @@ func (m *CuentaUsuarioMutation) ClearField(name string) error {
 		return nil
 	case cuentausuario.FieldFechaAvisoCaducidad:
 		m.ClearFechaAvisoCaducidad()
+		return nil
+	case cuentausuario.FieldFechaOfertaPasskey:
+		m.ClearFechaOfertaPasskey()
+		return nil
+	case cuentausuario.FieldRevisionPendiente:
+		m.ClearRevisionPendiente()
 		return nil
 	}
 	return fmt.Errorf("unknown CuentaUsuario nullable field %s", name)
@@ -9078,6 +9224,12 @@ func (m *CuentaUsuarioMutation) ResetField(name string) error {
 		return nil
 	case cuentausuario.FieldFechaAvisoCaducidad:
 		m.ResetFechaAvisoCaducidad()
+		return nil
+	case cuentausuario.FieldFechaOfertaPasskey:
+		m.ResetFechaOfertaPasskey()
+		return nil
+	case cuentausuario.FieldRevisionPendiente:
+		m.ResetRevisionPendiente()
 		return nil
 	}
 	return fmt.Errorf("unknown CuentaUsuario field %s", name)
@@ -9233,6 +9385,8 @@ type DesafioMutation struct {
 	datos                 *json.RawMessage
 	appenddatos           json.RawMessage
 	fecha_expiracion      *time.Time
+	intentos              *int32
+	addintentos           *int32
 	clearedFields         map[string]struct{}
 	cuenta                *uuid.UUID
 	clearedcuenta         bool
@@ -9560,6 +9714,62 @@ func (m *DesafioMutation) ResetFechaExpiracion() {
 	m.fecha_expiracion = nil
 }
 
+// SetIntentos sets the "intentos" field.
+func (m *DesafioMutation) SetIntentos(i int32) {
+	m.intentos = &i
+	m.addintentos = nil
+}
+
+// Intentos returns the value of the "intentos" field in the mutation.
+func (m *DesafioMutation) Intentos() (r int32, exists bool) {
+	v := m.intentos
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIntentos returns the old "intentos" field's value of the Desafio entity.
+// If the Desafio object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DesafioMutation) OldIntentos(ctx context.Context) (v int32, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIntentos is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIntentos requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIntentos: %w", err)
+	}
+	return oldValue.Intentos, nil
+}
+
+// AddIntentos adds i to the "intentos" field.
+func (m *DesafioMutation) AddIntentos(i int32) {
+	if m.addintentos != nil {
+		*m.addintentos += i
+	} else {
+		m.addintentos = &i
+	}
+}
+
+// AddedIntentos returns the value that was added to the "intentos" field in this mutation.
+func (m *DesafioMutation) AddedIntentos() (r int32, exists bool) {
+	v := m.addintentos
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetIntentos resets all changes to the "intentos" field.
+func (m *DesafioMutation) ResetIntentos() {
+	m.intentos = nil
+	m.addintentos = nil
+}
+
 // SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by id.
 func (m *DesafioMutation) SetCuentaID(id uuid.UUID) {
 	m.cuenta = &id
@@ -9634,7 +9844,7 @@ func (m *DesafioMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DesafioMutation) Fields() []string {
-	fields := make([]string, 0, 5)
+	fields := make([]string, 0, 6)
 	if m.cuenta != nil {
 		fields = append(fields, desafio.FieldCuentaUsuarioID)
 	}
@@ -9649,6 +9859,9 @@ func (m *DesafioMutation) Fields() []string {
 	}
 	if m.fecha_expiracion != nil {
 		fields = append(fields, desafio.FieldFechaExpiracion)
+	}
+	if m.intentos != nil {
+		fields = append(fields, desafio.FieldIntentos)
 	}
 	return fields
 }
@@ -9668,6 +9881,8 @@ func (m *DesafioMutation) Field(name string) (ent.Value, bool) {
 		return m.Datos()
 	case desafio.FieldFechaExpiracion:
 		return m.FechaExpiracion()
+	case desafio.FieldIntentos:
+		return m.Intentos()
 	}
 	return nil, false
 }
@@ -9687,6 +9902,8 @@ func (m *DesafioMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldDatos(ctx)
 	case desafio.FieldFechaExpiracion:
 		return m.OldFechaExpiracion(ctx)
+	case desafio.FieldIntentos:
+		return m.OldIntentos(ctx)
 	}
 	return nil, fmt.Errorf("unknown Desafio field %s", name)
 }
@@ -9731,6 +9948,13 @@ func (m *DesafioMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetFechaExpiracion(v)
 		return nil
+	case desafio.FieldIntentos:
+		v, ok := value.(int32)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIntentos(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Desafio field %s", name)
 }
@@ -9742,6 +9966,9 @@ func (m *DesafioMutation) AddedFields() []string {
 	if m.addversion_credencial != nil {
 		fields = append(fields, desafio.FieldVersionCredencial)
 	}
+	if m.addintentos != nil {
+		fields = append(fields, desafio.FieldIntentos)
+	}
 	return fields
 }
 
@@ -9752,6 +9979,8 @@ func (m *DesafioMutation) AddedField(name string) (ent.Value, bool) {
 	switch name {
 	case desafio.FieldVersionCredencial:
 		return m.AddedVersionCredencial()
+	case desafio.FieldIntentos:
+		return m.AddedIntentos()
 	}
 	return nil, false
 }
@@ -9767,6 +9996,13 @@ func (m *DesafioMutation) AddField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.AddVersionCredencial(v)
+		return nil
+	case desafio.FieldIntentos:
+		v, ok := value.(int32)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddIntentos(v)
 		return nil
 	}
 	return fmt.Errorf("unknown Desafio numeric field %s", name)
@@ -9809,6 +10045,9 @@ func (m *DesafioMutation) ResetField(name string) error {
 		return nil
 	case desafio.FieldFechaExpiracion:
 		m.ResetFechaExpiracion()
+		return nil
+	case desafio.FieldIntentos:
+		m.ResetIntentos()
 		return nil
 	}
 	return fmt.Errorf("unknown Desafio field %s", name)
@@ -17568,6 +17807,503 @@ func (m *LogSincronizacionUsuarioMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown LogSincronizacionUsuario edge %s", name)
 }
 
+// LogoMutation represents an operation that mutates the Logo nodes in the graph.
+type LogoMutation struct {
+	config
+	op                  Op
+	typ                 string
+	id                  *uuid.UUID
+	tipo                *string
+	contenido           *[]byte
+	clearedFields       map[string]struct{}
+	organizacion        *int
+	clearedorganizacion bool
+	done                bool
+	oldValue            func(context.Context) (*Logo, error)
+	predicates          []predicate.Logo
+}
+
+var _ ent.Mutation = (*LogoMutation)(nil)
+
+// logoOption allows management of the mutation configuration using functional options.
+type logoOption func(*LogoMutation)
+
+// newLogoMutation creates new mutation for the Logo entity.
+func newLogoMutation(c config, op Op, opts ...logoOption) *LogoMutation {
+	m := &LogoMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeLogo,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withLogoID sets the ID field of the mutation.
+func withLogoID(id uuid.UUID) logoOption {
+	return func(m *LogoMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Logo
+		)
+		m.oldValue = func(ctx context.Context) (*Logo, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Logo.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withLogo sets the old Logo of the mutation.
+func withLogo(node *Logo) logoOption {
+	return func(m *LogoMutation) {
+		m.oldValue = func(context.Context) (*Logo, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m LogoMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m LogoMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Logo entities.
+func (m *LogoMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *LogoMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *LogoMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Logo.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetOrganizacionID sets the "organizacion_id" field.
+func (m *LogoMutation) SetOrganizacionID(i int) {
+	m.organizacion = &i
+}
+
+// OrganizacionID returns the value of the "organizacion_id" field in the mutation.
+func (m *LogoMutation) OrganizacionID() (r int, exists bool) {
+	v := m.organizacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizacionID returns the old "organizacion_id" field's value of the Logo entity.
+// If the Logo object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogoMutation) OldOrganizacionID(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizacionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizacionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizacionID: %w", err)
+	}
+	return oldValue.OrganizacionID, nil
+}
+
+// ResetOrganizacionID resets all changes to the "organizacion_id" field.
+func (m *LogoMutation) ResetOrganizacionID() {
+	m.organizacion = nil
+}
+
+// SetTipo sets the "tipo" field.
+func (m *LogoMutation) SetTipo(s string) {
+	m.tipo = &s
+}
+
+// Tipo returns the value of the "tipo" field in the mutation.
+func (m *LogoMutation) Tipo() (r string, exists bool) {
+	v := m.tipo
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTipo returns the old "tipo" field's value of the Logo entity.
+// If the Logo object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogoMutation) OldTipo(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTipo is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTipo requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTipo: %w", err)
+	}
+	return oldValue.Tipo, nil
+}
+
+// ResetTipo resets all changes to the "tipo" field.
+func (m *LogoMutation) ResetTipo() {
+	m.tipo = nil
+}
+
+// SetContenido sets the "contenido" field.
+func (m *LogoMutation) SetContenido(b []byte) {
+	m.contenido = &b
+}
+
+// Contenido returns the value of the "contenido" field in the mutation.
+func (m *LogoMutation) Contenido() (r []byte, exists bool) {
+	v := m.contenido
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldContenido returns the old "contenido" field's value of the Logo entity.
+// If the Logo object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogoMutation) OldContenido(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldContenido is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldContenido requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldContenido: %w", err)
+	}
+	return oldValue.Contenido, nil
+}
+
+// ResetContenido resets all changes to the "contenido" field.
+func (m *LogoMutation) ResetContenido() {
+	m.contenido = nil
+}
+
+// ClearOrganizacion clears the "organizacion" edge to the Organizacion entity.
+func (m *LogoMutation) ClearOrganizacion() {
+	m.clearedorganizacion = true
+	m.clearedFields[logo.FieldOrganizacionID] = struct{}{}
+}
+
+// OrganizacionCleared reports if the "organizacion" edge to the Organizacion entity was cleared.
+func (m *LogoMutation) OrganizacionCleared() bool {
+	return m.clearedorganizacion
+}
+
+// OrganizacionIDs returns the "organizacion" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// OrganizacionID instead. It exists only for internal usage by the builders.
+func (m *LogoMutation) OrganizacionIDs() (ids []int) {
+	if id := m.organizacion; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetOrganizacion resets all changes to the "organizacion" edge.
+func (m *LogoMutation) ResetOrganizacion() {
+	m.organizacion = nil
+	m.clearedorganizacion = false
+}
+
+// Where appends a list predicates to the LogoMutation builder.
+func (m *LogoMutation) Where(ps ...predicate.Logo) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the LogoMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *LogoMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Logo, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *LogoMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *LogoMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Logo).
+func (m *LogoMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *LogoMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.organizacion != nil {
+		fields = append(fields, logo.FieldOrganizacionID)
+	}
+	if m.tipo != nil {
+		fields = append(fields, logo.FieldTipo)
+	}
+	if m.contenido != nil {
+		fields = append(fields, logo.FieldContenido)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *LogoMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case logo.FieldOrganizacionID:
+		return m.OrganizacionID()
+	case logo.FieldTipo:
+		return m.Tipo()
+	case logo.FieldContenido:
+		return m.Contenido()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *LogoMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case logo.FieldOrganizacionID:
+		return m.OldOrganizacionID(ctx)
+	case logo.FieldTipo:
+		return m.OldTipo(ctx)
+	case logo.FieldContenido:
+		return m.OldContenido(ctx)
+	}
+	return nil, fmt.Errorf("unknown Logo field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LogoMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case logo.FieldOrganizacionID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizacionID(v)
+		return nil
+	case logo.FieldTipo:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTipo(v)
+		return nil
+	case logo.FieldContenido:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetContenido(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Logo field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *LogoMutation) AddedFields() []string {
+	var fields []string
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *LogoMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LogoMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Logo numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *LogoMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *LogoMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *LogoMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown Logo nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *LogoMutation) ResetField(name string) error {
+	switch name {
+	case logo.FieldOrganizacionID:
+		m.ResetOrganizacionID()
+		return nil
+	case logo.FieldTipo:
+		m.ResetTipo()
+		return nil
+	case logo.FieldContenido:
+		m.ResetContenido()
+		return nil
+	}
+	return fmt.Errorf("unknown Logo field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *LogoMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.organizacion != nil {
+		edges = append(edges, logo.EdgeOrganizacion)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *LogoMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case logo.EdgeOrganizacion:
+		if id := m.organizacion; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *LogoMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *LogoMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *LogoMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedorganizacion {
+		edges = append(edges, logo.EdgeOrganizacion)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *LogoMutation) EdgeCleared(name string) bool {
+	switch name {
+	case logo.EdgeOrganizacion:
+		return m.clearedorganizacion
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *LogoMutation) ClearEdge(name string) error {
+	switch name {
+	case logo.EdgeOrganizacion:
+		m.ClearOrganizacion()
+		return nil
+	}
+	return fmt.Errorf("unknown Logo unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *LogoMutation) ResetEdge(name string) error {
+	switch name {
+	case logo.EdgeOrganizacion:
+		m.ResetOrganizacion()
+		return nil
+	}
+	return fmt.Errorf("unknown Logo edge %s", name)
+}
+
 // OrganizacionMutation represents an operation that mutates the Organizacion nodes in the graph.
 type OrganizacionMutation struct {
 	config
@@ -17587,6 +18323,16 @@ type OrganizacionMutation struct {
 	ultima_sincronizacion     *time.Time
 	fecha_creacion            *time.Time
 	fecha_modificacion        *time.Time
+	login_por_email           *bool
+	geolocalizacion           *bool
+	logo_huella               *string
+	color                     *string
+	zona_horaria              *string
+	idioma                    *organizacion.Idioma
+	url_inicio                *string
+	contacto_soporte          *string
+	url_terminos              *string
+	url_privacidad            *string
 	clearedFields             map[string]struct{}
 	done                      bool
 	oldValue                  func(context.Context) (*Organizacion, error)
@@ -18198,6 +18944,470 @@ func (m *OrganizacionMutation) ResetFechaModificacion() {
 	m.fecha_modificacion = nil
 }
 
+// SetLoginPorEmail sets the "login_por_email" field.
+func (m *OrganizacionMutation) SetLoginPorEmail(b bool) {
+	m.login_por_email = &b
+}
+
+// LoginPorEmail returns the value of the "login_por_email" field in the mutation.
+func (m *OrganizacionMutation) LoginPorEmail() (r bool, exists bool) {
+	v := m.login_por_email
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLoginPorEmail returns the old "login_por_email" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldLoginPorEmail(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLoginPorEmail is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLoginPorEmail requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLoginPorEmail: %w", err)
+	}
+	return oldValue.LoginPorEmail, nil
+}
+
+// ResetLoginPorEmail resets all changes to the "login_por_email" field.
+func (m *OrganizacionMutation) ResetLoginPorEmail() {
+	m.login_por_email = nil
+}
+
+// SetGeolocalizacion sets the "geolocalizacion" field.
+func (m *OrganizacionMutation) SetGeolocalizacion(b bool) {
+	m.geolocalizacion = &b
+}
+
+// Geolocalizacion returns the value of the "geolocalizacion" field in the mutation.
+func (m *OrganizacionMutation) Geolocalizacion() (r bool, exists bool) {
+	v := m.geolocalizacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGeolocalizacion returns the old "geolocalizacion" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldGeolocalizacion(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGeolocalizacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGeolocalizacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGeolocalizacion: %w", err)
+	}
+	return oldValue.Geolocalizacion, nil
+}
+
+// ResetGeolocalizacion resets all changes to the "geolocalizacion" field.
+func (m *OrganizacionMutation) ResetGeolocalizacion() {
+	m.geolocalizacion = nil
+}
+
+// SetLogoHuella sets the "logo_huella" field.
+func (m *OrganizacionMutation) SetLogoHuella(s string) {
+	m.logo_huella = &s
+}
+
+// LogoHuella returns the value of the "logo_huella" field in the mutation.
+func (m *OrganizacionMutation) LogoHuella() (r string, exists bool) {
+	v := m.logo_huella
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLogoHuella returns the old "logo_huella" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldLogoHuella(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLogoHuella is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLogoHuella requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLogoHuella: %w", err)
+	}
+	return oldValue.LogoHuella, nil
+}
+
+// ClearLogoHuella clears the value of the "logo_huella" field.
+func (m *OrganizacionMutation) ClearLogoHuella() {
+	m.logo_huella = nil
+	m.clearedFields[organizacion.FieldLogoHuella] = struct{}{}
+}
+
+// LogoHuellaCleared returns if the "logo_huella" field was cleared in this mutation.
+func (m *OrganizacionMutation) LogoHuellaCleared() bool {
+	_, ok := m.clearedFields[organizacion.FieldLogoHuella]
+	return ok
+}
+
+// ResetLogoHuella resets all changes to the "logo_huella" field.
+func (m *OrganizacionMutation) ResetLogoHuella() {
+	m.logo_huella = nil
+	delete(m.clearedFields, organizacion.FieldLogoHuella)
+}
+
+// SetColor sets the "color" field.
+func (m *OrganizacionMutation) SetColor(s string) {
+	m.color = &s
+}
+
+// Color returns the value of the "color" field in the mutation.
+func (m *OrganizacionMutation) Color() (r string, exists bool) {
+	v := m.color
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldColor returns the old "color" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldColor(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldColor is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldColor requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldColor: %w", err)
+	}
+	return oldValue.Color, nil
+}
+
+// ClearColor clears the value of the "color" field.
+func (m *OrganizacionMutation) ClearColor() {
+	m.color = nil
+	m.clearedFields[organizacion.FieldColor] = struct{}{}
+}
+
+// ColorCleared returns if the "color" field was cleared in this mutation.
+func (m *OrganizacionMutation) ColorCleared() bool {
+	_, ok := m.clearedFields[organizacion.FieldColor]
+	return ok
+}
+
+// ResetColor resets all changes to the "color" field.
+func (m *OrganizacionMutation) ResetColor() {
+	m.color = nil
+	delete(m.clearedFields, organizacion.FieldColor)
+}
+
+// SetZonaHoraria sets the "zona_horaria" field.
+func (m *OrganizacionMutation) SetZonaHoraria(s string) {
+	m.zona_horaria = &s
+}
+
+// ZonaHoraria returns the value of the "zona_horaria" field in the mutation.
+func (m *OrganizacionMutation) ZonaHoraria() (r string, exists bool) {
+	v := m.zona_horaria
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldZonaHoraria returns the old "zona_horaria" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldZonaHoraria(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldZonaHoraria is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldZonaHoraria requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldZonaHoraria: %w", err)
+	}
+	return oldValue.ZonaHoraria, nil
+}
+
+// ClearZonaHoraria clears the value of the "zona_horaria" field.
+func (m *OrganizacionMutation) ClearZonaHoraria() {
+	m.zona_horaria = nil
+	m.clearedFields[organizacion.FieldZonaHoraria] = struct{}{}
+}
+
+// ZonaHorariaCleared returns if the "zona_horaria" field was cleared in this mutation.
+func (m *OrganizacionMutation) ZonaHorariaCleared() bool {
+	_, ok := m.clearedFields[organizacion.FieldZonaHoraria]
+	return ok
+}
+
+// ResetZonaHoraria resets all changes to the "zona_horaria" field.
+func (m *OrganizacionMutation) ResetZonaHoraria() {
+	m.zona_horaria = nil
+	delete(m.clearedFields, organizacion.FieldZonaHoraria)
+}
+
+// SetIdioma sets the "idioma" field.
+func (m *OrganizacionMutation) SetIdioma(o organizacion.Idioma) {
+	m.idioma = &o
+}
+
+// Idioma returns the value of the "idioma" field in the mutation.
+func (m *OrganizacionMutation) Idioma() (r organizacion.Idioma, exists bool) {
+	v := m.idioma
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIdioma returns the old "idioma" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldIdioma(ctx context.Context) (v organizacion.Idioma, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIdioma is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIdioma requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIdioma: %w", err)
+	}
+	return oldValue.Idioma, nil
+}
+
+// ClearIdioma clears the value of the "idioma" field.
+func (m *OrganizacionMutation) ClearIdioma() {
+	m.idioma = nil
+	m.clearedFields[organizacion.FieldIdioma] = struct{}{}
+}
+
+// IdiomaCleared returns if the "idioma" field was cleared in this mutation.
+func (m *OrganizacionMutation) IdiomaCleared() bool {
+	_, ok := m.clearedFields[organizacion.FieldIdioma]
+	return ok
+}
+
+// ResetIdioma resets all changes to the "idioma" field.
+func (m *OrganizacionMutation) ResetIdioma() {
+	m.idioma = nil
+	delete(m.clearedFields, organizacion.FieldIdioma)
+}
+
+// SetURLInicio sets the "url_inicio" field.
+func (m *OrganizacionMutation) SetURLInicio(s string) {
+	m.url_inicio = &s
+}
+
+// URLInicio returns the value of the "url_inicio" field in the mutation.
+func (m *OrganizacionMutation) URLInicio() (r string, exists bool) {
+	v := m.url_inicio
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldURLInicio returns the old "url_inicio" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldURLInicio(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldURLInicio is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldURLInicio requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldURLInicio: %w", err)
+	}
+	return oldValue.URLInicio, nil
+}
+
+// ClearURLInicio clears the value of the "url_inicio" field.
+func (m *OrganizacionMutation) ClearURLInicio() {
+	m.url_inicio = nil
+	m.clearedFields[organizacion.FieldURLInicio] = struct{}{}
+}
+
+// URLInicioCleared returns if the "url_inicio" field was cleared in this mutation.
+func (m *OrganizacionMutation) URLInicioCleared() bool {
+	_, ok := m.clearedFields[organizacion.FieldURLInicio]
+	return ok
+}
+
+// ResetURLInicio resets all changes to the "url_inicio" field.
+func (m *OrganizacionMutation) ResetURLInicio() {
+	m.url_inicio = nil
+	delete(m.clearedFields, organizacion.FieldURLInicio)
+}
+
+// SetContactoSoporte sets the "contacto_soporte" field.
+func (m *OrganizacionMutation) SetContactoSoporte(s string) {
+	m.contacto_soporte = &s
+}
+
+// ContactoSoporte returns the value of the "contacto_soporte" field in the mutation.
+func (m *OrganizacionMutation) ContactoSoporte() (r string, exists bool) {
+	v := m.contacto_soporte
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldContactoSoporte returns the old "contacto_soporte" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldContactoSoporte(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldContactoSoporte is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldContactoSoporte requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldContactoSoporte: %w", err)
+	}
+	return oldValue.ContactoSoporte, nil
+}
+
+// ClearContactoSoporte clears the value of the "contacto_soporte" field.
+func (m *OrganizacionMutation) ClearContactoSoporte() {
+	m.contacto_soporte = nil
+	m.clearedFields[organizacion.FieldContactoSoporte] = struct{}{}
+}
+
+// ContactoSoporteCleared returns if the "contacto_soporte" field was cleared in this mutation.
+func (m *OrganizacionMutation) ContactoSoporteCleared() bool {
+	_, ok := m.clearedFields[organizacion.FieldContactoSoporte]
+	return ok
+}
+
+// ResetContactoSoporte resets all changes to the "contacto_soporte" field.
+func (m *OrganizacionMutation) ResetContactoSoporte() {
+	m.contacto_soporte = nil
+	delete(m.clearedFields, organizacion.FieldContactoSoporte)
+}
+
+// SetURLTerminos sets the "url_terminos" field.
+func (m *OrganizacionMutation) SetURLTerminos(s string) {
+	m.url_terminos = &s
+}
+
+// URLTerminos returns the value of the "url_terminos" field in the mutation.
+func (m *OrganizacionMutation) URLTerminos() (r string, exists bool) {
+	v := m.url_terminos
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldURLTerminos returns the old "url_terminos" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldURLTerminos(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldURLTerminos is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldURLTerminos requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldURLTerminos: %w", err)
+	}
+	return oldValue.URLTerminos, nil
+}
+
+// ClearURLTerminos clears the value of the "url_terminos" field.
+func (m *OrganizacionMutation) ClearURLTerminos() {
+	m.url_terminos = nil
+	m.clearedFields[organizacion.FieldURLTerminos] = struct{}{}
+}
+
+// URLTerminosCleared returns if the "url_terminos" field was cleared in this mutation.
+func (m *OrganizacionMutation) URLTerminosCleared() bool {
+	_, ok := m.clearedFields[organizacion.FieldURLTerminos]
+	return ok
+}
+
+// ResetURLTerminos resets all changes to the "url_terminos" field.
+func (m *OrganizacionMutation) ResetURLTerminos() {
+	m.url_terminos = nil
+	delete(m.clearedFields, organizacion.FieldURLTerminos)
+}
+
+// SetURLPrivacidad sets the "url_privacidad" field.
+func (m *OrganizacionMutation) SetURLPrivacidad(s string) {
+	m.url_privacidad = &s
+}
+
+// URLPrivacidad returns the value of the "url_privacidad" field in the mutation.
+func (m *OrganizacionMutation) URLPrivacidad() (r string, exists bool) {
+	v := m.url_privacidad
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldURLPrivacidad returns the old "url_privacidad" field's value of the Organizacion entity.
+// If the Organizacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizacionMutation) OldURLPrivacidad(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldURLPrivacidad is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldURLPrivacidad requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldURLPrivacidad: %w", err)
+	}
+	return oldValue.URLPrivacidad, nil
+}
+
+// ClearURLPrivacidad clears the value of the "url_privacidad" field.
+func (m *OrganizacionMutation) ClearURLPrivacidad() {
+	m.url_privacidad = nil
+	m.clearedFields[organizacion.FieldURLPrivacidad] = struct{}{}
+}
+
+// URLPrivacidadCleared returns if the "url_privacidad" field was cleared in this mutation.
+func (m *OrganizacionMutation) URLPrivacidadCleared() bool {
+	_, ok := m.clearedFields[organizacion.FieldURLPrivacidad]
+	return ok
+}
+
+// ResetURLPrivacidad resets all changes to the "url_privacidad" field.
+func (m *OrganizacionMutation) ResetURLPrivacidad() {
+	m.url_privacidad = nil
+	delete(m.clearedFields, organizacion.FieldURLPrivacidad)
+}
+
 // Where appends a list predicates to the OrganizacionMutation builder.
 func (m *OrganizacionMutation) Where(ps ...predicate.Organizacion) {
 	m.predicates = append(m.predicates, ps...)
@@ -18232,7 +19442,7 @@ func (m *OrganizacionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *OrganizacionMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 23)
 	if m.codigo != nil {
 		fields = append(fields, organizacion.FieldCodigo)
 	}
@@ -18272,6 +19482,36 @@ func (m *OrganizacionMutation) Fields() []string {
 	if m.fecha_modificacion != nil {
 		fields = append(fields, organizacion.FieldFechaModificacion)
 	}
+	if m.login_por_email != nil {
+		fields = append(fields, organizacion.FieldLoginPorEmail)
+	}
+	if m.geolocalizacion != nil {
+		fields = append(fields, organizacion.FieldGeolocalizacion)
+	}
+	if m.logo_huella != nil {
+		fields = append(fields, organizacion.FieldLogoHuella)
+	}
+	if m.color != nil {
+		fields = append(fields, organizacion.FieldColor)
+	}
+	if m.zona_horaria != nil {
+		fields = append(fields, organizacion.FieldZonaHoraria)
+	}
+	if m.idioma != nil {
+		fields = append(fields, organizacion.FieldIdioma)
+	}
+	if m.url_inicio != nil {
+		fields = append(fields, organizacion.FieldURLInicio)
+	}
+	if m.contacto_soporte != nil {
+		fields = append(fields, organizacion.FieldContactoSoporte)
+	}
+	if m.url_terminos != nil {
+		fields = append(fields, organizacion.FieldURLTerminos)
+	}
+	if m.url_privacidad != nil {
+		fields = append(fields, organizacion.FieldURLPrivacidad)
+	}
 	return fields
 }
 
@@ -18306,6 +19546,26 @@ func (m *OrganizacionMutation) Field(name string) (ent.Value, bool) {
 		return m.FechaCreacion()
 	case organizacion.FieldFechaModificacion:
 		return m.FechaModificacion()
+	case organizacion.FieldLoginPorEmail:
+		return m.LoginPorEmail()
+	case organizacion.FieldGeolocalizacion:
+		return m.Geolocalizacion()
+	case organizacion.FieldLogoHuella:
+		return m.LogoHuella()
+	case organizacion.FieldColor:
+		return m.Color()
+	case organizacion.FieldZonaHoraria:
+		return m.ZonaHoraria()
+	case organizacion.FieldIdioma:
+		return m.Idioma()
+	case organizacion.FieldURLInicio:
+		return m.URLInicio()
+	case organizacion.FieldContactoSoporte:
+		return m.ContactoSoporte()
+	case organizacion.FieldURLTerminos:
+		return m.URLTerminos()
+	case organizacion.FieldURLPrivacidad:
+		return m.URLPrivacidad()
 	}
 	return nil, false
 }
@@ -18341,6 +19601,26 @@ func (m *OrganizacionMutation) OldField(ctx context.Context, name string) (ent.V
 		return m.OldFechaCreacion(ctx)
 	case organizacion.FieldFechaModificacion:
 		return m.OldFechaModificacion(ctx)
+	case organizacion.FieldLoginPorEmail:
+		return m.OldLoginPorEmail(ctx)
+	case organizacion.FieldGeolocalizacion:
+		return m.OldGeolocalizacion(ctx)
+	case organizacion.FieldLogoHuella:
+		return m.OldLogoHuella(ctx)
+	case organizacion.FieldColor:
+		return m.OldColor(ctx)
+	case organizacion.FieldZonaHoraria:
+		return m.OldZonaHoraria(ctx)
+	case organizacion.FieldIdioma:
+		return m.OldIdioma(ctx)
+	case organizacion.FieldURLInicio:
+		return m.OldURLInicio(ctx)
+	case organizacion.FieldContactoSoporte:
+		return m.OldContactoSoporte(ctx)
+	case organizacion.FieldURLTerminos:
+		return m.OldURLTerminos(ctx)
+	case organizacion.FieldURLPrivacidad:
+		return m.OldURLPrivacidad(ctx)
 	}
 	return nil, fmt.Errorf("unknown Organizacion field %s", name)
 }
@@ -18441,6 +19721,76 @@ func (m *OrganizacionMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetFechaModificacion(v)
 		return nil
+	case organizacion.FieldLoginPorEmail:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLoginPorEmail(v)
+		return nil
+	case organizacion.FieldGeolocalizacion:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGeolocalizacion(v)
+		return nil
+	case organizacion.FieldLogoHuella:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLogoHuella(v)
+		return nil
+	case organizacion.FieldColor:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetColor(v)
+		return nil
+	case organizacion.FieldZonaHoraria:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetZonaHoraria(v)
+		return nil
+	case organizacion.FieldIdioma:
+		v, ok := value.(organizacion.Idioma)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIdioma(v)
+		return nil
+	case organizacion.FieldURLInicio:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetURLInicio(v)
+		return nil
+	case organizacion.FieldContactoSoporte:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetContactoSoporte(v)
+		return nil
+	case organizacion.FieldURLTerminos:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetURLTerminos(v)
+		return nil
+	case organizacion.FieldURLPrivacidad:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetURLPrivacidad(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Organizacion field %s", name)
 }
@@ -18480,6 +19830,30 @@ func (m *OrganizacionMutation) ClearedFields() []string {
 	if m.FieldCleared(organizacion.FieldUltimaSincronizacion) {
 		fields = append(fields, organizacion.FieldUltimaSincronizacion)
 	}
+	if m.FieldCleared(organizacion.FieldLogoHuella) {
+		fields = append(fields, organizacion.FieldLogoHuella)
+	}
+	if m.FieldCleared(organizacion.FieldColor) {
+		fields = append(fields, organizacion.FieldColor)
+	}
+	if m.FieldCleared(organizacion.FieldZonaHoraria) {
+		fields = append(fields, organizacion.FieldZonaHoraria)
+	}
+	if m.FieldCleared(organizacion.FieldIdioma) {
+		fields = append(fields, organizacion.FieldIdioma)
+	}
+	if m.FieldCleared(organizacion.FieldURLInicio) {
+		fields = append(fields, organizacion.FieldURLInicio)
+	}
+	if m.FieldCleared(organizacion.FieldContactoSoporte) {
+		fields = append(fields, organizacion.FieldContactoSoporte)
+	}
+	if m.FieldCleared(organizacion.FieldURLTerminos) {
+		fields = append(fields, organizacion.FieldURLTerminos)
+	}
+	if m.FieldCleared(organizacion.FieldURLPrivacidad) {
+		fields = append(fields, organizacion.FieldURLPrivacidad)
+	}
 	return fields
 }
 
@@ -18502,6 +19876,30 @@ func (m *OrganizacionMutation) ClearField(name string) error {
 		return nil
 	case organizacion.FieldUltimaSincronizacion:
 		m.ClearUltimaSincronizacion()
+		return nil
+	case organizacion.FieldLogoHuella:
+		m.ClearLogoHuella()
+		return nil
+	case organizacion.FieldColor:
+		m.ClearColor()
+		return nil
+	case organizacion.FieldZonaHoraria:
+		m.ClearZonaHoraria()
+		return nil
+	case organizacion.FieldIdioma:
+		m.ClearIdioma()
+		return nil
+	case organizacion.FieldURLInicio:
+		m.ClearURLInicio()
+		return nil
+	case organizacion.FieldContactoSoporte:
+		m.ClearContactoSoporte()
+		return nil
+	case organizacion.FieldURLTerminos:
+		m.ClearURLTerminos()
+		return nil
+	case organizacion.FieldURLPrivacidad:
+		m.ClearURLPrivacidad()
 		return nil
 	}
 	return fmt.Errorf("unknown Organizacion nullable field %s", name)
@@ -18549,6 +19947,36 @@ func (m *OrganizacionMutation) ResetField(name string) error {
 		return nil
 	case organizacion.FieldFechaModificacion:
 		m.ResetFechaModificacion()
+		return nil
+	case organizacion.FieldLoginPorEmail:
+		m.ResetLoginPorEmail()
+		return nil
+	case organizacion.FieldGeolocalizacion:
+		m.ResetGeolocalizacion()
+		return nil
+	case organizacion.FieldLogoHuella:
+		m.ResetLogoHuella()
+		return nil
+	case organizacion.FieldColor:
+		m.ResetColor()
+		return nil
+	case organizacion.FieldZonaHoraria:
+		m.ResetZonaHoraria()
+		return nil
+	case organizacion.FieldIdioma:
+		m.ResetIdioma()
+		return nil
+	case organizacion.FieldURLInicio:
+		m.ResetURLInicio()
+		return nil
+	case organizacion.FieldContactoSoporte:
+		m.ResetContactoSoporte()
+		return nil
+	case organizacion.FieldURLTerminos:
+		m.ResetURLTerminos()
+		return nil
+	case organizacion.FieldURLPrivacidad:
+		m.ResetURLPrivacidad()
 		return nil
 	}
 	return fmt.Errorf("unknown Organizacion field %s", name)
@@ -18600,6 +20028,1019 @@ func (m *OrganizacionMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *OrganizacionMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Organizacion edge %s", name)
+}
+
+// PasskeyMutation represents an operation that mutates the Passkey nodes in the graph.
+type PasskeyMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *uuid.UUID
+	nombre            *string
+	dominio           *string
+	credencial_id     *[]byte
+	clave_publica     *[]byte
+	transportes       *[]string
+	appendtransportes []string
+	contador          *int64
+	addcontador       *int64
+	sincronizable     *bool
+	sincronizada      *bool
+	fecha_creacion    *time.Time
+	fecha_ultimo_uso  *time.Time
+	clearedFields     map[string]struct{}
+	cuenta            *uuid.UUID
+	clearedcuenta     bool
+	done              bool
+	oldValue          func(context.Context) (*Passkey, error)
+	predicates        []predicate.Passkey
+}
+
+var _ ent.Mutation = (*PasskeyMutation)(nil)
+
+// passkeyOption allows management of the mutation configuration using functional options.
+type passkeyOption func(*PasskeyMutation)
+
+// newPasskeyMutation creates new mutation for the Passkey entity.
+func newPasskeyMutation(c config, op Op, opts ...passkeyOption) *PasskeyMutation {
+	m := &PasskeyMutation{
+		config:        c,
+		op:            op,
+		typ:           TypePasskey,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withPasskeyID sets the ID field of the mutation.
+func withPasskeyID(id uuid.UUID) passkeyOption {
+	return func(m *PasskeyMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Passkey
+		)
+		m.oldValue = func(ctx context.Context) (*Passkey, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Passkey.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withPasskey sets the old Passkey of the mutation.
+func withPasskey(node *Passkey) passkeyOption {
+	return func(m *PasskeyMutation) {
+		m.oldValue = func(context.Context) (*Passkey, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m PasskeyMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m PasskeyMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Passkey entities.
+func (m *PasskeyMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *PasskeyMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *PasskeyMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Passkey.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCuentaUsuarioID sets the "cuenta_usuario_id" field.
+func (m *PasskeyMutation) SetCuentaUsuarioID(u uuid.UUID) {
+	m.cuenta = &u
+}
+
+// CuentaUsuarioID returns the value of the "cuenta_usuario_id" field in the mutation.
+func (m *PasskeyMutation) CuentaUsuarioID() (r uuid.UUID, exists bool) {
+	v := m.cuenta
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCuentaUsuarioID returns the old "cuenta_usuario_id" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldCuentaUsuarioID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCuentaUsuarioID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCuentaUsuarioID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCuentaUsuarioID: %w", err)
+	}
+	return oldValue.CuentaUsuarioID, nil
+}
+
+// ResetCuentaUsuarioID resets all changes to the "cuenta_usuario_id" field.
+func (m *PasskeyMutation) ResetCuentaUsuarioID() {
+	m.cuenta = nil
+}
+
+// SetNombre sets the "nombre" field.
+func (m *PasskeyMutation) SetNombre(s string) {
+	m.nombre = &s
+}
+
+// Nombre returns the value of the "nombre" field in the mutation.
+func (m *PasskeyMutation) Nombre() (r string, exists bool) {
+	v := m.nombre
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNombre returns the old "nombre" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldNombre(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNombre is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNombre requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNombre: %w", err)
+	}
+	return oldValue.Nombre, nil
+}
+
+// ResetNombre resets all changes to the "nombre" field.
+func (m *PasskeyMutation) ResetNombre() {
+	m.nombre = nil
+}
+
+// SetDominio sets the "dominio" field.
+func (m *PasskeyMutation) SetDominio(s string) {
+	m.dominio = &s
+}
+
+// Dominio returns the value of the "dominio" field in the mutation.
+func (m *PasskeyMutation) Dominio() (r string, exists bool) {
+	v := m.dominio
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDominio returns the old "dominio" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldDominio(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDominio is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDominio requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDominio: %w", err)
+	}
+	return oldValue.Dominio, nil
+}
+
+// ResetDominio resets all changes to the "dominio" field.
+func (m *PasskeyMutation) ResetDominio() {
+	m.dominio = nil
+}
+
+// SetCredencialID sets the "credencial_id" field.
+func (m *PasskeyMutation) SetCredencialID(b []byte) {
+	m.credencial_id = &b
+}
+
+// CredencialID returns the value of the "credencial_id" field in the mutation.
+func (m *PasskeyMutation) CredencialID() (r []byte, exists bool) {
+	v := m.credencial_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCredencialID returns the old "credencial_id" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldCredencialID(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCredencialID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCredencialID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCredencialID: %w", err)
+	}
+	return oldValue.CredencialID, nil
+}
+
+// ResetCredencialID resets all changes to the "credencial_id" field.
+func (m *PasskeyMutation) ResetCredencialID() {
+	m.credencial_id = nil
+}
+
+// SetClavePublica sets the "clave_publica" field.
+func (m *PasskeyMutation) SetClavePublica(b []byte) {
+	m.clave_publica = &b
+}
+
+// ClavePublica returns the value of the "clave_publica" field in the mutation.
+func (m *PasskeyMutation) ClavePublica() (r []byte, exists bool) {
+	v := m.clave_publica
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClavePublica returns the old "clave_publica" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldClavePublica(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClavePublica is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClavePublica requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClavePublica: %w", err)
+	}
+	return oldValue.ClavePublica, nil
+}
+
+// ResetClavePublica resets all changes to the "clave_publica" field.
+func (m *PasskeyMutation) ResetClavePublica() {
+	m.clave_publica = nil
+}
+
+// SetTransportes sets the "transportes" field.
+func (m *PasskeyMutation) SetTransportes(s []string) {
+	m.transportes = &s
+	m.appendtransportes = nil
+}
+
+// Transportes returns the value of the "transportes" field in the mutation.
+func (m *PasskeyMutation) Transportes() (r []string, exists bool) {
+	v := m.transportes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTransportes returns the old "transportes" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldTransportes(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTransportes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTransportes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTransportes: %w", err)
+	}
+	return oldValue.Transportes, nil
+}
+
+// AppendTransportes adds s to the "transportes" field.
+func (m *PasskeyMutation) AppendTransportes(s []string) {
+	m.appendtransportes = append(m.appendtransportes, s...)
+}
+
+// AppendedTransportes returns the list of values that were appended to the "transportes" field in this mutation.
+func (m *PasskeyMutation) AppendedTransportes() ([]string, bool) {
+	if len(m.appendtransportes) == 0 {
+		return nil, false
+	}
+	return m.appendtransportes, true
+}
+
+// ResetTransportes resets all changes to the "transportes" field.
+func (m *PasskeyMutation) ResetTransportes() {
+	m.transportes = nil
+	m.appendtransportes = nil
+}
+
+// SetContador sets the "contador" field.
+func (m *PasskeyMutation) SetContador(i int64) {
+	m.contador = &i
+	m.addcontador = nil
+}
+
+// Contador returns the value of the "contador" field in the mutation.
+func (m *PasskeyMutation) Contador() (r int64, exists bool) {
+	v := m.contador
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldContador returns the old "contador" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldContador(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldContador is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldContador requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldContador: %w", err)
+	}
+	return oldValue.Contador, nil
+}
+
+// AddContador adds i to the "contador" field.
+func (m *PasskeyMutation) AddContador(i int64) {
+	if m.addcontador != nil {
+		*m.addcontador += i
+	} else {
+		m.addcontador = &i
+	}
+}
+
+// AddedContador returns the value that was added to the "contador" field in this mutation.
+func (m *PasskeyMutation) AddedContador() (r int64, exists bool) {
+	v := m.addcontador
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetContador resets all changes to the "contador" field.
+func (m *PasskeyMutation) ResetContador() {
+	m.contador = nil
+	m.addcontador = nil
+}
+
+// SetSincronizable sets the "sincronizable" field.
+func (m *PasskeyMutation) SetSincronizable(b bool) {
+	m.sincronizable = &b
+}
+
+// Sincronizable returns the value of the "sincronizable" field in the mutation.
+func (m *PasskeyMutation) Sincronizable() (r bool, exists bool) {
+	v := m.sincronizable
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSincronizable returns the old "sincronizable" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldSincronizable(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSincronizable is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSincronizable requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSincronizable: %w", err)
+	}
+	return oldValue.Sincronizable, nil
+}
+
+// ResetSincronizable resets all changes to the "sincronizable" field.
+func (m *PasskeyMutation) ResetSincronizable() {
+	m.sincronizable = nil
+}
+
+// SetSincronizada sets the "sincronizada" field.
+func (m *PasskeyMutation) SetSincronizada(b bool) {
+	m.sincronizada = &b
+}
+
+// Sincronizada returns the value of the "sincronizada" field in the mutation.
+func (m *PasskeyMutation) Sincronizada() (r bool, exists bool) {
+	v := m.sincronizada
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSincronizada returns the old "sincronizada" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldSincronizada(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSincronizada is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSincronizada requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSincronizada: %w", err)
+	}
+	return oldValue.Sincronizada, nil
+}
+
+// ResetSincronizada resets all changes to the "sincronizada" field.
+func (m *PasskeyMutation) ResetSincronizada() {
+	m.sincronizada = nil
+}
+
+// SetFechaCreacion sets the "fecha_creacion" field.
+func (m *PasskeyMutation) SetFechaCreacion(t time.Time) {
+	m.fecha_creacion = &t
+}
+
+// FechaCreacion returns the value of the "fecha_creacion" field in the mutation.
+func (m *PasskeyMutation) FechaCreacion() (r time.Time, exists bool) {
+	v := m.fecha_creacion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaCreacion returns the old "fecha_creacion" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldFechaCreacion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaCreacion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaCreacion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaCreacion: %w", err)
+	}
+	return oldValue.FechaCreacion, nil
+}
+
+// ResetFechaCreacion resets all changes to the "fecha_creacion" field.
+func (m *PasskeyMutation) ResetFechaCreacion() {
+	m.fecha_creacion = nil
+}
+
+// SetFechaUltimoUso sets the "fecha_ultimo_uso" field.
+func (m *PasskeyMutation) SetFechaUltimoUso(t time.Time) {
+	m.fecha_ultimo_uso = &t
+}
+
+// FechaUltimoUso returns the value of the "fecha_ultimo_uso" field in the mutation.
+func (m *PasskeyMutation) FechaUltimoUso() (r time.Time, exists bool) {
+	v := m.fecha_ultimo_uso
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaUltimoUso returns the old "fecha_ultimo_uso" field's value of the Passkey entity.
+// If the Passkey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PasskeyMutation) OldFechaUltimoUso(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaUltimoUso is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaUltimoUso requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaUltimoUso: %w", err)
+	}
+	return oldValue.FechaUltimoUso, nil
+}
+
+// ClearFechaUltimoUso clears the value of the "fecha_ultimo_uso" field.
+func (m *PasskeyMutation) ClearFechaUltimoUso() {
+	m.fecha_ultimo_uso = nil
+	m.clearedFields[passkey.FieldFechaUltimoUso] = struct{}{}
+}
+
+// FechaUltimoUsoCleared returns if the "fecha_ultimo_uso" field was cleared in this mutation.
+func (m *PasskeyMutation) FechaUltimoUsoCleared() bool {
+	_, ok := m.clearedFields[passkey.FieldFechaUltimoUso]
+	return ok
+}
+
+// ResetFechaUltimoUso resets all changes to the "fecha_ultimo_uso" field.
+func (m *PasskeyMutation) ResetFechaUltimoUso() {
+	m.fecha_ultimo_uso = nil
+	delete(m.clearedFields, passkey.FieldFechaUltimoUso)
+}
+
+// SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by id.
+func (m *PasskeyMutation) SetCuentaID(id uuid.UUID) {
+	m.cuenta = &id
+}
+
+// ClearCuenta clears the "cuenta" edge to the CuentaUsuario entity.
+func (m *PasskeyMutation) ClearCuenta() {
+	m.clearedcuenta = true
+	m.clearedFields[passkey.FieldCuentaUsuarioID] = struct{}{}
+}
+
+// CuentaCleared reports if the "cuenta" edge to the CuentaUsuario entity was cleared.
+func (m *PasskeyMutation) CuentaCleared() bool {
+	return m.clearedcuenta
+}
+
+// CuentaID returns the "cuenta" edge ID in the mutation.
+func (m *PasskeyMutation) CuentaID() (id uuid.UUID, exists bool) {
+	if m.cuenta != nil {
+		return *m.cuenta, true
+	}
+	return
+}
+
+// CuentaIDs returns the "cuenta" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CuentaID instead. It exists only for internal usage by the builders.
+func (m *PasskeyMutation) CuentaIDs() (ids []uuid.UUID) {
+	if id := m.cuenta; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCuenta resets all changes to the "cuenta" edge.
+func (m *PasskeyMutation) ResetCuenta() {
+	m.cuenta = nil
+	m.clearedcuenta = false
+}
+
+// Where appends a list predicates to the PasskeyMutation builder.
+func (m *PasskeyMutation) Where(ps ...predicate.Passkey) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the PasskeyMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *PasskeyMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Passkey, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *PasskeyMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *PasskeyMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Passkey).
+func (m *PasskeyMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *PasskeyMutation) Fields() []string {
+	fields := make([]string, 0, 11)
+	if m.cuenta != nil {
+		fields = append(fields, passkey.FieldCuentaUsuarioID)
+	}
+	if m.nombre != nil {
+		fields = append(fields, passkey.FieldNombre)
+	}
+	if m.dominio != nil {
+		fields = append(fields, passkey.FieldDominio)
+	}
+	if m.credencial_id != nil {
+		fields = append(fields, passkey.FieldCredencialID)
+	}
+	if m.clave_publica != nil {
+		fields = append(fields, passkey.FieldClavePublica)
+	}
+	if m.transportes != nil {
+		fields = append(fields, passkey.FieldTransportes)
+	}
+	if m.contador != nil {
+		fields = append(fields, passkey.FieldContador)
+	}
+	if m.sincronizable != nil {
+		fields = append(fields, passkey.FieldSincronizable)
+	}
+	if m.sincronizada != nil {
+		fields = append(fields, passkey.FieldSincronizada)
+	}
+	if m.fecha_creacion != nil {
+		fields = append(fields, passkey.FieldFechaCreacion)
+	}
+	if m.fecha_ultimo_uso != nil {
+		fields = append(fields, passkey.FieldFechaUltimoUso)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *PasskeyMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case passkey.FieldCuentaUsuarioID:
+		return m.CuentaUsuarioID()
+	case passkey.FieldNombre:
+		return m.Nombre()
+	case passkey.FieldDominio:
+		return m.Dominio()
+	case passkey.FieldCredencialID:
+		return m.CredencialID()
+	case passkey.FieldClavePublica:
+		return m.ClavePublica()
+	case passkey.FieldTransportes:
+		return m.Transportes()
+	case passkey.FieldContador:
+		return m.Contador()
+	case passkey.FieldSincronizable:
+		return m.Sincronizable()
+	case passkey.FieldSincronizada:
+		return m.Sincronizada()
+	case passkey.FieldFechaCreacion:
+		return m.FechaCreacion()
+	case passkey.FieldFechaUltimoUso:
+		return m.FechaUltimoUso()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *PasskeyMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case passkey.FieldCuentaUsuarioID:
+		return m.OldCuentaUsuarioID(ctx)
+	case passkey.FieldNombre:
+		return m.OldNombre(ctx)
+	case passkey.FieldDominio:
+		return m.OldDominio(ctx)
+	case passkey.FieldCredencialID:
+		return m.OldCredencialID(ctx)
+	case passkey.FieldClavePublica:
+		return m.OldClavePublica(ctx)
+	case passkey.FieldTransportes:
+		return m.OldTransportes(ctx)
+	case passkey.FieldContador:
+		return m.OldContador(ctx)
+	case passkey.FieldSincronizable:
+		return m.OldSincronizable(ctx)
+	case passkey.FieldSincronizada:
+		return m.OldSincronizada(ctx)
+	case passkey.FieldFechaCreacion:
+		return m.OldFechaCreacion(ctx)
+	case passkey.FieldFechaUltimoUso:
+		return m.OldFechaUltimoUso(ctx)
+	}
+	return nil, fmt.Errorf("unknown Passkey field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *PasskeyMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case passkey.FieldCuentaUsuarioID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCuentaUsuarioID(v)
+		return nil
+	case passkey.FieldNombre:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNombre(v)
+		return nil
+	case passkey.FieldDominio:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDominio(v)
+		return nil
+	case passkey.FieldCredencialID:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCredencialID(v)
+		return nil
+	case passkey.FieldClavePublica:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClavePublica(v)
+		return nil
+	case passkey.FieldTransportes:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTransportes(v)
+		return nil
+	case passkey.FieldContador:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetContador(v)
+		return nil
+	case passkey.FieldSincronizable:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSincronizable(v)
+		return nil
+	case passkey.FieldSincronizada:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSincronizada(v)
+		return nil
+	case passkey.FieldFechaCreacion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaCreacion(v)
+		return nil
+	case passkey.FieldFechaUltimoUso:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaUltimoUso(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Passkey field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *PasskeyMutation) AddedFields() []string {
+	var fields []string
+	if m.addcontador != nil {
+		fields = append(fields, passkey.FieldContador)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *PasskeyMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case passkey.FieldContador:
+		return m.AddedContador()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *PasskeyMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case passkey.FieldContador:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddContador(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Passkey numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *PasskeyMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(passkey.FieldFechaUltimoUso) {
+		fields = append(fields, passkey.FieldFechaUltimoUso)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *PasskeyMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *PasskeyMutation) ClearField(name string) error {
+	switch name {
+	case passkey.FieldFechaUltimoUso:
+		m.ClearFechaUltimoUso()
+		return nil
+	}
+	return fmt.Errorf("unknown Passkey nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *PasskeyMutation) ResetField(name string) error {
+	switch name {
+	case passkey.FieldCuentaUsuarioID:
+		m.ResetCuentaUsuarioID()
+		return nil
+	case passkey.FieldNombre:
+		m.ResetNombre()
+		return nil
+	case passkey.FieldDominio:
+		m.ResetDominio()
+		return nil
+	case passkey.FieldCredencialID:
+		m.ResetCredencialID()
+		return nil
+	case passkey.FieldClavePublica:
+		m.ResetClavePublica()
+		return nil
+	case passkey.FieldTransportes:
+		m.ResetTransportes()
+		return nil
+	case passkey.FieldContador:
+		m.ResetContador()
+		return nil
+	case passkey.FieldSincronizable:
+		m.ResetSincronizable()
+		return nil
+	case passkey.FieldSincronizada:
+		m.ResetSincronizada()
+		return nil
+	case passkey.FieldFechaCreacion:
+		m.ResetFechaCreacion()
+		return nil
+	case passkey.FieldFechaUltimoUso:
+		m.ResetFechaUltimoUso()
+		return nil
+	}
+	return fmt.Errorf("unknown Passkey field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *PasskeyMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.cuenta != nil {
+		edges = append(edges, passkey.EdgeCuenta)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *PasskeyMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case passkey.EdgeCuenta:
+		if id := m.cuenta; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *PasskeyMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *PasskeyMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *PasskeyMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedcuenta {
+		edges = append(edges, passkey.EdgeCuenta)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *PasskeyMutation) EdgeCleared(name string) bool {
+	switch name {
+	case passkey.EdgeCuenta:
+		return m.clearedcuenta
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *PasskeyMutation) ClearEdge(name string) error {
+	switch name {
+	case passkey.EdgeCuenta:
+		m.ClearCuenta()
+		return nil
+	}
+	return fmt.Errorf("unknown Passkey unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *PasskeyMutation) ResetEdge(name string) error {
+	switch name {
+	case passkey.EdgeCuenta:
+		m.ResetCuenta()
+		return nil
+	}
+	return fmt.Errorf("unknown Passkey edge %s", name)
 }
 
 // ProveedorIdentidadMutation represents an operation that mutates the ProveedorIdentidad nodes in the graph.
@@ -20658,6 +23099,338 @@ func (m *ReplicaCuentaMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *ReplicaCuentaMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown ReplicaCuenta edge %s", name)
+}
+
+// RetoGastadoMutation represents an operation that mutates the RetoGastado nodes in the graph.
+type RetoGastadoMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *string
+	fecha_expiracion *time.Time
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*RetoGastado, error)
+	predicates       []predicate.RetoGastado
+}
+
+var _ ent.Mutation = (*RetoGastadoMutation)(nil)
+
+// retogastadoOption allows management of the mutation configuration using functional options.
+type retogastadoOption func(*RetoGastadoMutation)
+
+// newRetoGastadoMutation creates new mutation for the RetoGastado entity.
+func newRetoGastadoMutation(c config, op Op, opts ...retogastadoOption) *RetoGastadoMutation {
+	m := &RetoGastadoMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeRetoGastado,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withRetoGastadoID sets the ID field of the mutation.
+func withRetoGastadoID(id string) retogastadoOption {
+	return func(m *RetoGastadoMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *RetoGastado
+		)
+		m.oldValue = func(ctx context.Context) (*RetoGastado, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().RetoGastado.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withRetoGastado sets the old RetoGastado of the mutation.
+func withRetoGastado(node *RetoGastado) retogastadoOption {
+	return func(m *RetoGastadoMutation) {
+		m.oldValue = func(context.Context) (*RetoGastado, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m RetoGastadoMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m RetoGastadoMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of RetoGastado entities.
+func (m *RetoGastadoMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *RetoGastadoMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *RetoGastadoMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().RetoGastado.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetFechaExpiracion sets the "fecha_expiracion" field.
+func (m *RetoGastadoMutation) SetFechaExpiracion(t time.Time) {
+	m.fecha_expiracion = &t
+}
+
+// FechaExpiracion returns the value of the "fecha_expiracion" field in the mutation.
+func (m *RetoGastadoMutation) FechaExpiracion() (r time.Time, exists bool) {
+	v := m.fecha_expiracion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFechaExpiracion returns the old "fecha_expiracion" field's value of the RetoGastado entity.
+// If the RetoGastado object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RetoGastadoMutation) OldFechaExpiracion(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFechaExpiracion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFechaExpiracion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFechaExpiracion: %w", err)
+	}
+	return oldValue.FechaExpiracion, nil
+}
+
+// ResetFechaExpiracion resets all changes to the "fecha_expiracion" field.
+func (m *RetoGastadoMutation) ResetFechaExpiracion() {
+	m.fecha_expiracion = nil
+}
+
+// Where appends a list predicates to the RetoGastadoMutation builder.
+func (m *RetoGastadoMutation) Where(ps ...predicate.RetoGastado) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the RetoGastadoMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *RetoGastadoMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.RetoGastado, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *RetoGastadoMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *RetoGastadoMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (RetoGastado).
+func (m *RetoGastadoMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *RetoGastadoMutation) Fields() []string {
+	fields := make([]string, 0, 1)
+	if m.fecha_expiracion != nil {
+		fields = append(fields, retogastado.FieldFechaExpiracion)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *RetoGastadoMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case retogastado.FieldFechaExpiracion:
+		return m.FechaExpiracion()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *RetoGastadoMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case retogastado.FieldFechaExpiracion:
+		return m.OldFechaExpiracion(ctx)
+	}
+	return nil, fmt.Errorf("unknown RetoGastado field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RetoGastadoMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case retogastado.FieldFechaExpiracion:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFechaExpiracion(v)
+		return nil
+	}
+	return fmt.Errorf("unknown RetoGastado field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *RetoGastadoMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *RetoGastadoMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RetoGastadoMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown RetoGastado numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *RetoGastadoMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *RetoGastadoMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *RetoGastadoMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown RetoGastado nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *RetoGastadoMutation) ResetField(name string) error {
+	switch name {
+	case retogastado.FieldFechaExpiracion:
+		m.ResetFechaExpiracion()
+		return nil
+	}
+	return fmt.Errorf("unknown RetoGastado field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *RetoGastadoMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *RetoGastadoMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *RetoGastadoMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *RetoGastadoMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *RetoGastadoMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *RetoGastadoMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *RetoGastadoMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown RetoGastado unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *RetoGastadoMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown RetoGastado edge %s", name)
 }
 
 // RolMutation represents an operation that mutates the Rol nodes in the graph.
@@ -25014,6 +27787,8 @@ type TokenRecuperacionMutation struct {
 	fecha_uso        *time.Time
 	ip_solicitud     *string
 	ip_uso           *string
+	email            *string
+	deshace_desde    *time.Time
 	clearedFields    map[string]struct{}
 	cuenta           *uuid.UUID
 	clearedcuenta    bool
@@ -25489,6 +28264,104 @@ func (m *TokenRecuperacionMutation) ResetIPUso() {
 	delete(m.clearedFields, tokenrecuperacion.FieldIPUso)
 }
 
+// SetEmail sets the "email" field.
+func (m *TokenRecuperacionMutation) SetEmail(s string) {
+	m.email = &s
+}
+
+// Email returns the value of the "email" field in the mutation.
+func (m *TokenRecuperacionMutation) Email() (r string, exists bool) {
+	v := m.email
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEmail returns the old "email" field's value of the TokenRecuperacion entity.
+// If the TokenRecuperacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TokenRecuperacionMutation) OldEmail(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEmail is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEmail requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEmail: %w", err)
+	}
+	return oldValue.Email, nil
+}
+
+// ClearEmail clears the value of the "email" field.
+func (m *TokenRecuperacionMutation) ClearEmail() {
+	m.email = nil
+	m.clearedFields[tokenrecuperacion.FieldEmail] = struct{}{}
+}
+
+// EmailCleared returns if the "email" field was cleared in this mutation.
+func (m *TokenRecuperacionMutation) EmailCleared() bool {
+	_, ok := m.clearedFields[tokenrecuperacion.FieldEmail]
+	return ok
+}
+
+// ResetEmail resets all changes to the "email" field.
+func (m *TokenRecuperacionMutation) ResetEmail() {
+	m.email = nil
+	delete(m.clearedFields, tokenrecuperacion.FieldEmail)
+}
+
+// SetDeshaceDesde sets the "deshace_desde" field.
+func (m *TokenRecuperacionMutation) SetDeshaceDesde(t time.Time) {
+	m.deshace_desde = &t
+}
+
+// DeshaceDesde returns the value of the "deshace_desde" field in the mutation.
+func (m *TokenRecuperacionMutation) DeshaceDesde() (r time.Time, exists bool) {
+	v := m.deshace_desde
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeshaceDesde returns the old "deshace_desde" field's value of the TokenRecuperacion entity.
+// If the TokenRecuperacion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TokenRecuperacionMutation) OldDeshaceDesde(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeshaceDesde is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeshaceDesde requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeshaceDesde: %w", err)
+	}
+	return oldValue.DeshaceDesde, nil
+}
+
+// ClearDeshaceDesde clears the value of the "deshace_desde" field.
+func (m *TokenRecuperacionMutation) ClearDeshaceDesde() {
+	m.deshace_desde = nil
+	m.clearedFields[tokenrecuperacion.FieldDeshaceDesde] = struct{}{}
+}
+
+// DeshaceDesdeCleared returns if the "deshace_desde" field was cleared in this mutation.
+func (m *TokenRecuperacionMutation) DeshaceDesdeCleared() bool {
+	_, ok := m.clearedFields[tokenrecuperacion.FieldDeshaceDesde]
+	return ok
+}
+
+// ResetDeshaceDesde resets all changes to the "deshace_desde" field.
+func (m *TokenRecuperacionMutation) ResetDeshaceDesde() {
+	m.deshace_desde = nil
+	delete(m.clearedFields, tokenrecuperacion.FieldDeshaceDesde)
+}
+
 // SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by id.
 func (m *TokenRecuperacionMutation) SetCuentaID(id uuid.UUID) {
 	m.cuenta = &id
@@ -25563,7 +28436,7 @@ func (m *TokenRecuperacionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *TokenRecuperacionMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 11)
 	if m.cuenta != nil {
 		fields = append(fields, tokenrecuperacion.FieldCuentaUsuarioID)
 	}
@@ -25591,6 +28464,12 @@ func (m *TokenRecuperacionMutation) Fields() []string {
 	if m.ip_uso != nil {
 		fields = append(fields, tokenrecuperacion.FieldIPUso)
 	}
+	if m.email != nil {
+		fields = append(fields, tokenrecuperacion.FieldEmail)
+	}
+	if m.deshace_desde != nil {
+		fields = append(fields, tokenrecuperacion.FieldDeshaceDesde)
+	}
 	return fields
 }
 
@@ -25617,6 +28496,10 @@ func (m *TokenRecuperacionMutation) Field(name string) (ent.Value, bool) {
 		return m.IPSolicitud()
 	case tokenrecuperacion.FieldIPUso:
 		return m.IPUso()
+	case tokenrecuperacion.FieldEmail:
+		return m.Email()
+	case tokenrecuperacion.FieldDeshaceDesde:
+		return m.DeshaceDesde()
 	}
 	return nil, false
 }
@@ -25644,6 +28527,10 @@ func (m *TokenRecuperacionMutation) OldField(ctx context.Context, name string) (
 		return m.OldIPSolicitud(ctx)
 	case tokenrecuperacion.FieldIPUso:
 		return m.OldIPUso(ctx)
+	case tokenrecuperacion.FieldEmail:
+		return m.OldEmail(ctx)
+	case tokenrecuperacion.FieldDeshaceDesde:
+		return m.OldDeshaceDesde(ctx)
 	}
 	return nil, fmt.Errorf("unknown TokenRecuperacion field %s", name)
 }
@@ -25716,6 +28603,20 @@ func (m *TokenRecuperacionMutation) SetField(name string, value ent.Value) error
 		}
 		m.SetIPUso(v)
 		return nil
+	case tokenrecuperacion.FieldEmail:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEmail(v)
+		return nil
+	case tokenrecuperacion.FieldDeshaceDesde:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeshaceDesde(v)
+		return nil
 	}
 	return fmt.Errorf("unknown TokenRecuperacion field %s", name)
 }
@@ -25755,6 +28656,12 @@ func (m *TokenRecuperacionMutation) ClearedFields() []string {
 	if m.FieldCleared(tokenrecuperacion.FieldIPUso) {
 		fields = append(fields, tokenrecuperacion.FieldIPUso)
 	}
+	if m.FieldCleared(tokenrecuperacion.FieldEmail) {
+		fields = append(fields, tokenrecuperacion.FieldEmail)
+	}
+	if m.FieldCleared(tokenrecuperacion.FieldDeshaceDesde) {
+		fields = append(fields, tokenrecuperacion.FieldDeshaceDesde)
+	}
 	return fields
 }
 
@@ -25777,6 +28684,12 @@ func (m *TokenRecuperacionMutation) ClearField(name string) error {
 		return nil
 	case tokenrecuperacion.FieldIPUso:
 		m.ClearIPUso()
+		return nil
+	case tokenrecuperacion.FieldEmail:
+		m.ClearEmail()
+		return nil
+	case tokenrecuperacion.FieldDeshaceDesde:
+		m.ClearDeshaceDesde()
 		return nil
 	}
 	return fmt.Errorf("unknown TokenRecuperacion nullable field %s", name)
@@ -25812,6 +28725,12 @@ func (m *TokenRecuperacionMutation) ResetField(name string) error {
 		return nil
 	case tokenrecuperacion.FieldIPUso:
 		m.ResetIPUso()
+		return nil
+	case tokenrecuperacion.FieldEmail:
+		m.ResetEmail()
+		return nil
+	case tokenrecuperacion.FieldDeshaceDesde:
+		m.ResetDeshaceDesde()
 		return nil
 	}
 	return fmt.Errorf("unknown TokenRecuperacion field %s", name)

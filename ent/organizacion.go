@@ -44,7 +44,27 @@ type Organizacion struct {
 	FechaCreacion time.Time `json:"fecha_creacion,omitempty"`
 	// FechaModificacion holds the value of the "fecha_modificacion" field.
 	FechaModificacion time.Time `json:"fecha_modificacion,omitempty"`
-	selectValues      sql.SelectValues
+	// Whether its customers may sign in with a mailed code.
+	LoginPorEmail bool `json:"login_por_email,omitempty"`
+	// Whether its people's addresses are turned into places.
+	Geolocalizacion bool `json:"geolocalizacion,omitempty"`
+	// A hash of its logo, if it has one.
+	LogoHuella string `json:"logo_huella,omitempty"`
+	// Color holds the value of the "color" field.
+	Color string `json:"color,omitempty"`
+	// ZonaHoraria holds the value of the "zona_horaria" field.
+	ZonaHoraria string `json:"zona_horaria,omitempty"`
+	// Idioma holds the value of the "idioma" field.
+	Idioma organizacion.Idioma `json:"idioma,omitempty"`
+	// URLInicio holds the value of the "url_inicio" field.
+	URLInicio string `json:"url_inicio,omitempty"`
+	// ContactoSoporte holds the value of the "contacto_soporte" field.
+	ContactoSoporte string `json:"contacto_soporte,omitempty"`
+	// URLTerminos holds the value of the "url_terminos" field.
+	URLTerminos string `json:"url_terminos,omitempty"`
+	// URLPrivacidad holds the value of the "url_privacidad" field.
+	URLPrivacidad string `json:"url_privacidad,omitempty"`
+	selectValues  sql.SelectValues
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -54,11 +74,11 @@ func (*Organizacion) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case organizacion.FieldPolitica:
 			values[i] = new([]byte)
-		case organizacion.FieldSincronizacionHabilitada:
+		case organizacion.FieldSincronizacionHabilitada, organizacion.FieldLoginPorEmail, organizacion.FieldGeolocalizacion:
 			values[i] = new(sql.NullBool)
 		case organizacion.FieldID:
 			values[i] = new(sql.NullInt64)
-		case organizacion.FieldCodigo, organizacion.FieldSubdominio, organizacion.FieldRazonSocial, organizacion.FieldNombreComercial, organizacion.FieldTipoInstalacion, organizacion.FieldEstadoSuscripcion, organizacion.FieldPlanSuscripcion, organizacion.FieldMfaRequerido:
+		case organizacion.FieldCodigo, organizacion.FieldSubdominio, organizacion.FieldRazonSocial, organizacion.FieldNombreComercial, organizacion.FieldTipoInstalacion, organizacion.FieldEstadoSuscripcion, organizacion.FieldPlanSuscripcion, organizacion.FieldMfaRequerido, organizacion.FieldLogoHuella, organizacion.FieldColor, organizacion.FieldZonaHoraria, organizacion.FieldIdioma, organizacion.FieldURLInicio, organizacion.FieldContactoSoporte, organizacion.FieldURLTerminos, organizacion.FieldURLPrivacidad:
 			values[i] = new(sql.NullString)
 		case organizacion.FieldUltimaSincronizacion, organizacion.FieldFechaCreacion, organizacion.FieldFechaModificacion:
 			values[i] = new(sql.NullTime)
@@ -164,6 +184,66 @@ func (_m *Organizacion) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.FechaModificacion = value.Time
 			}
+		case organizacion.FieldLoginPorEmail:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field login_por_email", values[i])
+			} else if value.Valid {
+				_m.LoginPorEmail = value.Bool
+			}
+		case organizacion.FieldGeolocalizacion:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field geolocalizacion", values[i])
+			} else if value.Valid {
+				_m.Geolocalizacion = value.Bool
+			}
+		case organizacion.FieldLogoHuella:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field logo_huella", values[i])
+			} else if value.Valid {
+				_m.LogoHuella = value.String
+			}
+		case organizacion.FieldColor:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field color", values[i])
+			} else if value.Valid {
+				_m.Color = value.String
+			}
+		case organizacion.FieldZonaHoraria:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field zona_horaria", values[i])
+			} else if value.Valid {
+				_m.ZonaHoraria = value.String
+			}
+		case organizacion.FieldIdioma:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field idioma", values[i])
+			} else if value.Valid {
+				_m.Idioma = organizacion.Idioma(value.String)
+			}
+		case organizacion.FieldURLInicio:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field url_inicio", values[i])
+			} else if value.Valid {
+				_m.URLInicio = value.String
+			}
+		case organizacion.FieldContactoSoporte:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field contacto_soporte", values[i])
+			} else if value.Valid {
+				_m.ContactoSoporte = value.String
+			}
+		case organizacion.FieldURLTerminos:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field url_terminos", values[i])
+			} else if value.Valid {
+				_m.URLTerminos = value.String
+			}
+		case organizacion.FieldURLPrivacidad:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field url_privacidad", values[i])
+			} else if value.Valid {
+				_m.URLPrivacidad = value.String
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -240,6 +320,36 @@ func (_m *Organizacion) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("fecha_modificacion=")
 	builder.WriteString(_m.FechaModificacion.Format(time.ANSIC))
+	builder.WriteString(", ")
+	builder.WriteString("login_por_email=")
+	builder.WriteString(fmt.Sprintf("%v", _m.LoginPorEmail))
+	builder.WriteString(", ")
+	builder.WriteString("geolocalizacion=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Geolocalizacion))
+	builder.WriteString(", ")
+	builder.WriteString("logo_huella=")
+	builder.WriteString(_m.LogoHuella)
+	builder.WriteString(", ")
+	builder.WriteString("color=")
+	builder.WriteString(_m.Color)
+	builder.WriteString(", ")
+	builder.WriteString("zona_horaria=")
+	builder.WriteString(_m.ZonaHoraria)
+	builder.WriteString(", ")
+	builder.WriteString("idioma=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Idioma))
+	builder.WriteString(", ")
+	builder.WriteString("url_inicio=")
+	builder.WriteString(_m.URLInicio)
+	builder.WriteString(", ")
+	builder.WriteString("contacto_soporte=")
+	builder.WriteString(_m.ContactoSoporte)
+	builder.WriteString(", ")
+	builder.WriteString("url_terminos=")
+	builder.WriteString(_m.URLTerminos)
+	builder.WriteString(", ")
+	builder.WriteString("url_privacidad=")
+	builder.WriteString(_m.URLPrivacidad)
 	builder.WriteByte(')')
 	return builder.String()
 }

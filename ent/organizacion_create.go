@@ -173,6 +173,146 @@ func (_c *OrganizacionCreate) SetNillableFechaModificacion(v *time.Time) *Organi
 	return _c
 }
 
+// SetLoginPorEmail sets the "login_por_email" field.
+func (_c *OrganizacionCreate) SetLoginPorEmail(v bool) *OrganizacionCreate {
+	_c.mutation.SetLoginPorEmail(v)
+	return _c
+}
+
+// SetNillableLoginPorEmail sets the "login_por_email" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableLoginPorEmail(v *bool) *OrganizacionCreate {
+	if v != nil {
+		_c.SetLoginPorEmail(*v)
+	}
+	return _c
+}
+
+// SetGeolocalizacion sets the "geolocalizacion" field.
+func (_c *OrganizacionCreate) SetGeolocalizacion(v bool) *OrganizacionCreate {
+	_c.mutation.SetGeolocalizacion(v)
+	return _c
+}
+
+// SetNillableGeolocalizacion sets the "geolocalizacion" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableGeolocalizacion(v *bool) *OrganizacionCreate {
+	if v != nil {
+		_c.SetGeolocalizacion(*v)
+	}
+	return _c
+}
+
+// SetLogoHuella sets the "logo_huella" field.
+func (_c *OrganizacionCreate) SetLogoHuella(v string) *OrganizacionCreate {
+	_c.mutation.SetLogoHuella(v)
+	return _c
+}
+
+// SetNillableLogoHuella sets the "logo_huella" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableLogoHuella(v *string) *OrganizacionCreate {
+	if v != nil {
+		_c.SetLogoHuella(*v)
+	}
+	return _c
+}
+
+// SetColor sets the "color" field.
+func (_c *OrganizacionCreate) SetColor(v string) *OrganizacionCreate {
+	_c.mutation.SetColor(v)
+	return _c
+}
+
+// SetNillableColor sets the "color" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableColor(v *string) *OrganizacionCreate {
+	if v != nil {
+		_c.SetColor(*v)
+	}
+	return _c
+}
+
+// SetZonaHoraria sets the "zona_horaria" field.
+func (_c *OrganizacionCreate) SetZonaHoraria(v string) *OrganizacionCreate {
+	_c.mutation.SetZonaHoraria(v)
+	return _c
+}
+
+// SetNillableZonaHoraria sets the "zona_horaria" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableZonaHoraria(v *string) *OrganizacionCreate {
+	if v != nil {
+		_c.SetZonaHoraria(*v)
+	}
+	return _c
+}
+
+// SetIdioma sets the "idioma" field.
+func (_c *OrganizacionCreate) SetIdioma(v organizacion.Idioma) *OrganizacionCreate {
+	_c.mutation.SetIdioma(v)
+	return _c
+}
+
+// SetNillableIdioma sets the "idioma" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableIdioma(v *organizacion.Idioma) *OrganizacionCreate {
+	if v != nil {
+		_c.SetIdioma(*v)
+	}
+	return _c
+}
+
+// SetURLInicio sets the "url_inicio" field.
+func (_c *OrganizacionCreate) SetURLInicio(v string) *OrganizacionCreate {
+	_c.mutation.SetURLInicio(v)
+	return _c
+}
+
+// SetNillableURLInicio sets the "url_inicio" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableURLInicio(v *string) *OrganizacionCreate {
+	if v != nil {
+		_c.SetURLInicio(*v)
+	}
+	return _c
+}
+
+// SetContactoSoporte sets the "contacto_soporte" field.
+func (_c *OrganizacionCreate) SetContactoSoporte(v string) *OrganizacionCreate {
+	_c.mutation.SetContactoSoporte(v)
+	return _c
+}
+
+// SetNillableContactoSoporte sets the "contacto_soporte" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableContactoSoporte(v *string) *OrganizacionCreate {
+	if v != nil {
+		_c.SetContactoSoporte(*v)
+	}
+	return _c
+}
+
+// SetURLTerminos sets the "url_terminos" field.
+func (_c *OrganizacionCreate) SetURLTerminos(v string) *OrganizacionCreate {
+	_c.mutation.SetURLTerminos(v)
+	return _c
+}
+
+// SetNillableURLTerminos sets the "url_terminos" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableURLTerminos(v *string) *OrganizacionCreate {
+	if v != nil {
+		_c.SetURLTerminos(*v)
+	}
+	return _c
+}
+
+// SetURLPrivacidad sets the "url_privacidad" field.
+func (_c *OrganizacionCreate) SetURLPrivacidad(v string) *OrganizacionCreate {
+	_c.mutation.SetURLPrivacidad(v)
+	return _c
+}
+
+// SetNillableURLPrivacidad sets the "url_privacidad" field if the given value is not nil.
+func (_c *OrganizacionCreate) SetNillableURLPrivacidad(v *string) *OrganizacionCreate {
+	if v != nil {
+		_c.SetURLPrivacidad(*v)
+	}
+	return _c
+}
+
 // Mutation returns the OrganizacionMutation object of the builder.
 func (_c *OrganizacionCreate) Mutation() *OrganizacionMutation {
 	return _c.mutation
@@ -236,6 +376,14 @@ func (_c *OrganizacionCreate) defaults() {
 		v := organizacion.DefaultFechaModificacion()
 		_c.mutation.SetFechaModificacion(v)
 	}
+	if _, ok := _c.mutation.LoginPorEmail(); !ok {
+		v := organizacion.DefaultLoginPorEmail
+		_c.mutation.SetLoginPorEmail(v)
+	}
+	if _, ok := _c.mutation.Geolocalizacion(); !ok {
+		v := organizacion.DefaultGeolocalizacion
+		_c.mutation.SetGeolocalizacion(v)
+	}
 }
 
 // check runs all checks and user-defined validators on the builder.
@@ -294,6 +442,17 @@ func (_c *OrganizacionCreate) check() error {
 	case dialect.MySQL, dialect.SQLite:
 		if _, ok := _c.mutation.FechaModificacion(); !ok {
 			return &ValidationError{Name: "fecha_modificacion", err: errors.New(`ent: missing required field "Organizacion.fecha_modificacion"`)}
+		}
+	}
+	if _, ok := _c.mutation.LoginPorEmail(); !ok {
+		return &ValidationError{Name: "login_por_email", err: errors.New(`ent: missing required field "Organizacion.login_por_email"`)}
+	}
+	if _, ok := _c.mutation.Geolocalizacion(); !ok {
+		return &ValidationError{Name: "geolocalizacion", err: errors.New(`ent: missing required field "Organizacion.geolocalizacion"`)}
+	}
+	if v, ok := _c.mutation.Idioma(); ok {
+		if err := organizacion.IdiomaValidator(v); err != nil {
+			return &ValidationError{Name: "idioma", err: fmt.Errorf(`ent: validator failed for field "Organizacion.idioma": %w`, err)}
 		}
 	}
 	return nil
@@ -374,6 +533,46 @@ func (_c *OrganizacionCreate) createSpec() (*Organizacion, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.FechaModificacion(); ok {
 		_spec.SetField(organizacion.FieldFechaModificacion, field.TypeTime, value)
 		_node.FechaModificacion = value
+	}
+	if value, ok := _c.mutation.LoginPorEmail(); ok {
+		_spec.SetField(organizacion.FieldLoginPorEmail, field.TypeBool, value)
+		_node.LoginPorEmail = value
+	}
+	if value, ok := _c.mutation.Geolocalizacion(); ok {
+		_spec.SetField(organizacion.FieldGeolocalizacion, field.TypeBool, value)
+		_node.Geolocalizacion = value
+	}
+	if value, ok := _c.mutation.LogoHuella(); ok {
+		_spec.SetField(organizacion.FieldLogoHuella, field.TypeString, value)
+		_node.LogoHuella = value
+	}
+	if value, ok := _c.mutation.Color(); ok {
+		_spec.SetField(organizacion.FieldColor, field.TypeString, value)
+		_node.Color = value
+	}
+	if value, ok := _c.mutation.ZonaHoraria(); ok {
+		_spec.SetField(organizacion.FieldZonaHoraria, field.TypeString, value)
+		_node.ZonaHoraria = value
+	}
+	if value, ok := _c.mutation.Idioma(); ok {
+		_spec.SetField(organizacion.FieldIdioma, field.TypeEnum, value)
+		_node.Idioma = value
+	}
+	if value, ok := _c.mutation.URLInicio(); ok {
+		_spec.SetField(organizacion.FieldURLInicio, field.TypeString, value)
+		_node.URLInicio = value
+	}
+	if value, ok := _c.mutation.ContactoSoporte(); ok {
+		_spec.SetField(organizacion.FieldContactoSoporte, field.TypeString, value)
+		_node.ContactoSoporte = value
+	}
+	if value, ok := _c.mutation.URLTerminos(); ok {
+		_spec.SetField(organizacion.FieldURLTerminos, field.TypeString, value)
+		_node.URLTerminos = value
+	}
+	if value, ok := _c.mutation.URLPrivacidad(); ok {
+		_spec.SetField(organizacion.FieldURLPrivacidad, field.TypeString, value)
+		_node.URLPrivacidad = value
 	}
 	return _node, _spec
 }
@@ -598,6 +797,174 @@ func (u *OrganizacionUpsert) SetFechaModificacion(v time.Time) *OrganizacionUpse
 // UpdateFechaModificacion sets the "fecha_modificacion" field to the value that was provided on create.
 func (u *OrganizacionUpsert) UpdateFechaModificacion() *OrganizacionUpsert {
 	u.SetExcluded(organizacion.FieldFechaModificacion)
+	return u
+}
+
+// SetLoginPorEmail sets the "login_por_email" field.
+func (u *OrganizacionUpsert) SetLoginPorEmail(v bool) *OrganizacionUpsert {
+	u.Set(organizacion.FieldLoginPorEmail, v)
+	return u
+}
+
+// UpdateLoginPorEmail sets the "login_por_email" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateLoginPorEmail() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldLoginPorEmail)
+	return u
+}
+
+// SetGeolocalizacion sets the "geolocalizacion" field.
+func (u *OrganizacionUpsert) SetGeolocalizacion(v bool) *OrganizacionUpsert {
+	u.Set(organizacion.FieldGeolocalizacion, v)
+	return u
+}
+
+// UpdateGeolocalizacion sets the "geolocalizacion" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateGeolocalizacion() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldGeolocalizacion)
+	return u
+}
+
+// SetLogoHuella sets the "logo_huella" field.
+func (u *OrganizacionUpsert) SetLogoHuella(v string) *OrganizacionUpsert {
+	u.Set(organizacion.FieldLogoHuella, v)
+	return u
+}
+
+// UpdateLogoHuella sets the "logo_huella" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateLogoHuella() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldLogoHuella)
+	return u
+}
+
+// ClearLogoHuella clears the value of the "logo_huella" field.
+func (u *OrganizacionUpsert) ClearLogoHuella() *OrganizacionUpsert {
+	u.SetNull(organizacion.FieldLogoHuella)
+	return u
+}
+
+// SetColor sets the "color" field.
+func (u *OrganizacionUpsert) SetColor(v string) *OrganizacionUpsert {
+	u.Set(organizacion.FieldColor, v)
+	return u
+}
+
+// UpdateColor sets the "color" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateColor() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldColor)
+	return u
+}
+
+// ClearColor clears the value of the "color" field.
+func (u *OrganizacionUpsert) ClearColor() *OrganizacionUpsert {
+	u.SetNull(organizacion.FieldColor)
+	return u
+}
+
+// SetZonaHoraria sets the "zona_horaria" field.
+func (u *OrganizacionUpsert) SetZonaHoraria(v string) *OrganizacionUpsert {
+	u.Set(organizacion.FieldZonaHoraria, v)
+	return u
+}
+
+// UpdateZonaHoraria sets the "zona_horaria" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateZonaHoraria() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldZonaHoraria)
+	return u
+}
+
+// ClearZonaHoraria clears the value of the "zona_horaria" field.
+func (u *OrganizacionUpsert) ClearZonaHoraria() *OrganizacionUpsert {
+	u.SetNull(organizacion.FieldZonaHoraria)
+	return u
+}
+
+// SetIdioma sets the "idioma" field.
+func (u *OrganizacionUpsert) SetIdioma(v organizacion.Idioma) *OrganizacionUpsert {
+	u.Set(organizacion.FieldIdioma, v)
+	return u
+}
+
+// UpdateIdioma sets the "idioma" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateIdioma() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldIdioma)
+	return u
+}
+
+// ClearIdioma clears the value of the "idioma" field.
+func (u *OrganizacionUpsert) ClearIdioma() *OrganizacionUpsert {
+	u.SetNull(organizacion.FieldIdioma)
+	return u
+}
+
+// SetURLInicio sets the "url_inicio" field.
+func (u *OrganizacionUpsert) SetURLInicio(v string) *OrganizacionUpsert {
+	u.Set(organizacion.FieldURLInicio, v)
+	return u
+}
+
+// UpdateURLInicio sets the "url_inicio" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateURLInicio() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldURLInicio)
+	return u
+}
+
+// ClearURLInicio clears the value of the "url_inicio" field.
+func (u *OrganizacionUpsert) ClearURLInicio() *OrganizacionUpsert {
+	u.SetNull(organizacion.FieldURLInicio)
+	return u
+}
+
+// SetContactoSoporte sets the "contacto_soporte" field.
+func (u *OrganizacionUpsert) SetContactoSoporte(v string) *OrganizacionUpsert {
+	u.Set(organizacion.FieldContactoSoporte, v)
+	return u
+}
+
+// UpdateContactoSoporte sets the "contacto_soporte" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateContactoSoporte() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldContactoSoporte)
+	return u
+}
+
+// ClearContactoSoporte clears the value of the "contacto_soporte" field.
+func (u *OrganizacionUpsert) ClearContactoSoporte() *OrganizacionUpsert {
+	u.SetNull(organizacion.FieldContactoSoporte)
+	return u
+}
+
+// SetURLTerminos sets the "url_terminos" field.
+func (u *OrganizacionUpsert) SetURLTerminos(v string) *OrganizacionUpsert {
+	u.Set(organizacion.FieldURLTerminos, v)
+	return u
+}
+
+// UpdateURLTerminos sets the "url_terminos" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateURLTerminos() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldURLTerminos)
+	return u
+}
+
+// ClearURLTerminos clears the value of the "url_terminos" field.
+func (u *OrganizacionUpsert) ClearURLTerminos() *OrganizacionUpsert {
+	u.SetNull(organizacion.FieldURLTerminos)
+	return u
+}
+
+// SetURLPrivacidad sets the "url_privacidad" field.
+func (u *OrganizacionUpsert) SetURLPrivacidad(v string) *OrganizacionUpsert {
+	u.Set(organizacion.FieldURLPrivacidad, v)
+	return u
+}
+
+// UpdateURLPrivacidad sets the "url_privacidad" field to the value that was provided on create.
+func (u *OrganizacionUpsert) UpdateURLPrivacidad() *OrganizacionUpsert {
+	u.SetExcluded(organizacion.FieldURLPrivacidad)
+	return u
+}
+
+// ClearURLPrivacidad clears the value of the "url_privacidad" field.
+func (u *OrganizacionUpsert) ClearURLPrivacidad() *OrganizacionUpsert {
+	u.SetNull(organizacion.FieldURLPrivacidad)
 	return u
 }
 
@@ -841,6 +1208,202 @@ func (u *OrganizacionUpsertOne) SetFechaModificacion(v time.Time) *OrganizacionU
 func (u *OrganizacionUpsertOne) UpdateFechaModificacion() *OrganizacionUpsertOne {
 	return u.Update(func(s *OrganizacionUpsert) {
 		s.UpdateFechaModificacion()
+	})
+}
+
+// SetLoginPorEmail sets the "login_por_email" field.
+func (u *OrganizacionUpsertOne) SetLoginPorEmail(v bool) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetLoginPorEmail(v)
+	})
+}
+
+// UpdateLoginPorEmail sets the "login_por_email" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateLoginPorEmail() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateLoginPorEmail()
+	})
+}
+
+// SetGeolocalizacion sets the "geolocalizacion" field.
+func (u *OrganizacionUpsertOne) SetGeolocalizacion(v bool) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetGeolocalizacion(v)
+	})
+}
+
+// UpdateGeolocalizacion sets the "geolocalizacion" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateGeolocalizacion() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateGeolocalizacion()
+	})
+}
+
+// SetLogoHuella sets the "logo_huella" field.
+func (u *OrganizacionUpsertOne) SetLogoHuella(v string) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetLogoHuella(v)
+	})
+}
+
+// UpdateLogoHuella sets the "logo_huella" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateLogoHuella() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateLogoHuella()
+	})
+}
+
+// ClearLogoHuella clears the value of the "logo_huella" field.
+func (u *OrganizacionUpsertOne) ClearLogoHuella() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearLogoHuella()
+	})
+}
+
+// SetColor sets the "color" field.
+func (u *OrganizacionUpsertOne) SetColor(v string) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetColor(v)
+	})
+}
+
+// UpdateColor sets the "color" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateColor() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateColor()
+	})
+}
+
+// ClearColor clears the value of the "color" field.
+func (u *OrganizacionUpsertOne) ClearColor() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearColor()
+	})
+}
+
+// SetZonaHoraria sets the "zona_horaria" field.
+func (u *OrganizacionUpsertOne) SetZonaHoraria(v string) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetZonaHoraria(v)
+	})
+}
+
+// UpdateZonaHoraria sets the "zona_horaria" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateZonaHoraria() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateZonaHoraria()
+	})
+}
+
+// ClearZonaHoraria clears the value of the "zona_horaria" field.
+func (u *OrganizacionUpsertOne) ClearZonaHoraria() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearZonaHoraria()
+	})
+}
+
+// SetIdioma sets the "idioma" field.
+func (u *OrganizacionUpsertOne) SetIdioma(v organizacion.Idioma) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetIdioma(v)
+	})
+}
+
+// UpdateIdioma sets the "idioma" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateIdioma() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateIdioma()
+	})
+}
+
+// ClearIdioma clears the value of the "idioma" field.
+func (u *OrganizacionUpsertOne) ClearIdioma() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearIdioma()
+	})
+}
+
+// SetURLInicio sets the "url_inicio" field.
+func (u *OrganizacionUpsertOne) SetURLInicio(v string) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetURLInicio(v)
+	})
+}
+
+// UpdateURLInicio sets the "url_inicio" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateURLInicio() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateURLInicio()
+	})
+}
+
+// ClearURLInicio clears the value of the "url_inicio" field.
+func (u *OrganizacionUpsertOne) ClearURLInicio() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearURLInicio()
+	})
+}
+
+// SetContactoSoporte sets the "contacto_soporte" field.
+func (u *OrganizacionUpsertOne) SetContactoSoporte(v string) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetContactoSoporte(v)
+	})
+}
+
+// UpdateContactoSoporte sets the "contacto_soporte" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateContactoSoporte() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateContactoSoporte()
+	})
+}
+
+// ClearContactoSoporte clears the value of the "contacto_soporte" field.
+func (u *OrganizacionUpsertOne) ClearContactoSoporte() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearContactoSoporte()
+	})
+}
+
+// SetURLTerminos sets the "url_terminos" field.
+func (u *OrganizacionUpsertOne) SetURLTerminos(v string) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetURLTerminos(v)
+	})
+}
+
+// UpdateURLTerminos sets the "url_terminos" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateURLTerminos() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateURLTerminos()
+	})
+}
+
+// ClearURLTerminos clears the value of the "url_terminos" field.
+func (u *OrganizacionUpsertOne) ClearURLTerminos() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearURLTerminos()
+	})
+}
+
+// SetURLPrivacidad sets the "url_privacidad" field.
+func (u *OrganizacionUpsertOne) SetURLPrivacidad(v string) *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetURLPrivacidad(v)
+	})
+}
+
+// UpdateURLPrivacidad sets the "url_privacidad" field to the value that was provided on create.
+func (u *OrganizacionUpsertOne) UpdateURLPrivacidad() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateURLPrivacidad()
+	})
+}
+
+// ClearURLPrivacidad clears the value of the "url_privacidad" field.
+func (u *OrganizacionUpsertOne) ClearURLPrivacidad() *OrganizacionUpsertOne {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearURLPrivacidad()
 	})
 }
 
@@ -1248,6 +1811,202 @@ func (u *OrganizacionUpsertBulk) SetFechaModificacion(v time.Time) *Organizacion
 func (u *OrganizacionUpsertBulk) UpdateFechaModificacion() *OrganizacionUpsertBulk {
 	return u.Update(func(s *OrganizacionUpsert) {
 		s.UpdateFechaModificacion()
+	})
+}
+
+// SetLoginPorEmail sets the "login_por_email" field.
+func (u *OrganizacionUpsertBulk) SetLoginPorEmail(v bool) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetLoginPorEmail(v)
+	})
+}
+
+// UpdateLoginPorEmail sets the "login_por_email" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateLoginPorEmail() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateLoginPorEmail()
+	})
+}
+
+// SetGeolocalizacion sets the "geolocalizacion" field.
+func (u *OrganizacionUpsertBulk) SetGeolocalizacion(v bool) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetGeolocalizacion(v)
+	})
+}
+
+// UpdateGeolocalizacion sets the "geolocalizacion" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateGeolocalizacion() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateGeolocalizacion()
+	})
+}
+
+// SetLogoHuella sets the "logo_huella" field.
+func (u *OrganizacionUpsertBulk) SetLogoHuella(v string) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetLogoHuella(v)
+	})
+}
+
+// UpdateLogoHuella sets the "logo_huella" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateLogoHuella() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateLogoHuella()
+	})
+}
+
+// ClearLogoHuella clears the value of the "logo_huella" field.
+func (u *OrganizacionUpsertBulk) ClearLogoHuella() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearLogoHuella()
+	})
+}
+
+// SetColor sets the "color" field.
+func (u *OrganizacionUpsertBulk) SetColor(v string) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetColor(v)
+	})
+}
+
+// UpdateColor sets the "color" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateColor() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateColor()
+	})
+}
+
+// ClearColor clears the value of the "color" field.
+func (u *OrganizacionUpsertBulk) ClearColor() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearColor()
+	})
+}
+
+// SetZonaHoraria sets the "zona_horaria" field.
+func (u *OrganizacionUpsertBulk) SetZonaHoraria(v string) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetZonaHoraria(v)
+	})
+}
+
+// UpdateZonaHoraria sets the "zona_horaria" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateZonaHoraria() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateZonaHoraria()
+	})
+}
+
+// ClearZonaHoraria clears the value of the "zona_horaria" field.
+func (u *OrganizacionUpsertBulk) ClearZonaHoraria() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearZonaHoraria()
+	})
+}
+
+// SetIdioma sets the "idioma" field.
+func (u *OrganizacionUpsertBulk) SetIdioma(v organizacion.Idioma) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetIdioma(v)
+	})
+}
+
+// UpdateIdioma sets the "idioma" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateIdioma() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateIdioma()
+	})
+}
+
+// ClearIdioma clears the value of the "idioma" field.
+func (u *OrganizacionUpsertBulk) ClearIdioma() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearIdioma()
+	})
+}
+
+// SetURLInicio sets the "url_inicio" field.
+func (u *OrganizacionUpsertBulk) SetURLInicio(v string) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetURLInicio(v)
+	})
+}
+
+// UpdateURLInicio sets the "url_inicio" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateURLInicio() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateURLInicio()
+	})
+}
+
+// ClearURLInicio clears the value of the "url_inicio" field.
+func (u *OrganizacionUpsertBulk) ClearURLInicio() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearURLInicio()
+	})
+}
+
+// SetContactoSoporte sets the "contacto_soporte" field.
+func (u *OrganizacionUpsertBulk) SetContactoSoporte(v string) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetContactoSoporte(v)
+	})
+}
+
+// UpdateContactoSoporte sets the "contacto_soporte" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateContactoSoporte() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateContactoSoporte()
+	})
+}
+
+// ClearContactoSoporte clears the value of the "contacto_soporte" field.
+func (u *OrganizacionUpsertBulk) ClearContactoSoporte() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearContactoSoporte()
+	})
+}
+
+// SetURLTerminos sets the "url_terminos" field.
+func (u *OrganizacionUpsertBulk) SetURLTerminos(v string) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetURLTerminos(v)
+	})
+}
+
+// UpdateURLTerminos sets the "url_terminos" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateURLTerminos() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateURLTerminos()
+	})
+}
+
+// ClearURLTerminos clears the value of the "url_terminos" field.
+func (u *OrganizacionUpsertBulk) ClearURLTerminos() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearURLTerminos()
+	})
+}
+
+// SetURLPrivacidad sets the "url_privacidad" field.
+func (u *OrganizacionUpsertBulk) SetURLPrivacidad(v string) *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.SetURLPrivacidad(v)
+	})
+}
+
+// UpdateURLPrivacidad sets the "url_privacidad" field to the value that was provided on create.
+func (u *OrganizacionUpsertBulk) UpdateURLPrivacidad() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.UpdateURLPrivacidad()
+	})
+}
+
+// ClearURLPrivacidad clears the value of the "url_privacidad" field.
+func (u *OrganizacionUpsertBulk) ClearURLPrivacidad() *OrganizacionUpsertBulk {
+	return u.Update(func(s *OrganizacionUpsert) {
+		s.ClearURLPrivacidad()
 	})
 }
 

@@ -221,6 +221,194 @@ func (_u *OrganizacionUpdate) SetNillableFechaModificacion(v *time.Time) *Organi
 	return _u
 }
 
+// SetLoginPorEmail sets the "login_por_email" field.
+func (_u *OrganizacionUpdate) SetLoginPorEmail(v bool) *OrganizacionUpdate {
+	_u.mutation.SetLoginPorEmail(v)
+	return _u
+}
+
+// SetNillableLoginPorEmail sets the "login_por_email" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableLoginPorEmail(v *bool) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetLoginPorEmail(*v)
+	}
+	return _u
+}
+
+// SetGeolocalizacion sets the "geolocalizacion" field.
+func (_u *OrganizacionUpdate) SetGeolocalizacion(v bool) *OrganizacionUpdate {
+	_u.mutation.SetGeolocalizacion(v)
+	return _u
+}
+
+// SetNillableGeolocalizacion sets the "geolocalizacion" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableGeolocalizacion(v *bool) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetGeolocalizacion(*v)
+	}
+	return _u
+}
+
+// SetLogoHuella sets the "logo_huella" field.
+func (_u *OrganizacionUpdate) SetLogoHuella(v string) *OrganizacionUpdate {
+	_u.mutation.SetLogoHuella(v)
+	return _u
+}
+
+// SetNillableLogoHuella sets the "logo_huella" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableLogoHuella(v *string) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetLogoHuella(*v)
+	}
+	return _u
+}
+
+// ClearLogoHuella clears the value of the "logo_huella" field.
+func (_u *OrganizacionUpdate) ClearLogoHuella() *OrganizacionUpdate {
+	_u.mutation.ClearLogoHuella()
+	return _u
+}
+
+// SetColor sets the "color" field.
+func (_u *OrganizacionUpdate) SetColor(v string) *OrganizacionUpdate {
+	_u.mutation.SetColor(v)
+	return _u
+}
+
+// SetNillableColor sets the "color" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableColor(v *string) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetColor(*v)
+	}
+	return _u
+}
+
+// ClearColor clears the value of the "color" field.
+func (_u *OrganizacionUpdate) ClearColor() *OrganizacionUpdate {
+	_u.mutation.ClearColor()
+	return _u
+}
+
+// SetZonaHoraria sets the "zona_horaria" field.
+func (_u *OrganizacionUpdate) SetZonaHoraria(v string) *OrganizacionUpdate {
+	_u.mutation.SetZonaHoraria(v)
+	return _u
+}
+
+// SetNillableZonaHoraria sets the "zona_horaria" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableZonaHoraria(v *string) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetZonaHoraria(*v)
+	}
+	return _u
+}
+
+// ClearZonaHoraria clears the value of the "zona_horaria" field.
+func (_u *OrganizacionUpdate) ClearZonaHoraria() *OrganizacionUpdate {
+	_u.mutation.ClearZonaHoraria()
+	return _u
+}
+
+// SetIdioma sets the "idioma" field.
+func (_u *OrganizacionUpdate) SetIdioma(v organizacion.Idioma) *OrganizacionUpdate {
+	_u.mutation.SetIdioma(v)
+	return _u
+}
+
+// SetNillableIdioma sets the "idioma" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableIdioma(v *organizacion.Idioma) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetIdioma(*v)
+	}
+	return _u
+}
+
+// ClearIdioma clears the value of the "idioma" field.
+func (_u *OrganizacionUpdate) ClearIdioma() *OrganizacionUpdate {
+	_u.mutation.ClearIdioma()
+	return _u
+}
+
+// SetURLInicio sets the "url_inicio" field.
+func (_u *OrganizacionUpdate) SetURLInicio(v string) *OrganizacionUpdate {
+	_u.mutation.SetURLInicio(v)
+	return _u
+}
+
+// SetNillableURLInicio sets the "url_inicio" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableURLInicio(v *string) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetURLInicio(*v)
+	}
+	return _u
+}
+
+// ClearURLInicio clears the value of the "url_inicio" field.
+func (_u *OrganizacionUpdate) ClearURLInicio() *OrganizacionUpdate {
+	_u.mutation.ClearURLInicio()
+	return _u
+}
+
+// SetContactoSoporte sets the "contacto_soporte" field.
+func (_u *OrganizacionUpdate) SetContactoSoporte(v string) *OrganizacionUpdate {
+	_u.mutation.SetContactoSoporte(v)
+	return _u
+}
+
+// SetNillableContactoSoporte sets the "contacto_soporte" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableContactoSoporte(v *string) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetContactoSoporte(*v)
+	}
+	return _u
+}
+
+// ClearContactoSoporte clears the value of the "contacto_soporte" field.
+func (_u *OrganizacionUpdate) ClearContactoSoporte() *OrganizacionUpdate {
+	_u.mutation.ClearContactoSoporte()
+	return _u
+}
+
+// SetURLTerminos sets the "url_terminos" field.
+func (_u *OrganizacionUpdate) SetURLTerminos(v string) *OrganizacionUpdate {
+	_u.mutation.SetURLTerminos(v)
+	return _u
+}
+
+// SetNillableURLTerminos sets the "url_terminos" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableURLTerminos(v *string) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetURLTerminos(*v)
+	}
+	return _u
+}
+
+// ClearURLTerminos clears the value of the "url_terminos" field.
+func (_u *OrganizacionUpdate) ClearURLTerminos() *OrganizacionUpdate {
+	_u.mutation.ClearURLTerminos()
+	return _u
+}
+
+// SetURLPrivacidad sets the "url_privacidad" field.
+func (_u *OrganizacionUpdate) SetURLPrivacidad(v string) *OrganizacionUpdate {
+	_u.mutation.SetURLPrivacidad(v)
+	return _u
+}
+
+// SetNillableURLPrivacidad sets the "url_privacidad" field if the given value is not nil.
+func (_u *OrganizacionUpdate) SetNillableURLPrivacidad(v *string) *OrganizacionUpdate {
+	if v != nil {
+		_u.SetURLPrivacidad(*v)
+	}
+	return _u
+}
+
+// ClearURLPrivacidad clears the value of the "url_privacidad" field.
+func (_u *OrganizacionUpdate) ClearURLPrivacidad() *OrganizacionUpdate {
+	_u.mutation.ClearURLPrivacidad()
+	return _u
+}
+
 // Mutation returns the OrganizacionMutation object of the builder.
 func (_u *OrganizacionUpdate) Mutation() *OrganizacionMutation {
 	return _u.mutation
@@ -273,6 +461,11 @@ func (_u *OrganizacionUpdate) check() error {
 	if v, ok := _u.mutation.MfaRequerido(); ok {
 		if err := organizacion.MfaRequeridoValidator(v); err != nil {
 			return &ValidationError{Name: "mfa_requerido", err: fmt.Errorf(`ent: validator failed for field "Organizacion.mfa_requerido": %w`, err)}
+		}
+	}
+	if v, ok := _u.mutation.Idioma(); ok {
+		if err := organizacion.IdiomaValidator(v); err != nil {
+			return &ValidationError{Name: "idioma", err: fmt.Errorf(`ent: validator failed for field "Organizacion.idioma": %w`, err)}
 		}
 	}
 	return nil
@@ -343,6 +536,60 @@ func (_u *OrganizacionUpdate) sqlSave(ctx context.Context) (_node int, err error
 	}
 	if value, ok := _u.mutation.FechaModificacion(); ok {
 		_spec.SetField(organizacion.FieldFechaModificacion, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.LoginPorEmail(); ok {
+		_spec.SetField(organizacion.FieldLoginPorEmail, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Geolocalizacion(); ok {
+		_spec.SetField(organizacion.FieldGeolocalizacion, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.LogoHuella(); ok {
+		_spec.SetField(organizacion.FieldLogoHuella, field.TypeString, value)
+	}
+	if _u.mutation.LogoHuellaCleared() {
+		_spec.ClearField(organizacion.FieldLogoHuella, field.TypeString)
+	}
+	if value, ok := _u.mutation.Color(); ok {
+		_spec.SetField(organizacion.FieldColor, field.TypeString, value)
+	}
+	if _u.mutation.ColorCleared() {
+		_spec.ClearField(organizacion.FieldColor, field.TypeString)
+	}
+	if value, ok := _u.mutation.ZonaHoraria(); ok {
+		_spec.SetField(organizacion.FieldZonaHoraria, field.TypeString, value)
+	}
+	if _u.mutation.ZonaHorariaCleared() {
+		_spec.ClearField(organizacion.FieldZonaHoraria, field.TypeString)
+	}
+	if value, ok := _u.mutation.Idioma(); ok {
+		_spec.SetField(organizacion.FieldIdioma, field.TypeEnum, value)
+	}
+	if _u.mutation.IdiomaCleared() {
+		_spec.ClearField(organizacion.FieldIdioma, field.TypeEnum)
+	}
+	if value, ok := _u.mutation.URLInicio(); ok {
+		_spec.SetField(organizacion.FieldURLInicio, field.TypeString, value)
+	}
+	if _u.mutation.URLInicioCleared() {
+		_spec.ClearField(organizacion.FieldURLInicio, field.TypeString)
+	}
+	if value, ok := _u.mutation.ContactoSoporte(); ok {
+		_spec.SetField(organizacion.FieldContactoSoporte, field.TypeString, value)
+	}
+	if _u.mutation.ContactoSoporteCleared() {
+		_spec.ClearField(organizacion.FieldContactoSoporte, field.TypeString)
+	}
+	if value, ok := _u.mutation.URLTerminos(); ok {
+		_spec.SetField(organizacion.FieldURLTerminos, field.TypeString, value)
+	}
+	if _u.mutation.URLTerminosCleared() {
+		_spec.ClearField(organizacion.FieldURLTerminos, field.TypeString)
+	}
+	if value, ok := _u.mutation.URLPrivacidad(); ok {
+		_spec.SetField(organizacion.FieldURLPrivacidad, field.TypeString, value)
+	}
+	if _u.mutation.URLPrivacidadCleared() {
+		_spec.ClearField(organizacion.FieldURLPrivacidad, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -558,6 +805,194 @@ func (_u *OrganizacionUpdateOne) SetNillableFechaModificacion(v *time.Time) *Org
 	return _u
 }
 
+// SetLoginPorEmail sets the "login_por_email" field.
+func (_u *OrganizacionUpdateOne) SetLoginPorEmail(v bool) *OrganizacionUpdateOne {
+	_u.mutation.SetLoginPorEmail(v)
+	return _u
+}
+
+// SetNillableLoginPorEmail sets the "login_por_email" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableLoginPorEmail(v *bool) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetLoginPorEmail(*v)
+	}
+	return _u
+}
+
+// SetGeolocalizacion sets the "geolocalizacion" field.
+func (_u *OrganizacionUpdateOne) SetGeolocalizacion(v bool) *OrganizacionUpdateOne {
+	_u.mutation.SetGeolocalizacion(v)
+	return _u
+}
+
+// SetNillableGeolocalizacion sets the "geolocalizacion" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableGeolocalizacion(v *bool) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetGeolocalizacion(*v)
+	}
+	return _u
+}
+
+// SetLogoHuella sets the "logo_huella" field.
+func (_u *OrganizacionUpdateOne) SetLogoHuella(v string) *OrganizacionUpdateOne {
+	_u.mutation.SetLogoHuella(v)
+	return _u
+}
+
+// SetNillableLogoHuella sets the "logo_huella" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableLogoHuella(v *string) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetLogoHuella(*v)
+	}
+	return _u
+}
+
+// ClearLogoHuella clears the value of the "logo_huella" field.
+func (_u *OrganizacionUpdateOne) ClearLogoHuella() *OrganizacionUpdateOne {
+	_u.mutation.ClearLogoHuella()
+	return _u
+}
+
+// SetColor sets the "color" field.
+func (_u *OrganizacionUpdateOne) SetColor(v string) *OrganizacionUpdateOne {
+	_u.mutation.SetColor(v)
+	return _u
+}
+
+// SetNillableColor sets the "color" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableColor(v *string) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetColor(*v)
+	}
+	return _u
+}
+
+// ClearColor clears the value of the "color" field.
+func (_u *OrganizacionUpdateOne) ClearColor() *OrganizacionUpdateOne {
+	_u.mutation.ClearColor()
+	return _u
+}
+
+// SetZonaHoraria sets the "zona_horaria" field.
+func (_u *OrganizacionUpdateOne) SetZonaHoraria(v string) *OrganizacionUpdateOne {
+	_u.mutation.SetZonaHoraria(v)
+	return _u
+}
+
+// SetNillableZonaHoraria sets the "zona_horaria" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableZonaHoraria(v *string) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetZonaHoraria(*v)
+	}
+	return _u
+}
+
+// ClearZonaHoraria clears the value of the "zona_horaria" field.
+func (_u *OrganizacionUpdateOne) ClearZonaHoraria() *OrganizacionUpdateOne {
+	_u.mutation.ClearZonaHoraria()
+	return _u
+}
+
+// SetIdioma sets the "idioma" field.
+func (_u *OrganizacionUpdateOne) SetIdioma(v organizacion.Idioma) *OrganizacionUpdateOne {
+	_u.mutation.SetIdioma(v)
+	return _u
+}
+
+// SetNillableIdioma sets the "idioma" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableIdioma(v *organizacion.Idioma) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetIdioma(*v)
+	}
+	return _u
+}
+
+// ClearIdioma clears the value of the "idioma" field.
+func (_u *OrganizacionUpdateOne) ClearIdioma() *OrganizacionUpdateOne {
+	_u.mutation.ClearIdioma()
+	return _u
+}
+
+// SetURLInicio sets the "url_inicio" field.
+func (_u *OrganizacionUpdateOne) SetURLInicio(v string) *OrganizacionUpdateOne {
+	_u.mutation.SetURLInicio(v)
+	return _u
+}
+
+// SetNillableURLInicio sets the "url_inicio" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableURLInicio(v *string) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetURLInicio(*v)
+	}
+	return _u
+}
+
+// ClearURLInicio clears the value of the "url_inicio" field.
+func (_u *OrganizacionUpdateOne) ClearURLInicio() *OrganizacionUpdateOne {
+	_u.mutation.ClearURLInicio()
+	return _u
+}
+
+// SetContactoSoporte sets the "contacto_soporte" field.
+func (_u *OrganizacionUpdateOne) SetContactoSoporte(v string) *OrganizacionUpdateOne {
+	_u.mutation.SetContactoSoporte(v)
+	return _u
+}
+
+// SetNillableContactoSoporte sets the "contacto_soporte" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableContactoSoporte(v *string) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetContactoSoporte(*v)
+	}
+	return _u
+}
+
+// ClearContactoSoporte clears the value of the "contacto_soporte" field.
+func (_u *OrganizacionUpdateOne) ClearContactoSoporte() *OrganizacionUpdateOne {
+	_u.mutation.ClearContactoSoporte()
+	return _u
+}
+
+// SetURLTerminos sets the "url_terminos" field.
+func (_u *OrganizacionUpdateOne) SetURLTerminos(v string) *OrganizacionUpdateOne {
+	_u.mutation.SetURLTerminos(v)
+	return _u
+}
+
+// SetNillableURLTerminos sets the "url_terminos" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableURLTerminos(v *string) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetURLTerminos(*v)
+	}
+	return _u
+}
+
+// ClearURLTerminos clears the value of the "url_terminos" field.
+func (_u *OrganizacionUpdateOne) ClearURLTerminos() *OrganizacionUpdateOne {
+	_u.mutation.ClearURLTerminos()
+	return _u
+}
+
+// SetURLPrivacidad sets the "url_privacidad" field.
+func (_u *OrganizacionUpdateOne) SetURLPrivacidad(v string) *OrganizacionUpdateOne {
+	_u.mutation.SetURLPrivacidad(v)
+	return _u
+}
+
+// SetNillableURLPrivacidad sets the "url_privacidad" field if the given value is not nil.
+func (_u *OrganizacionUpdateOne) SetNillableURLPrivacidad(v *string) *OrganizacionUpdateOne {
+	if v != nil {
+		_u.SetURLPrivacidad(*v)
+	}
+	return _u
+}
+
+// ClearURLPrivacidad clears the value of the "url_privacidad" field.
+func (_u *OrganizacionUpdateOne) ClearURLPrivacidad() *OrganizacionUpdateOne {
+	_u.mutation.ClearURLPrivacidad()
+	return _u
+}
+
 // Mutation returns the OrganizacionMutation object of the builder.
 func (_u *OrganizacionUpdateOne) Mutation() *OrganizacionMutation {
 	return _u.mutation
@@ -623,6 +1058,11 @@ func (_u *OrganizacionUpdateOne) check() error {
 	if v, ok := _u.mutation.MfaRequerido(); ok {
 		if err := organizacion.MfaRequeridoValidator(v); err != nil {
 			return &ValidationError{Name: "mfa_requerido", err: fmt.Errorf(`ent: validator failed for field "Organizacion.mfa_requerido": %w`, err)}
+		}
+	}
+	if v, ok := _u.mutation.Idioma(); ok {
+		if err := organizacion.IdiomaValidator(v); err != nil {
+			return &ValidationError{Name: "idioma", err: fmt.Errorf(`ent: validator failed for field "Organizacion.idioma": %w`, err)}
 		}
 	}
 	return nil
@@ -710,6 +1150,60 @@ func (_u *OrganizacionUpdateOne) sqlSave(ctx context.Context) (_node *Organizaci
 	}
 	if value, ok := _u.mutation.FechaModificacion(); ok {
 		_spec.SetField(organizacion.FieldFechaModificacion, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.LoginPorEmail(); ok {
+		_spec.SetField(organizacion.FieldLoginPorEmail, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Geolocalizacion(); ok {
+		_spec.SetField(organizacion.FieldGeolocalizacion, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.LogoHuella(); ok {
+		_spec.SetField(organizacion.FieldLogoHuella, field.TypeString, value)
+	}
+	if _u.mutation.LogoHuellaCleared() {
+		_spec.ClearField(organizacion.FieldLogoHuella, field.TypeString)
+	}
+	if value, ok := _u.mutation.Color(); ok {
+		_spec.SetField(organizacion.FieldColor, field.TypeString, value)
+	}
+	if _u.mutation.ColorCleared() {
+		_spec.ClearField(organizacion.FieldColor, field.TypeString)
+	}
+	if value, ok := _u.mutation.ZonaHoraria(); ok {
+		_spec.SetField(organizacion.FieldZonaHoraria, field.TypeString, value)
+	}
+	if _u.mutation.ZonaHorariaCleared() {
+		_spec.ClearField(organizacion.FieldZonaHoraria, field.TypeString)
+	}
+	if value, ok := _u.mutation.Idioma(); ok {
+		_spec.SetField(organizacion.FieldIdioma, field.TypeEnum, value)
+	}
+	if _u.mutation.IdiomaCleared() {
+		_spec.ClearField(organizacion.FieldIdioma, field.TypeEnum)
+	}
+	if value, ok := _u.mutation.URLInicio(); ok {
+		_spec.SetField(organizacion.FieldURLInicio, field.TypeString, value)
+	}
+	if _u.mutation.URLInicioCleared() {
+		_spec.ClearField(organizacion.FieldURLInicio, field.TypeString)
+	}
+	if value, ok := _u.mutation.ContactoSoporte(); ok {
+		_spec.SetField(organizacion.FieldContactoSoporte, field.TypeString, value)
+	}
+	if _u.mutation.ContactoSoporteCleared() {
+		_spec.ClearField(organizacion.FieldContactoSoporte, field.TypeString)
+	}
+	if value, ok := _u.mutation.URLTerminos(); ok {
+		_spec.SetField(organizacion.FieldURLTerminos, field.TypeString, value)
+	}
+	if _u.mutation.URLTerminosCleared() {
+		_spec.ClearField(organizacion.FieldURLTerminos, field.TypeString)
+	}
+	if value, ok := _u.mutation.URLPrivacidad(); ok {
+		_spec.SetField(organizacion.FieldURLPrivacidad, field.TypeString, value)
+	}
+	if _u.mutation.URLPrivacidadCleared() {
+		_spec.ClearField(organizacion.FieldURLPrivacidad, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Organizacion{config: _u.config}

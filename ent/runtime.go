@@ -14,6 +14,7 @@ import (
 	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/consentimiento"
 	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/desafio"
 	"github.com/portero-auth/portero/ent/empleado"
 	"github.com/portero-auth/portero/ent/estadosincronizacion"
 	"github.com/portero-auth/portero/ent/excepcionlog"
@@ -21,8 +22,10 @@ import (
 	"github.com/portero-auth/portero/ent/historialpassword"
 	"github.com/portero-auth/portero/ent/identidadexterna"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/logo"
 	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/ent/passkey"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/ent/replicacuenta"
 	"github.com/portero-auth/portero/ent/rol"
@@ -189,6 +192,12 @@ func init() {
 	cuentausuarioDescID := cuentausuarioFields[0].Descriptor()
 	// cuentausuario.DefaultID holds the default value on creation for the id field.
 	cuentausuario.DefaultID = cuentausuarioDescID.Default.(func() uuid.UUID)
+	desafioFields := schema.Desafio{}.Fields()
+	_ = desafioFields
+	// desafioDescIntentos is the schema descriptor for intentos field.
+	desafioDescIntentos := desafioFields[6].Descriptor()
+	// desafio.DefaultIntentos holds the default value on creation for the intentos field.
+	desafio.DefaultIntentos = desafioDescIntentos.Default.(int32)
 	empleadoFields := schema.Empleado{}.Fields()
 	_ = empleadoFields
 	// empleadoDescOrganizacionID is the schema descriptor for organizacion_id field.
@@ -313,6 +322,16 @@ func init() {
 	logsincronizacionusuarioDescID := logsincronizacionusuarioFields[0].Descriptor()
 	// logsincronizacionusuario.DefaultID holds the default value on creation for the id field.
 	logsincronizacionusuario.DefaultID = logsincronizacionusuarioDescID.Default.(func() uuid.UUID)
+	logoFields := schema.Logo{}.Fields()
+	_ = logoFields
+	// logoDescOrganizacionID is the schema descriptor for organizacion_id field.
+	logoDescOrganizacionID := logoFields[1].Descriptor()
+	// logo.DefaultOrganizacionID holds the default value on creation for the organizacion_id field.
+	logo.DefaultOrganizacionID = logoDescOrganizacionID.Default.(int)
+	// logoDescID is the schema descriptor for id field.
+	logoDescID := logoFields[0].Descriptor()
+	// logo.DefaultID holds the default value on creation for the id field.
+	logo.DefaultID = logoDescID.Default.(func() uuid.UUID)
 	organizacionFields := schema.Organizacion{}.Fields()
 	_ = organizacionFields
 	// organizacionDescSincronizacionHabilitada is the schema descriptor for sincronizacion_habilitada field.
@@ -327,6 +346,28 @@ func init() {
 	organizacionDescFechaModificacion := organizacionFields[12].Descriptor()
 	// organizacion.DefaultFechaModificacion holds the default value on creation for the fecha_modificacion field.
 	organizacion.DefaultFechaModificacion = organizacionDescFechaModificacion.Default.(func() time.Time)
+	// organizacionDescLoginPorEmail is the schema descriptor for login_por_email field.
+	organizacionDescLoginPorEmail := organizacionFields[13].Descriptor()
+	// organizacion.DefaultLoginPorEmail holds the default value on creation for the login_por_email field.
+	organizacion.DefaultLoginPorEmail = organizacionDescLoginPorEmail.Default.(bool)
+	// organizacionDescGeolocalizacion is the schema descriptor for geolocalizacion field.
+	organizacionDescGeolocalizacion := organizacionFields[14].Descriptor()
+	// organizacion.DefaultGeolocalizacion holds the default value on creation for the geolocalizacion field.
+	organizacion.DefaultGeolocalizacion = organizacionDescGeolocalizacion.Default.(bool)
+	passkeyFields := schema.Passkey{}.Fields()
+	_ = passkeyFields
+	// passkeyDescContador is the schema descriptor for contador field.
+	passkeyDescContador := passkeyFields[7].Descriptor()
+	// passkey.DefaultContador holds the default value on creation for the contador field.
+	passkey.DefaultContador = passkeyDescContador.Default.(int64)
+	// passkeyDescFechaCreacion is the schema descriptor for fecha_creacion field.
+	passkeyDescFechaCreacion := passkeyFields[10].Descriptor()
+	// passkey.DefaultFechaCreacion holds the default value on creation for the fecha_creacion field.
+	passkey.DefaultFechaCreacion = passkeyDescFechaCreacion.Default.(func() time.Time)
+	// passkeyDescID is the schema descriptor for id field.
+	passkeyDescID := passkeyFields[0].Descriptor()
+	// passkey.DefaultID holds the default value on creation for the id field.
+	passkey.DefaultID = passkeyDescID.Default.(func() uuid.UUID)
 	proveedoridentidadFields := schema.ProveedorIdentidad{}.Fields()
 	_ = proveedoridentidadFields
 	// proveedoridentidadDescOrganizacionID is the schema descriptor for organizacion_id field.

@@ -37,6 +37,10 @@ type TokenRecuperacion struct {
 	IPSolicitud string `json:"ip_solicitud,omitempty"`
 	// IPUso holds the value of the "ip_uso" field.
 	IPUso string `json:"ip_uso,omitempty"`
+	// The address that using it gives the account.
+	Email string `json:"email,omitempty"`
+	// When the change that it undoes was asked for.
+	DeshaceDesde *time.Time `json:"deshace_desde,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the TokenRecuperacionQuery when eager-loading is set.
 	Edges        TokenRecuperacionEdges `json:"edges"`
@@ -68,9 +72,9 @@ func (*TokenRecuperacion) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case tokenrecuperacion.FieldTipoToken, tokenrecuperacion.FieldTokenHash, tokenrecuperacion.FieldEstado, tokenrecuperacion.FieldIPSolicitud, tokenrecuperacion.FieldIPUso:
+		case tokenrecuperacion.FieldTipoToken, tokenrecuperacion.FieldTokenHash, tokenrecuperacion.FieldEstado, tokenrecuperacion.FieldIPSolicitud, tokenrecuperacion.FieldIPUso, tokenrecuperacion.FieldEmail:
 			values[i] = new(sql.NullString)
-		case tokenrecuperacion.FieldFechaCreacion, tokenrecuperacion.FieldFechaExpiracion, tokenrecuperacion.FieldFechaUso:
+		case tokenrecuperacion.FieldFechaCreacion, tokenrecuperacion.FieldFechaExpiracion, tokenrecuperacion.FieldFechaUso, tokenrecuperacion.FieldDeshaceDesde:
 			values[i] = new(sql.NullTime)
 		case tokenrecuperacion.FieldID, tokenrecuperacion.FieldCuentaUsuarioID:
 			values[i] = new(uuid.UUID)
@@ -150,6 +154,19 @@ func (_m *TokenRecuperacion) assignValues(columns []string, values []any) error 
 			} else if value.Valid {
 				_m.IPUso = value.String
 			}
+		case tokenrecuperacion.FieldEmail:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field email", values[i])
+			} else if value.Valid {
+				_m.Email = value.String
+			}
+		case tokenrecuperacion.FieldDeshaceDesde:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field deshace_desde", values[i])
+			} else if value.Valid {
+				_m.DeshaceDesde = new(time.Time)
+				*_m.DeshaceDesde = value.Time
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -218,6 +235,14 @@ func (_m *TokenRecuperacion) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("ip_uso=")
 	builder.WriteString(_m.IPUso)
+	builder.WriteString(", ")
+	builder.WriteString("email=")
+	builder.WriteString(_m.Email)
+	builder.WriteString(", ")
+	if v := _m.DeshaceDesde; v != nil {
+		builder.WriteString("deshace_desde=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

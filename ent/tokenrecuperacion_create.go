@@ -119,6 +119,34 @@ func (_c *TokenRecuperacionCreate) SetNillableIPUso(v *string) *TokenRecuperacio
 	return _c
 }
 
+// SetEmail sets the "email" field.
+func (_c *TokenRecuperacionCreate) SetEmail(v string) *TokenRecuperacionCreate {
+	_c.mutation.SetEmail(v)
+	return _c
+}
+
+// SetNillableEmail sets the "email" field if the given value is not nil.
+func (_c *TokenRecuperacionCreate) SetNillableEmail(v *string) *TokenRecuperacionCreate {
+	if v != nil {
+		_c.SetEmail(*v)
+	}
+	return _c
+}
+
+// SetDeshaceDesde sets the "deshace_desde" field.
+func (_c *TokenRecuperacionCreate) SetDeshaceDesde(v time.Time) *TokenRecuperacionCreate {
+	_c.mutation.SetDeshaceDesde(v)
+	return _c
+}
+
+// SetNillableDeshaceDesde sets the "deshace_desde" field if the given value is not nil.
+func (_c *TokenRecuperacionCreate) SetNillableDeshaceDesde(v *time.Time) *TokenRecuperacionCreate {
+	if v != nil {
+		_c.SetDeshaceDesde(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *TokenRecuperacionCreate) SetID(v uuid.UUID) *TokenRecuperacionCreate {
 	_c.mutation.SetID(v)
@@ -296,6 +324,14 @@ func (_c *TokenRecuperacionCreate) createSpec() (*TokenRecuperacion, *sqlgraph.C
 	if value, ok := _c.mutation.IPUso(); ok {
 		_spec.SetField(tokenrecuperacion.FieldIPUso, field.TypeString, value)
 		_node.IPUso = value
+	}
+	if value, ok := _c.mutation.Email(); ok {
+		_spec.SetField(tokenrecuperacion.FieldEmail, field.TypeString, value)
+		_node.Email = value
+	}
+	if value, ok := _c.mutation.DeshaceDesde(); ok {
+		_spec.SetField(tokenrecuperacion.FieldDeshaceDesde, field.TypeTime, value)
+		_node.DeshaceDesde = &value
 	}
 	if nodes := _c.mutation.CuentaIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -492,6 +528,42 @@ func (u *TokenRecuperacionUpsert) ClearIPUso() *TokenRecuperacionUpsert {
 	return u
 }
 
+// SetEmail sets the "email" field.
+func (u *TokenRecuperacionUpsert) SetEmail(v string) *TokenRecuperacionUpsert {
+	u.Set(tokenrecuperacion.FieldEmail, v)
+	return u
+}
+
+// UpdateEmail sets the "email" field to the value that was provided on create.
+func (u *TokenRecuperacionUpsert) UpdateEmail() *TokenRecuperacionUpsert {
+	u.SetExcluded(tokenrecuperacion.FieldEmail)
+	return u
+}
+
+// ClearEmail clears the value of the "email" field.
+func (u *TokenRecuperacionUpsert) ClearEmail() *TokenRecuperacionUpsert {
+	u.SetNull(tokenrecuperacion.FieldEmail)
+	return u
+}
+
+// SetDeshaceDesde sets the "deshace_desde" field.
+func (u *TokenRecuperacionUpsert) SetDeshaceDesde(v time.Time) *TokenRecuperacionUpsert {
+	u.Set(tokenrecuperacion.FieldDeshaceDesde, v)
+	return u
+}
+
+// UpdateDeshaceDesde sets the "deshace_desde" field to the value that was provided on create.
+func (u *TokenRecuperacionUpsert) UpdateDeshaceDesde() *TokenRecuperacionUpsert {
+	u.SetExcluded(tokenrecuperacion.FieldDeshaceDesde)
+	return u
+}
+
+// ClearDeshaceDesde clears the value of the "deshace_desde" field.
+func (u *TokenRecuperacionUpsert) ClearDeshaceDesde() *TokenRecuperacionUpsert {
+	u.SetNull(tokenrecuperacion.FieldDeshaceDesde)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -684,6 +756,48 @@ func (u *TokenRecuperacionUpsertOne) UpdateIPUso() *TokenRecuperacionUpsertOne {
 func (u *TokenRecuperacionUpsertOne) ClearIPUso() *TokenRecuperacionUpsertOne {
 	return u.Update(func(s *TokenRecuperacionUpsert) {
 		s.ClearIPUso()
+	})
+}
+
+// SetEmail sets the "email" field.
+func (u *TokenRecuperacionUpsertOne) SetEmail(v string) *TokenRecuperacionUpsertOne {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.SetEmail(v)
+	})
+}
+
+// UpdateEmail sets the "email" field to the value that was provided on create.
+func (u *TokenRecuperacionUpsertOne) UpdateEmail() *TokenRecuperacionUpsertOne {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.UpdateEmail()
+	})
+}
+
+// ClearEmail clears the value of the "email" field.
+func (u *TokenRecuperacionUpsertOne) ClearEmail() *TokenRecuperacionUpsertOne {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.ClearEmail()
+	})
+}
+
+// SetDeshaceDesde sets the "deshace_desde" field.
+func (u *TokenRecuperacionUpsertOne) SetDeshaceDesde(v time.Time) *TokenRecuperacionUpsertOne {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.SetDeshaceDesde(v)
+	})
+}
+
+// UpdateDeshaceDesde sets the "deshace_desde" field to the value that was provided on create.
+func (u *TokenRecuperacionUpsertOne) UpdateDeshaceDesde() *TokenRecuperacionUpsertOne {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.UpdateDeshaceDesde()
+	})
+}
+
+// ClearDeshaceDesde clears the value of the "deshace_desde" field.
+func (u *TokenRecuperacionUpsertOne) ClearDeshaceDesde() *TokenRecuperacionUpsertOne {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.ClearDeshaceDesde()
 	})
 }
 
@@ -1046,6 +1160,48 @@ func (u *TokenRecuperacionUpsertBulk) UpdateIPUso() *TokenRecuperacionUpsertBulk
 func (u *TokenRecuperacionUpsertBulk) ClearIPUso() *TokenRecuperacionUpsertBulk {
 	return u.Update(func(s *TokenRecuperacionUpsert) {
 		s.ClearIPUso()
+	})
+}
+
+// SetEmail sets the "email" field.
+func (u *TokenRecuperacionUpsertBulk) SetEmail(v string) *TokenRecuperacionUpsertBulk {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.SetEmail(v)
+	})
+}
+
+// UpdateEmail sets the "email" field to the value that was provided on create.
+func (u *TokenRecuperacionUpsertBulk) UpdateEmail() *TokenRecuperacionUpsertBulk {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.UpdateEmail()
+	})
+}
+
+// ClearEmail clears the value of the "email" field.
+func (u *TokenRecuperacionUpsertBulk) ClearEmail() *TokenRecuperacionUpsertBulk {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.ClearEmail()
+	})
+}
+
+// SetDeshaceDesde sets the "deshace_desde" field.
+func (u *TokenRecuperacionUpsertBulk) SetDeshaceDesde(v time.Time) *TokenRecuperacionUpsertBulk {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.SetDeshaceDesde(v)
+	})
+}
+
+// UpdateDeshaceDesde sets the "deshace_desde" field to the value that was provided on create.
+func (u *TokenRecuperacionUpsertBulk) UpdateDeshaceDesde() *TokenRecuperacionUpsertBulk {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.UpdateDeshaceDesde()
+	})
+}
+
+// ClearDeshaceDesde clears the value of the "deshace_desde" field.
+func (u *TokenRecuperacionUpsertBulk) ClearDeshaceDesde() *TokenRecuperacionUpsertBulk {
+	return u.Update(func(s *TokenRecuperacionUpsert) {
+		s.ClearDeshaceDesde()
 	})
 }
 

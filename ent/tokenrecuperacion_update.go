@@ -175,6 +175,46 @@ func (_u *TokenRecuperacionUpdate) ClearIPUso() *TokenRecuperacionUpdate {
 	return _u
 }
 
+// SetEmail sets the "email" field.
+func (_u *TokenRecuperacionUpdate) SetEmail(v string) *TokenRecuperacionUpdate {
+	_u.mutation.SetEmail(v)
+	return _u
+}
+
+// SetNillableEmail sets the "email" field if the given value is not nil.
+func (_u *TokenRecuperacionUpdate) SetNillableEmail(v *string) *TokenRecuperacionUpdate {
+	if v != nil {
+		_u.SetEmail(*v)
+	}
+	return _u
+}
+
+// ClearEmail clears the value of the "email" field.
+func (_u *TokenRecuperacionUpdate) ClearEmail() *TokenRecuperacionUpdate {
+	_u.mutation.ClearEmail()
+	return _u
+}
+
+// SetDeshaceDesde sets the "deshace_desde" field.
+func (_u *TokenRecuperacionUpdate) SetDeshaceDesde(v time.Time) *TokenRecuperacionUpdate {
+	_u.mutation.SetDeshaceDesde(v)
+	return _u
+}
+
+// SetNillableDeshaceDesde sets the "deshace_desde" field if the given value is not nil.
+func (_u *TokenRecuperacionUpdate) SetNillableDeshaceDesde(v *time.Time) *TokenRecuperacionUpdate {
+	if v != nil {
+		_u.SetDeshaceDesde(*v)
+	}
+	return _u
+}
+
+// ClearDeshaceDesde clears the value of the "deshace_desde" field.
+func (_u *TokenRecuperacionUpdate) ClearDeshaceDesde() *TokenRecuperacionUpdate {
+	_u.mutation.ClearDeshaceDesde()
+	return _u
+}
+
 // SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by ID.
 func (_u *TokenRecuperacionUpdate) SetCuentaID(id uuid.UUID) *TokenRecuperacionUpdate {
 	_u.mutation.SetCuentaID(id)
@@ -292,6 +332,18 @@ func (_u *TokenRecuperacionUpdate) sqlSave(ctx context.Context) (_node int, err 
 	}
 	if _u.mutation.IPUsoCleared() {
 		_spec.ClearField(tokenrecuperacion.FieldIPUso, field.TypeString)
+	}
+	if value, ok := _u.mutation.Email(); ok {
+		_spec.SetField(tokenrecuperacion.FieldEmail, field.TypeString, value)
+	}
+	if _u.mutation.EmailCleared() {
+		_spec.ClearField(tokenrecuperacion.FieldEmail, field.TypeString)
+	}
+	if value, ok := _u.mutation.DeshaceDesde(); ok {
+		_spec.SetField(tokenrecuperacion.FieldDeshaceDesde, field.TypeTime, value)
+	}
+	if _u.mutation.DeshaceDesdeCleared() {
+		_spec.ClearField(tokenrecuperacion.FieldDeshaceDesde, field.TypeTime)
 	}
 	if _u.mutation.CuentaCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -488,6 +540,46 @@ func (_u *TokenRecuperacionUpdateOne) ClearIPUso() *TokenRecuperacionUpdateOne {
 	return _u
 }
 
+// SetEmail sets the "email" field.
+func (_u *TokenRecuperacionUpdateOne) SetEmail(v string) *TokenRecuperacionUpdateOne {
+	_u.mutation.SetEmail(v)
+	return _u
+}
+
+// SetNillableEmail sets the "email" field if the given value is not nil.
+func (_u *TokenRecuperacionUpdateOne) SetNillableEmail(v *string) *TokenRecuperacionUpdateOne {
+	if v != nil {
+		_u.SetEmail(*v)
+	}
+	return _u
+}
+
+// ClearEmail clears the value of the "email" field.
+func (_u *TokenRecuperacionUpdateOne) ClearEmail() *TokenRecuperacionUpdateOne {
+	_u.mutation.ClearEmail()
+	return _u
+}
+
+// SetDeshaceDesde sets the "deshace_desde" field.
+func (_u *TokenRecuperacionUpdateOne) SetDeshaceDesde(v time.Time) *TokenRecuperacionUpdateOne {
+	_u.mutation.SetDeshaceDesde(v)
+	return _u
+}
+
+// SetNillableDeshaceDesde sets the "deshace_desde" field if the given value is not nil.
+func (_u *TokenRecuperacionUpdateOne) SetNillableDeshaceDesde(v *time.Time) *TokenRecuperacionUpdateOne {
+	if v != nil {
+		_u.SetDeshaceDesde(*v)
+	}
+	return _u
+}
+
+// ClearDeshaceDesde clears the value of the "deshace_desde" field.
+func (_u *TokenRecuperacionUpdateOne) ClearDeshaceDesde() *TokenRecuperacionUpdateOne {
+	_u.mutation.ClearDeshaceDesde()
+	return _u
+}
+
 // SetCuentaID sets the "cuenta" edge to the CuentaUsuario entity by ID.
 func (_u *TokenRecuperacionUpdateOne) SetCuentaID(id uuid.UUID) *TokenRecuperacionUpdateOne {
 	_u.mutation.SetCuentaID(id)
@@ -635,6 +727,18 @@ func (_u *TokenRecuperacionUpdateOne) sqlSave(ctx context.Context) (_node *Token
 	}
 	if _u.mutation.IPUsoCleared() {
 		_spec.ClearField(tokenrecuperacion.FieldIPUso, field.TypeString)
+	}
+	if value, ok := _u.mutation.Email(); ok {
+		_spec.SetField(tokenrecuperacion.FieldEmail, field.TypeString, value)
+	}
+	if _u.mutation.EmailCleared() {
+		_spec.ClearField(tokenrecuperacion.FieldEmail, field.TypeString)
+	}
+	if value, ok := _u.mutation.DeshaceDesde(); ok {
+		_spec.SetField(tokenrecuperacion.FieldDeshaceDesde, field.TypeTime, value)
+	}
+	if _u.mutation.DeshaceDesdeCleared() {
+		_spec.ClearField(tokenrecuperacion.FieldDeshaceDesde, field.TypeTime)
 	}
 	if _u.mutation.CuentaCleared() {
 		edge := &sqlgraph.EdgeSpec{

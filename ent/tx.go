@@ -50,12 +50,18 @@ type Tx struct {
 	LogAutenticacion *LogAutenticacionClient
 	// LogSincronizacionUsuario is the client for interacting with the LogSincronizacionUsuario builders.
 	LogSincronizacionUsuario *LogSincronizacionUsuarioClient
+	// Logo is the client for interacting with the Logo builders.
+	Logo *LogoClient
 	// Organizacion is the client for interacting with the Organizacion builders.
 	Organizacion *OrganizacionClient
+	// Passkey is the client for interacting with the Passkey builders.
+	Passkey *PasskeyClient
 	// ProveedorIdentidad is the client for interacting with the ProveedorIdentidad builders.
 	ProveedorIdentidad *ProveedorIdentidadClient
 	// ReplicaCuenta is the client for interacting with the ReplicaCuenta builders.
 	ReplicaCuenta *ReplicaCuentaClient
+	// RetoGastado is the client for interacting with the RetoGastado builders.
+	RetoGastado *RetoGastadoClient
 	// Rol is the client for interacting with the Rol builders.
 	Rol *RolClient
 	// SesionTerminada is the client for interacting with the SesionTerminada builders.
@@ -218,9 +224,12 @@ func (tx *Tx) init() {
 	tx.LimiteTasa = NewLimiteTasaClient(tx.config)
 	tx.LogAutenticacion = NewLogAutenticacionClient(tx.config)
 	tx.LogSincronizacionUsuario = NewLogSincronizacionUsuarioClient(tx.config)
+	tx.Logo = NewLogoClient(tx.config)
 	tx.Organizacion = NewOrganizacionClient(tx.config)
+	tx.Passkey = NewPasskeyClient(tx.config)
 	tx.ProveedorIdentidad = NewProveedorIdentidadClient(tx.config)
 	tx.ReplicaCuenta = NewReplicaCuentaClient(tx.config)
+	tx.RetoGastado = NewRetoGastadoClient(tx.config)
 	tx.Rol = NewRolClient(tx.config)
 	tx.SesionTerminada = NewSesionTerminadaClient(tx.config)
 	tx.SesionUsuario = NewSesionUsuarioClient(tx.config)

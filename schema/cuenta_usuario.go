@@ -65,6 +65,8 @@ func (CuentaUsuario) Fields() []ent.Field {
 		field.JSON("datos_declarados", map[string]string{}).Optional().
 			Comment("What was given at registration where the customer's row kept its own, until the mailbox is proved here."),
 		field.Time("fecha_aviso_caducidad").Optional().Nillable().Comment("When an employee was last told that the password will expire."),
+		field.Time("fecha_oferta_passkey").Optional().Nillable().Comment("When a customer was offered a passkey, which happens once."),
+		field.Time("revision_pendiente").Optional().Nillable().Comment("When the password was reset, until the owner has seen what else has access."),
 	}
 }
 

@@ -20,10 +20,11 @@ func (Desafio) Fields() []ent.Field {
 	return []ent.Field{
 		field.String("id").StorageKey("token_hash").SchemaType(varchar(64)).Immutable(),
 		field.UUID("cuenta_usuario_id", uuid.UUID{}),
-		enum{column: "tipo", values: list("CAMBIO_PASSWORD MFA ALTA_MFA CODIGO_SSO")}.field(),
+		enum{column: "tipo", values: list("CAMBIO_PASSWORD MFA ALTA_MFA CODIGO_SSO CODIGO_EMAIL")}.field(),
 		field.Int32("version_credencial").Comment("The account's when it began: a new password voids it."),
 		field.JSON("datos", json.RawMessage{}).Comment("What has been proved so far, and the device."),
 		field.Time("fecha_expiracion"),
+		field.Int32("intentos").Default(0).Comment("Wrong guesses at a mailed code."),
 	}
 }
 

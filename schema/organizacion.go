@@ -3,6 +3,7 @@ package schema
 import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema"
+	"entgo.io/ent/schema/edge"
 	"entgo.io/ent/schema/field"
 	"entgo.io/ent/schema/index"
 )
@@ -29,6 +30,18 @@ func (Organizacion) Fields() []ent.Field {
 		optionalTime("ultima_sincronizacion"),
 		timeOrNow("fecha_creacion"),
 		timeOrNow("fecha_modificacion"),
+		field.Bool("login_por_email").Default(false).Comment("Whether its customers may sign in with a mailed code."),
+		field.Bool("geolocalizacion").Default(true).Comment("Whether its people's addresses are turned into places."),
+
+		// The rest is its brand.
+		field.String("logo_huella").SchemaType(varchar(64)).Optional().Comment("A hash of its logo, if it has one."),
+		optionalText("color", 7),
+		optionalText("zona_horaria", 64),
+		enum{column: "idioma", values: list("es en"), optional: true}.field(),
+		optionalText("url_inicio", 500),
+		optionalText("contacto_soporte", 200),
+		optionalText("url_terminos", 500),
+		optionalText("url_privacidad", 500),
 	}
 }
 
@@ -37,4 +50,29 @@ func (Organizacion) Indexes() []ent.Index {
 		index.Fields("codigo").Unique().StorageKey("uk_organizacion_codigo"),
 		index.Fields("subdominio").Unique().StorageKey("uk_organizacion_subdominio"),
 	}
+}
+
+// Logo is a tenant's picture. It has a table of its own because every sign-in reads the tenant's row.
+type Logo struct{ ent.Schema }
+
+func (Logo) Annotations() []schema.Annotation { return []schema.Annotation{table("logo")} }
+
+func (Logo) Fields() []ent.Field {
+	return []ent.Field{
+		uuidKey(),
+		tenantID(),
+		requiredText("tipo", 50),
+		field.Bytes("contenido"),
+	}
+}
+
+func (Logo) Edges() []ent.Edge {
+	return []ent.Edge{
+		edge.To("organizacion", Organizacion.Type).Field("organizacion_id").Unique().Required().
+			StorageKey(edge.Symbol("fk_logo_organizacion")).Annotations(cascade),
+	}
+}
+
+func (Logo) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("organizacion_id").Unique().StorageKey("uk_logo_organizacion")}
 }

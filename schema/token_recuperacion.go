@@ -2,6 +2,7 @@ package schema
 
 import (
 	"entgo.io/ent"
+	"entgo.io/ent/dialect/entsql"
 	"entgo.io/ent/schema"
 	"entgo.io/ent/schema/edge"
 	"entgo.io/ent/schema/field"
@@ -20,7 +21,10 @@ func (TokenRecuperacion) Fields() []ent.Field {
 	return []ent.Field{
 		uuidKey(),
 		field.UUID("cuenta_usuario_id", uuid.UUID{}),
-		enum{column: "tipo_token", pgType: "tipo_token_recuperacion", values: list("RECUPERACION_PASSWORD VERIFICACION_EMAIL")}.field(),
+		enum{
+			column: "tipo_token", pgType: "tipo_token_recuperacion",
+			values: list("RECUPERACION_PASSWORD VERIFICACION_EMAIL CAMBIO_EMAIL REVERSION_EMAIL"),
+		}.field(),
 		field.String("token_hash").SchemaType(varchar(255)).Sensitive(),
 		enum{column: "estado", pgType: "estado_token", values: list("PENDIENTE USADO EXPIRADO INVALIDADO"), initial: "PENDIENTE"}.field(),
 		timeOrNow("fecha_creacion"),
@@ -28,6 +32,8 @@ func (TokenRecuperacion) Fields() []ent.Field {
 		optionalTime("fecha_uso"),
 		optionalText("ip_solicitud", 45),
 		optionalText("ip_uso", 45),
+		field.String("email").SchemaType(varchar(100)).Optional().Comment("The address that using it gives the account."),
+		field.Time("deshace_desde").Optional().Nillable().Comment("When the change that it undoes was asked for."),
 	}
 }
 
@@ -43,5 +49,6 @@ func (TokenRecuperacion) Indexes() []ent.Index {
 		index.Fields("cuenta_usuario_id").StorageKey("idx_token_recuperacion_cuenta"),
 		index.Fields("token_hash").Unique().StorageKey("idx_token_recuperacion_hash"),
 		index.Fields("tipo_token", "estado").StorageKey("idx_token_recuperacion_tipo_estado"),
+		index.Fields("email").StorageKey("idx_token_recuperacion_email").Annotations(entsql.IndexWhere("email IS NOT NULL")),
 	}
 }

@@ -78,6 +78,10 @@ const (
 	FieldDatosDeclarados = "datos_declarados"
 	// FieldFechaAvisoCaducidad holds the string denoting the fecha_aviso_caducidad field in the database.
 	FieldFechaAvisoCaducidad = "fecha_aviso_caducidad"
+	// FieldFechaOfertaPasskey holds the string denoting the fecha_oferta_passkey field in the database.
+	FieldFechaOfertaPasskey = "fecha_oferta_passkey"
+	// FieldRevisionPendiente holds the string denoting the revision_pendiente field in the database.
+	FieldRevisionPendiente = "revision_pendiente"
 	// EdgeCliente holds the string denoting the cliente edge name in mutations.
 	EdgeCliente = "cliente"
 	// EdgeEmpleado holds the string denoting the empleado edge name in mutations.
@@ -152,6 +156,8 @@ var Columns = []string{
 	FieldEmailDisputado,
 	FieldDatosDeclarados,
 	FieldFechaAvisoCaducidad,
+	FieldFechaOfertaPasskey,
+	FieldRevisionPendiente,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -478,6 +484,16 @@ func ByEmailDisputado(opts ...sql.OrderTermOption) OrderOption {
 // ByFechaAvisoCaducidad orders the results by the fecha_aviso_caducidad field.
 func ByFechaAvisoCaducidad(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldFechaAvisoCaducidad, opts...).ToFunc()
+}
+
+// ByFechaOfertaPasskey orders the results by the fecha_oferta_passkey field.
+func ByFechaOfertaPasskey(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldFechaOfertaPasskey, opts...).ToFunc()
+}
+
+// ByRevisionPendiente orders the results by the revision_pendiente field.
+func ByRevisionPendiente(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRevisionPendiente, opts...).ToFunc()
 }
 
 // ByClienteField orders the results by cliente field.

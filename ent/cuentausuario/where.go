@@ -181,6 +181,16 @@ func FechaAvisoCaducidad(v time.Time) predicate.CuentaUsuario {
 	return predicate.CuentaUsuario(sql.FieldEQ(FieldFechaAvisoCaducidad, v))
 }
 
+// FechaOfertaPasskey applies equality check predicate on the "fecha_oferta_passkey" field. It's identical to FechaOfertaPasskeyEQ.
+func FechaOfertaPasskey(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldFechaOfertaPasskey, v))
+}
+
+// RevisionPendiente applies equality check predicate on the "revision_pendiente" field. It's identical to RevisionPendienteEQ.
+func RevisionPendiente(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldRevisionPendiente, v))
+}
+
 // EmailEQ applies the EQ predicate on the "email" field.
 func EmailEQ(v string) predicate.CuentaUsuario {
 	return predicate.CuentaUsuario(sql.FieldEQ(FieldEmail, v))
@@ -1379,6 +1389,106 @@ func FechaAvisoCaducidadIsNil() predicate.CuentaUsuario {
 // FechaAvisoCaducidadNotNil applies the NotNil predicate on the "fecha_aviso_caducidad" field.
 func FechaAvisoCaducidadNotNil() predicate.CuentaUsuario {
 	return predicate.CuentaUsuario(sql.FieldNotNull(FieldFechaAvisoCaducidad))
+}
+
+// FechaOfertaPasskeyEQ applies the EQ predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyEQ(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldFechaOfertaPasskey, v))
+}
+
+// FechaOfertaPasskeyNEQ applies the NEQ predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyNEQ(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNEQ(FieldFechaOfertaPasskey, v))
+}
+
+// FechaOfertaPasskeyIn applies the In predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyIn(vs ...time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldIn(FieldFechaOfertaPasskey, vs...))
+}
+
+// FechaOfertaPasskeyNotIn applies the NotIn predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyNotIn(vs ...time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNotIn(FieldFechaOfertaPasskey, vs...))
+}
+
+// FechaOfertaPasskeyGT applies the GT predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyGT(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldGT(FieldFechaOfertaPasskey, v))
+}
+
+// FechaOfertaPasskeyGTE applies the GTE predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyGTE(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldGTE(FieldFechaOfertaPasskey, v))
+}
+
+// FechaOfertaPasskeyLT applies the LT predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyLT(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldLT(FieldFechaOfertaPasskey, v))
+}
+
+// FechaOfertaPasskeyLTE applies the LTE predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyLTE(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldLTE(FieldFechaOfertaPasskey, v))
+}
+
+// FechaOfertaPasskeyIsNil applies the IsNil predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyIsNil() predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldIsNull(FieldFechaOfertaPasskey))
+}
+
+// FechaOfertaPasskeyNotNil applies the NotNil predicate on the "fecha_oferta_passkey" field.
+func FechaOfertaPasskeyNotNil() predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNotNull(FieldFechaOfertaPasskey))
+}
+
+// RevisionPendienteEQ applies the EQ predicate on the "revision_pendiente" field.
+func RevisionPendienteEQ(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldEQ(FieldRevisionPendiente, v))
+}
+
+// RevisionPendienteNEQ applies the NEQ predicate on the "revision_pendiente" field.
+func RevisionPendienteNEQ(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNEQ(FieldRevisionPendiente, v))
+}
+
+// RevisionPendienteIn applies the In predicate on the "revision_pendiente" field.
+func RevisionPendienteIn(vs ...time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldIn(FieldRevisionPendiente, vs...))
+}
+
+// RevisionPendienteNotIn applies the NotIn predicate on the "revision_pendiente" field.
+func RevisionPendienteNotIn(vs ...time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNotIn(FieldRevisionPendiente, vs...))
+}
+
+// RevisionPendienteGT applies the GT predicate on the "revision_pendiente" field.
+func RevisionPendienteGT(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldGT(FieldRevisionPendiente, v))
+}
+
+// RevisionPendienteGTE applies the GTE predicate on the "revision_pendiente" field.
+func RevisionPendienteGTE(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldGTE(FieldRevisionPendiente, v))
+}
+
+// RevisionPendienteLT applies the LT predicate on the "revision_pendiente" field.
+func RevisionPendienteLT(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldLT(FieldRevisionPendiente, v))
+}
+
+// RevisionPendienteLTE applies the LTE predicate on the "revision_pendiente" field.
+func RevisionPendienteLTE(v time.Time) predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldLTE(FieldRevisionPendiente, v))
+}
+
+// RevisionPendienteIsNil applies the IsNil predicate on the "revision_pendiente" field.
+func RevisionPendienteIsNil() predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldIsNull(FieldRevisionPendiente))
+}
+
+// RevisionPendienteNotNil applies the NotNil predicate on the "revision_pendiente" field.
+func RevisionPendienteNotNil() predicate.CuentaUsuario {
+	return predicate.CuentaUsuario(sql.FieldNotNull(FieldRevisionPendiente))
 }
 
 // HasCliente applies the HasEdge predicate on the "cliente" edge.

@@ -24,6 +24,8 @@ const (
 	FieldDatos = "datos"
 	// FieldFechaExpiracion holds the string denoting the fecha_expiracion field in the database.
 	FieldFechaExpiracion = "fecha_expiracion"
+	// FieldIntentos holds the string denoting the intentos field in the database.
+	FieldIntentos = "intentos"
 	// EdgeCuenta holds the string denoting the cuenta edge name in mutations.
 	EdgeCuenta = "cuenta"
 	// CuentaUsuarioFieldID holds the string denoting the ID field of the CuentaUsuario.
@@ -47,6 +49,7 @@ var Columns = []string{
 	FieldVersionCredencial,
 	FieldDatos,
 	FieldFechaExpiracion,
+	FieldIntentos,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -59,6 +62,11 @@ func ValidColumn(column string) bool {
 	return false
 }
 
+var (
+	// DefaultIntentos holds the default value on creation for the "intentos" field.
+	DefaultIntentos int32
+)
+
 // Tipo defines the type for the "tipo" enum field.
 type Tipo string
 
@@ -68,6 +76,7 @@ const (
 	TipoMFA             Tipo = "MFA"
 	TipoALTA_MFA        Tipo = "ALTA_MFA"
 	TipoCODIGO_SSO      Tipo = "CODIGO_SSO"
+	TipoCODIGO_EMAIL    Tipo = "CODIGO_EMAIL"
 )
 
 func (t Tipo) String() string {
@@ -77,7 +86,7 @@ func (t Tipo) String() string {
 // TipoValidator is a validator for the "tipo" field enum values. It is called by the builders before save.
 func TipoValidator(t Tipo) error {
 	switch t {
-	case TipoCAMBIO_PASSWORD, TipoMFA, TipoALTA_MFA, TipoCODIGO_SSO:
+	case TipoCAMBIO_PASSWORD, TipoMFA, TipoALTA_MFA, TipoCODIGO_SSO, TipoCODIGO_EMAIL:
 		return nil
 	default:
 		return fmt.Errorf("desafio: invalid enum value for tipo field: %q", t)
@@ -110,6 +119,11 @@ func ByVersionCredencial(opts ...sql.OrderTermOption) OrderOption {
 // ByFechaExpiracion orders the results by the fecha_expiracion field.
 func ByFechaExpiracion(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldFechaExpiracion, opts...).ToFunc()
+}
+
+// ByIntentos orders the results by the intentos field.
+func ByIntentos(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldIntentos, opts...).ToFunc()
 }
 
 // ByCuentaField orders the results by cuenta field.

@@ -81,6 +81,11 @@ func FechaExpiracion(v time.Time) predicate.Desafio {
 	return predicate.Desafio(sql.FieldEQ(FieldFechaExpiracion, v))
 }
 
+// Intentos applies equality check predicate on the "intentos" field. It's identical to IntentosEQ.
+func Intentos(v int32) predicate.Desafio {
+	return predicate.Desafio(sql.FieldEQ(FieldIntentos, v))
+}
+
 // CuentaUsuarioIDEQ applies the EQ predicate on the "cuenta_usuario_id" field.
 func CuentaUsuarioIDEQ(v uuid.UUID) predicate.Desafio {
 	return predicate.Desafio(sql.FieldEQ(FieldCuentaUsuarioID, v))
@@ -199,6 +204,46 @@ func FechaExpiracionLT(v time.Time) predicate.Desafio {
 // FechaExpiracionLTE applies the LTE predicate on the "fecha_expiracion" field.
 func FechaExpiracionLTE(v time.Time) predicate.Desafio {
 	return predicate.Desafio(sql.FieldLTE(FieldFechaExpiracion, v))
+}
+
+// IntentosEQ applies the EQ predicate on the "intentos" field.
+func IntentosEQ(v int32) predicate.Desafio {
+	return predicate.Desafio(sql.FieldEQ(FieldIntentos, v))
+}
+
+// IntentosNEQ applies the NEQ predicate on the "intentos" field.
+func IntentosNEQ(v int32) predicate.Desafio {
+	return predicate.Desafio(sql.FieldNEQ(FieldIntentos, v))
+}
+
+// IntentosIn applies the In predicate on the "intentos" field.
+func IntentosIn(vs ...int32) predicate.Desafio {
+	return predicate.Desafio(sql.FieldIn(FieldIntentos, vs...))
+}
+
+// IntentosNotIn applies the NotIn predicate on the "intentos" field.
+func IntentosNotIn(vs ...int32) predicate.Desafio {
+	return predicate.Desafio(sql.FieldNotIn(FieldIntentos, vs...))
+}
+
+// IntentosGT applies the GT predicate on the "intentos" field.
+func IntentosGT(v int32) predicate.Desafio {
+	return predicate.Desafio(sql.FieldGT(FieldIntentos, v))
+}
+
+// IntentosGTE applies the GTE predicate on the "intentos" field.
+func IntentosGTE(v int32) predicate.Desafio {
+	return predicate.Desafio(sql.FieldGTE(FieldIntentos, v))
+}
+
+// IntentosLT applies the LT predicate on the "intentos" field.
+func IntentosLT(v int32) predicate.Desafio {
+	return predicate.Desafio(sql.FieldLT(FieldIntentos, v))
+}
+
+// IntentosLTE applies the LTE predicate on the "intentos" field.
+func IntentosLTE(v int32) predicate.Desafio {
+	return predicate.Desafio(sql.FieldLTE(FieldIntentos, v))
 }
 
 // HasCuenta applies the HasEdge predicate on the "cuenta" edge.

@@ -237,6 +237,18 @@ func (f LogSincronizacionUsuarioFunc) Mutate(ctx context.Context, m ent.Mutation
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.LogSincronizacionUsuarioMutation", m)
 }
 
+// The LogoFunc type is an adapter to allow the use of ordinary
+// function as Logo mutator.
+type LogoFunc func(context.Context, *ent.LogoMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f LogoFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.LogoMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.LogoMutation", m)
+}
+
 // The OrganizacionFunc type is an adapter to allow the use of ordinary
 // function as Organizacion mutator.
 type OrganizacionFunc func(context.Context, *ent.OrganizacionMutation) (ent.Value, error)
@@ -247,6 +259,18 @@ func (f OrganizacionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.OrganizacionMutation", m)
+}
+
+// The PasskeyFunc type is an adapter to allow the use of ordinary
+// function as Passkey mutator.
+type PasskeyFunc func(context.Context, *ent.PasskeyMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f PasskeyFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.PasskeyMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.PasskeyMutation", m)
 }
 
 // The ProveedorIdentidadFunc type is an adapter to allow the use of ordinary
@@ -271,6 +295,18 @@ func (f ReplicaCuentaFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Valu
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ReplicaCuentaMutation", m)
+}
+
+// The RetoGastadoFunc type is an adapter to allow the use of ordinary
+// function as RetoGastado mutator.
+type RetoGastadoFunc func(context.Context, *ent.RetoGastadoMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f RetoGastadoFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.RetoGastadoMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.RetoGastadoMutation", m)
 }
 
 // The RolFunc type is an adapter to allow the use of ordinary

@@ -302,6 +302,8 @@ var (
 		{Name: "email_disputado", Type: field.TypeBool, Default: false},
 		{Name: "datos_declarados", Type: field.TypeJSON, Nullable: true},
 		{Name: "fecha_aviso_caducidad", Type: field.TypeTime, Nullable: true},
+		{Name: "fecha_oferta_passkey", Type: field.TypeTime, Nullable: true},
+		{Name: "revision_pendiente", Type: field.TypeTime, Nullable: true},
 		{Name: "cliente_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "empleado_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "organizacion_id", Type: field.TypeInt, Default: 1},
@@ -314,19 +316,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "fk_cuenta_usuario_cliente",
-				Columns:    []*schema.Column{CuentaUsuarioColumns[29]},
+				Columns:    []*schema.Column{CuentaUsuarioColumns[31]},
 				RefColumns: []*schema.Column{ClienteColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "fk_cuenta_usuario_empleado",
-				Columns:    []*schema.Column{CuentaUsuarioColumns[30]},
+				Columns:    []*schema.Column{CuentaUsuarioColumns[32]},
 				RefColumns: []*schema.Column{EmpleadoColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "fk_cuenta_usuario_organizacion",
-				Columns:    []*schema.Column{CuentaUsuarioColumns[31]},
+				Columns:    []*schema.Column{CuentaUsuarioColumns[33]},
 				RefColumns: []*schema.Column{OrganizacionColumns[0]},
 				OnDelete:   schema.Restrict,
 			},
@@ -340,12 +342,12 @@ var (
 			{
 				Name:    "uk_cuenta_usuario_cliente",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[29]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[31]},
 			},
 			{
 				Name:    "uk_cuenta_usuario_empleado",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[30]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[32]},
 			},
 			{
 				Name:    "idx_cuenta_usuario_email",
@@ -355,7 +357,7 @@ var (
 			{
 				Name:    "idx_cuenta_usuario_cliente",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[29]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[31]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "cliente_id IS NOT NULL",
 				},
@@ -363,7 +365,7 @@ var (
 			{
 				Name:    "idx_cuenta_usuario_empleado",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[30]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[32]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "empleado_id IS NOT NULL",
 				},
@@ -376,7 +378,7 @@ var (
 			{
 				Name:    "uk_cuenta_usuario_nombre",
 				Unique:  true,
-				Columns: []*schema.Column{CuentaUsuarioColumns[31], CuentaUsuarioColumns[12]},
+				Columns: []*schema.Column{CuentaUsuarioColumns[33], CuentaUsuarioColumns[12]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "nombre_usuario IS NOT NULL",
 				},
@@ -386,10 +388,11 @@ var (
 	// DesafioColumns holds the columns for the "desafio" table.
 	DesafioColumns = []*schema.Column{
 		{Name: "token_hash", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(64)"}},
-		{Name: "tipo", Type: field.TypeEnum, Enums: []string{"CAMBIO_PASSWORD", "MFA", "ALTA_MFA", "CODIGO_SSO"}},
+		{Name: "tipo", Type: field.TypeEnum, Enums: []string{"CAMBIO_PASSWORD", "MFA", "ALTA_MFA", "CODIGO_SSO", "CODIGO_EMAIL"}},
 		{Name: "version_credencial", Type: field.TypeInt32},
 		{Name: "datos", Type: field.TypeJSON},
 		{Name: "fecha_expiracion", Type: field.TypeTime},
+		{Name: "intentos", Type: field.TypeInt32, Default: 0},
 		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
 	}
 	// DesafioTable holds the schema information for the "desafio" table.
@@ -400,7 +403,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "fk_desafio_cuenta",
-				Columns:    []*schema.Column{DesafioColumns[5]},
+				Columns:    []*schema.Column{DesafioColumns[6]},
 				RefColumns: []*schema.Column{CuentaUsuarioColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -409,7 +412,7 @@ var (
 			{
 				Name:    "idx_desafio_cuenta",
 				Unique:  false,
-				Columns: []*schema.Column{DesafioColumns[5]},
+				Columns: []*schema.Column{DesafioColumns[6]},
 			},
 			{
 				Name:    "idx_desafio_expiracion",
@@ -734,6 +737,34 @@ var (
 			},
 		},
 	}
+	// LogoColumns holds the columns for the "logo" table.
+	LogoColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "tipo", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(50)"}},
+		{Name: "contenido", Type: field.TypeBytes},
+		{Name: "organizacion_id", Type: field.TypeInt, Default: 1},
+	}
+	// LogoTable holds the schema information for the "logo" table.
+	LogoTable = &schema.Table{
+		Name:       "logo",
+		Columns:    LogoColumns,
+		PrimaryKey: []*schema.Column{LogoColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "fk_logo_organizacion",
+				Columns:    []*schema.Column{LogoColumns[3]},
+				RefColumns: []*schema.Column{OrganizacionColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_logo_organizacion",
+				Unique:  true,
+				Columns: []*schema.Column{LogoColumns[3]},
+			},
+		},
+	}
 	// OrganizacionColumns holds the columns for the "organizacion" table.
 	OrganizacionColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
@@ -750,6 +781,16 @@ var (
 		{Name: "ultima_sincronizacion", Type: field.TypeTime, Nullable: true},
 		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
 		{Name: "fecha_modificacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "login_por_email", Type: field.TypeBool, Default: false},
+		{Name: "geolocalizacion", Type: field.TypeBool, Default: true},
+		{Name: "logo_huella", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "color", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(7)"}},
+		{Name: "zona_horaria", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "idioma", Type: field.TypeEnum, Nullable: true, Enums: []string{"es", "en"}},
+		{Name: "url_inicio", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(500)"}},
+		{Name: "contacto_soporte", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(200)"}},
+		{Name: "url_terminos", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(500)"}},
+		{Name: "url_privacidad", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(500)"}},
 	}
 	// OrganizacionTable holds the schema information for the "organizacion" table.
 	OrganizacionTable = &schema.Table{
@@ -766,6 +807,47 @@ var (
 				Name:    "uk_organizacion_subdominio",
 				Unique:  true,
 				Columns: []*schema.Column{OrganizacionColumns[2]},
+			},
+		},
+	}
+	// PasskeyColumns holds the columns for the "passkey" table.
+	PasskeyColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "nombre", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(100)"}},
+		{Name: "dominio", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(255)"}},
+		{Name: "credencial_id", Type: field.TypeBytes},
+		{Name: "clave_publica", Type: field.TypeBytes},
+		{Name: "transportes", Type: field.TypeJSON},
+		{Name: "contador", Type: field.TypeInt64, Default: 0},
+		{Name: "sincronizable", Type: field.TypeBool},
+		{Name: "sincronizada", Type: field.TypeBool},
+		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
+		{Name: "fecha_ultimo_uso", Type: field.TypeTime, Nullable: true},
+		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
+	}
+	// PasskeyTable holds the schema information for the "passkey" table.
+	PasskeyTable = &schema.Table{
+		Name:       "passkey",
+		Columns:    PasskeyColumns,
+		PrimaryKey: []*schema.Column{PasskeyColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "fk_passkey_cuenta",
+				Columns:    []*schema.Column{PasskeyColumns[11]},
+				RefColumns: []*schema.Column{CuentaUsuarioColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "uk_passkey_credencial",
+				Unique:  true,
+				Columns: []*schema.Column{PasskeyColumns[3]},
+			},
+			{
+				Name:    "idx_passkey_cuenta",
+				Unique:  false,
+				Columns: []*schema.Column{PasskeyColumns[11]},
 			},
 		},
 	}
@@ -868,6 +950,24 @@ var (
 				Annotation: &entsql.IndexAnnotation{
 					Where: "entrante IS NOT NULL",
 				},
+			},
+		},
+	}
+	// RetoGastadoColumns holds the columns for the "reto_gastado" table.
+	RetoGastadoColumns = []*schema.Column{
+		{Name: "reto_hash", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(64)"}},
+		{Name: "fecha_expiracion", Type: field.TypeTime},
+	}
+	// RetoGastadoTable holds the schema information for the "reto_gastado" table.
+	RetoGastadoTable = &schema.Table{
+		Name:       "reto_gastado",
+		Columns:    RetoGastadoColumns,
+		PrimaryKey: []*schema.Column{RetoGastadoColumns[0]},
+		Indexes: []*schema.Index{
+			{
+				Name:    "idx_reto_gastado_expiracion",
+				Unique:  false,
+				Columns: []*schema.Column{RetoGastadoColumns[1]},
 			},
 		},
 	}
@@ -1071,7 +1171,7 @@ var (
 	// TokenRecuperacionColumns holds the columns for the "token_recuperacion" table.
 	TokenRecuperacionColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
-		{Name: "tipo_token", Type: field.TypeEnum, Enums: []string{"RECUPERACION_PASSWORD", "VERIFICACION_EMAIL"}, SchemaType: map[string]string{"postgres": "tipo_token_recuperacion"}},
+		{Name: "tipo_token", Type: field.TypeEnum, Enums: []string{"RECUPERACION_PASSWORD", "VERIFICACION_EMAIL", "CAMBIO_EMAIL", "REVERSION_EMAIL"}, SchemaType: map[string]string{"postgres": "tipo_token_recuperacion"}},
 		{Name: "token_hash", Type: field.TypeString, SchemaType: map[string]string{"postgres": "character varying(255)"}},
 		{Name: "estado", Type: field.TypeEnum, Enums: []string{"PENDIENTE", "USADO", "EXPIRADO", "INVALIDADO"}, Default: "PENDIENTE", SchemaType: map[string]string{"postgres": "estado_token"}},
 		{Name: "fecha_creacion", Type: field.TypeTime, Default: map[string]schema.Expr{"postgres": "now()", "sqlite3": "strftime('%Y-%m-%d %H:%M:%f+00:00', 'now')"}},
@@ -1079,6 +1179,8 @@ var (
 		{Name: "fecha_uso", Type: field.TypeTime, Nullable: true},
 		{Name: "ip_solicitud", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(45)"}},
 		{Name: "ip_uso", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(45)"}},
+		{Name: "email", Type: field.TypeString, Nullable: true, SchemaType: map[string]string{"postgres": "character varying(100)"}},
+		{Name: "deshace_desde", Type: field.TypeTime, Nullable: true},
 		{Name: "cuenta_usuario_id", Type: field.TypeUUID},
 	}
 	// TokenRecuperacionTable holds the schema information for the "token_recuperacion" table.
@@ -1089,7 +1191,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "fk_token_recuperacion_cuenta",
-				Columns:    []*schema.Column{TokenRecuperacionColumns[9]},
+				Columns:    []*schema.Column{TokenRecuperacionColumns[11]},
 				RefColumns: []*schema.Column{CuentaUsuarioColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -1098,7 +1200,7 @@ var (
 			{
 				Name:    "idx_token_recuperacion_cuenta",
 				Unique:  false,
-				Columns: []*schema.Column{TokenRecuperacionColumns[9]},
+				Columns: []*schema.Column{TokenRecuperacionColumns[11]},
 			},
 			{
 				Name:    "idx_token_recuperacion_hash",
@@ -1109,6 +1211,14 @@ var (
 				Name:    "idx_token_recuperacion_tipo_estado",
 				Unique:  false,
 				Columns: []*schema.Column{TokenRecuperacionColumns[1], TokenRecuperacionColumns[3]},
+			},
+			{
+				Name:    "idx_token_recuperacion_email",
+				Unique:  false,
+				Columns: []*schema.Column{TokenRecuperacionColumns[9]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "email IS NOT NULL",
+				},
 			},
 		},
 	}
@@ -1187,9 +1297,12 @@ var (
 		LimiteTasaTable,
 		LogAutenticacionTable,
 		LogSincronizacionUsuarioTable,
+		LogoTable,
 		OrganizacionTable,
+		PasskeyTable,
 		ProveedorIdentidadTable,
 		ReplicaCuentaTable,
+		RetoGastadoTable,
 		RolTable,
 		SesionTerminadaTable,
 		SesionUsuarioTable,
@@ -1279,8 +1392,16 @@ func init() {
 	LogSincronizacionUsuarioTable.Annotation = &entsql.Annotation{
 		Table: "log_sincronizacion_usuario",
 	}
+	LogoTable.ForeignKeys[0].RefTable = OrganizacionTable
+	LogoTable.Annotation = &entsql.Annotation{
+		Table: "logo",
+	}
 	OrganizacionTable.Annotation = &entsql.Annotation{
 		Table: "organizacion",
+	}
+	PasskeyTable.ForeignKeys[0].RefTable = CuentaUsuarioTable
+	PasskeyTable.Annotation = &entsql.Annotation{
+		Table: "passkey",
 	}
 	ProveedorIdentidadTable.ForeignKeys[0].RefTable = OrganizacionTable
 	ProveedorIdentidadTable.Annotation = &entsql.Annotation{
@@ -1288,6 +1409,9 @@ func init() {
 	}
 	ReplicaCuentaTable.Annotation = &entsql.Annotation{
 		Table: "replica_cuenta",
+	}
+	RetoGastadoTable.Annotation = &entsql.Annotation{
+		Table: "reto_gastado",
 	}
 	RolTable.ForeignKeys[0].RefTable = OrganizacionTable
 	RolTable.Annotation = &entsql.Annotation{

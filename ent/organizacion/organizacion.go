@@ -40,6 +40,26 @@ const (
 	FieldFechaCreacion = "fecha_creacion"
 	// FieldFechaModificacion holds the string denoting the fecha_modificacion field in the database.
 	FieldFechaModificacion = "fecha_modificacion"
+	// FieldLoginPorEmail holds the string denoting the login_por_email field in the database.
+	FieldLoginPorEmail = "login_por_email"
+	// FieldGeolocalizacion holds the string denoting the geolocalizacion field in the database.
+	FieldGeolocalizacion = "geolocalizacion"
+	// FieldLogoHuella holds the string denoting the logo_huella field in the database.
+	FieldLogoHuella = "logo_huella"
+	// FieldColor holds the string denoting the color field in the database.
+	FieldColor = "color"
+	// FieldZonaHoraria holds the string denoting the zona_horaria field in the database.
+	FieldZonaHoraria = "zona_horaria"
+	// FieldIdioma holds the string denoting the idioma field in the database.
+	FieldIdioma = "idioma"
+	// FieldURLInicio holds the string denoting the url_inicio field in the database.
+	FieldURLInicio = "url_inicio"
+	// FieldContactoSoporte holds the string denoting the contacto_soporte field in the database.
+	FieldContactoSoporte = "contacto_soporte"
+	// FieldURLTerminos holds the string denoting the url_terminos field in the database.
+	FieldURLTerminos = "url_terminos"
+	// FieldURLPrivacidad holds the string denoting the url_privacidad field in the database.
+	FieldURLPrivacidad = "url_privacidad"
 	// Table holds the table name of the organizacion in the database.
 	Table = "organizacion"
 )
@@ -60,6 +80,16 @@ var Columns = []string{
 	FieldUltimaSincronizacion,
 	FieldFechaCreacion,
 	FieldFechaModificacion,
+	FieldLoginPorEmail,
+	FieldGeolocalizacion,
+	FieldLogoHuella,
+	FieldColor,
+	FieldZonaHoraria,
+	FieldIdioma,
+	FieldURLInicio,
+	FieldContactoSoporte,
+	FieldURLTerminos,
+	FieldURLPrivacidad,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -79,6 +109,10 @@ var (
 	DefaultFechaCreacion func() time.Time
 	// DefaultFechaModificacion holds the default value on creation for the "fecha_modificacion" field.
 	DefaultFechaModificacion func() time.Time
+	// DefaultLoginPorEmail holds the default value on creation for the "login_por_email" field.
+	DefaultLoginPorEmail bool
+	// DefaultGeolocalizacion holds the default value on creation for the "geolocalizacion" field.
+	DefaultGeolocalizacion bool
 )
 
 // TipoInstalacion defines the type for the "tipo_instalacion" enum field.
@@ -192,6 +226,29 @@ func MfaRequeridoValidator(mr MfaRequerido) error {
 	}
 }
 
+// Idioma defines the type for the "idioma" enum field.
+type Idioma string
+
+// Idioma values.
+const (
+	IdiomaEs Idioma = "es"
+	IdiomaEn Idioma = "en"
+)
+
+func (i Idioma) String() string {
+	return string(i)
+}
+
+// IdiomaValidator is a validator for the "idioma" field enum values. It is called by the builders before save.
+func IdiomaValidator(i Idioma) error {
+	switch i {
+	case IdiomaEs, IdiomaEn:
+		return nil
+	default:
+		return fmt.Errorf("organizacion: invalid enum value for idioma field: %q", i)
+	}
+}
+
 // OrderOption defines the ordering options for the Organizacion queries.
 type OrderOption func(*sql.Selector)
 
@@ -258,4 +315,54 @@ func ByFechaCreacion(opts ...sql.OrderTermOption) OrderOption {
 // ByFechaModificacion orders the results by the fecha_modificacion field.
 func ByFechaModificacion(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldFechaModificacion, opts...).ToFunc()
+}
+
+// ByLoginPorEmail orders the results by the login_por_email field.
+func ByLoginPorEmail(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldLoginPorEmail, opts...).ToFunc()
+}
+
+// ByGeolocalizacion orders the results by the geolocalizacion field.
+func ByGeolocalizacion(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldGeolocalizacion, opts...).ToFunc()
+}
+
+// ByLogoHuella orders the results by the logo_huella field.
+func ByLogoHuella(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldLogoHuella, opts...).ToFunc()
+}
+
+// ByColor orders the results by the color field.
+func ByColor(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldColor, opts...).ToFunc()
+}
+
+// ByZonaHoraria orders the results by the zona_horaria field.
+func ByZonaHoraria(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldZonaHoraria, opts...).ToFunc()
+}
+
+// ByIdioma orders the results by the idioma field.
+func ByIdioma(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldIdioma, opts...).ToFunc()
+}
+
+// ByURLInicio orders the results by the url_inicio field.
+func ByURLInicio(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldURLInicio, opts...).ToFunc()
+}
+
+// ByContactoSoporte orders the results by the contacto_soporte field.
+func ByContactoSoporte(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldContactoSoporte, opts...).ToFunc()
+}
+
+// ByURLTerminos orders the results by the url_terminos field.
+func ByURLTerminos(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldURLTerminos, opts...).ToFunc()
+}
+
+// ByURLPrivacidad orders the results by the url_privacidad field.
+func ByURLPrivacidad(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldURLPrivacidad, opts...).ToFunc()
 }

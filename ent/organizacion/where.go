@@ -94,6 +94,51 @@ func FechaModificacion(v time.Time) predicate.Organizacion {
 	return predicate.Organizacion(sql.FieldEQ(FieldFechaModificacion, v))
 }
 
+// LoginPorEmail applies equality check predicate on the "login_por_email" field. It's identical to LoginPorEmailEQ.
+func LoginPorEmail(v bool) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldLoginPorEmail, v))
+}
+
+// Geolocalizacion applies equality check predicate on the "geolocalizacion" field. It's identical to GeolocalizacionEQ.
+func Geolocalizacion(v bool) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldGeolocalizacion, v))
+}
+
+// LogoHuella applies equality check predicate on the "logo_huella" field. It's identical to LogoHuellaEQ.
+func LogoHuella(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldLogoHuella, v))
+}
+
+// Color applies equality check predicate on the "color" field. It's identical to ColorEQ.
+func Color(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldColor, v))
+}
+
+// ZonaHoraria applies equality check predicate on the "zona_horaria" field. It's identical to ZonaHorariaEQ.
+func ZonaHoraria(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldZonaHoraria, v))
+}
+
+// URLInicio applies equality check predicate on the "url_inicio" field. It's identical to URLInicioEQ.
+func URLInicio(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldURLInicio, v))
+}
+
+// ContactoSoporte applies equality check predicate on the "contacto_soporte" field. It's identical to ContactoSoporteEQ.
+func ContactoSoporte(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldContactoSoporte, v))
+}
+
+// URLTerminos applies equality check predicate on the "url_terminos" field. It's identical to URLTerminosEQ.
+func URLTerminos(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldURLTerminos, v))
+}
+
+// URLPrivacidad applies equality check predicate on the "url_privacidad" field. It's identical to URLPrivacidadEQ.
+func URLPrivacidad(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldURLPrivacidad, v))
+}
+
 // CodigoEQ applies the EQ predicate on the "codigo" field.
 func CodigoEQ(v string) predicate.Organizacion {
 	return predicate.Organizacion(sql.FieldEQ(FieldCodigo, v))
@@ -592,6 +637,581 @@ func FechaModificacionLT(v time.Time) predicate.Organizacion {
 // FechaModificacionLTE applies the LTE predicate on the "fecha_modificacion" field.
 func FechaModificacionLTE(v time.Time) predicate.Organizacion {
 	return predicate.Organizacion(sql.FieldLTE(FieldFechaModificacion, v))
+}
+
+// LoginPorEmailEQ applies the EQ predicate on the "login_por_email" field.
+func LoginPorEmailEQ(v bool) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldLoginPorEmail, v))
+}
+
+// LoginPorEmailNEQ applies the NEQ predicate on the "login_por_email" field.
+func LoginPorEmailNEQ(v bool) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldLoginPorEmail, v))
+}
+
+// GeolocalizacionEQ applies the EQ predicate on the "geolocalizacion" field.
+func GeolocalizacionEQ(v bool) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldGeolocalizacion, v))
+}
+
+// GeolocalizacionNEQ applies the NEQ predicate on the "geolocalizacion" field.
+func GeolocalizacionNEQ(v bool) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldGeolocalizacion, v))
+}
+
+// LogoHuellaEQ applies the EQ predicate on the "logo_huella" field.
+func LogoHuellaEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldLogoHuella, v))
+}
+
+// LogoHuellaNEQ applies the NEQ predicate on the "logo_huella" field.
+func LogoHuellaNEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldLogoHuella, v))
+}
+
+// LogoHuellaIn applies the In predicate on the "logo_huella" field.
+func LogoHuellaIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIn(FieldLogoHuella, vs...))
+}
+
+// LogoHuellaNotIn applies the NotIn predicate on the "logo_huella" field.
+func LogoHuellaNotIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotIn(FieldLogoHuella, vs...))
+}
+
+// LogoHuellaGT applies the GT predicate on the "logo_huella" field.
+func LogoHuellaGT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGT(FieldLogoHuella, v))
+}
+
+// LogoHuellaGTE applies the GTE predicate on the "logo_huella" field.
+func LogoHuellaGTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGTE(FieldLogoHuella, v))
+}
+
+// LogoHuellaLT applies the LT predicate on the "logo_huella" field.
+func LogoHuellaLT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLT(FieldLogoHuella, v))
+}
+
+// LogoHuellaLTE applies the LTE predicate on the "logo_huella" field.
+func LogoHuellaLTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLTE(FieldLogoHuella, v))
+}
+
+// LogoHuellaContains applies the Contains predicate on the "logo_huella" field.
+func LogoHuellaContains(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContains(FieldLogoHuella, v))
+}
+
+// LogoHuellaHasPrefix applies the HasPrefix predicate on the "logo_huella" field.
+func LogoHuellaHasPrefix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasPrefix(FieldLogoHuella, v))
+}
+
+// LogoHuellaHasSuffix applies the HasSuffix predicate on the "logo_huella" field.
+func LogoHuellaHasSuffix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasSuffix(FieldLogoHuella, v))
+}
+
+// LogoHuellaIsNil applies the IsNil predicate on the "logo_huella" field.
+func LogoHuellaIsNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIsNull(FieldLogoHuella))
+}
+
+// LogoHuellaNotNil applies the NotNil predicate on the "logo_huella" field.
+func LogoHuellaNotNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotNull(FieldLogoHuella))
+}
+
+// LogoHuellaEqualFold applies the EqualFold predicate on the "logo_huella" field.
+func LogoHuellaEqualFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEqualFold(FieldLogoHuella, v))
+}
+
+// LogoHuellaContainsFold applies the ContainsFold predicate on the "logo_huella" field.
+func LogoHuellaContainsFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContainsFold(FieldLogoHuella, v))
+}
+
+// ColorEQ applies the EQ predicate on the "color" field.
+func ColorEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldColor, v))
+}
+
+// ColorNEQ applies the NEQ predicate on the "color" field.
+func ColorNEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldColor, v))
+}
+
+// ColorIn applies the In predicate on the "color" field.
+func ColorIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIn(FieldColor, vs...))
+}
+
+// ColorNotIn applies the NotIn predicate on the "color" field.
+func ColorNotIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotIn(FieldColor, vs...))
+}
+
+// ColorGT applies the GT predicate on the "color" field.
+func ColorGT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGT(FieldColor, v))
+}
+
+// ColorGTE applies the GTE predicate on the "color" field.
+func ColorGTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGTE(FieldColor, v))
+}
+
+// ColorLT applies the LT predicate on the "color" field.
+func ColorLT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLT(FieldColor, v))
+}
+
+// ColorLTE applies the LTE predicate on the "color" field.
+func ColorLTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLTE(FieldColor, v))
+}
+
+// ColorContains applies the Contains predicate on the "color" field.
+func ColorContains(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContains(FieldColor, v))
+}
+
+// ColorHasPrefix applies the HasPrefix predicate on the "color" field.
+func ColorHasPrefix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasPrefix(FieldColor, v))
+}
+
+// ColorHasSuffix applies the HasSuffix predicate on the "color" field.
+func ColorHasSuffix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasSuffix(FieldColor, v))
+}
+
+// ColorIsNil applies the IsNil predicate on the "color" field.
+func ColorIsNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIsNull(FieldColor))
+}
+
+// ColorNotNil applies the NotNil predicate on the "color" field.
+func ColorNotNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotNull(FieldColor))
+}
+
+// ColorEqualFold applies the EqualFold predicate on the "color" field.
+func ColorEqualFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEqualFold(FieldColor, v))
+}
+
+// ColorContainsFold applies the ContainsFold predicate on the "color" field.
+func ColorContainsFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContainsFold(FieldColor, v))
+}
+
+// ZonaHorariaEQ applies the EQ predicate on the "zona_horaria" field.
+func ZonaHorariaEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaNEQ applies the NEQ predicate on the "zona_horaria" field.
+func ZonaHorariaNEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaIn applies the In predicate on the "zona_horaria" field.
+func ZonaHorariaIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIn(FieldZonaHoraria, vs...))
+}
+
+// ZonaHorariaNotIn applies the NotIn predicate on the "zona_horaria" field.
+func ZonaHorariaNotIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotIn(FieldZonaHoraria, vs...))
+}
+
+// ZonaHorariaGT applies the GT predicate on the "zona_horaria" field.
+func ZonaHorariaGT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGT(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaGTE applies the GTE predicate on the "zona_horaria" field.
+func ZonaHorariaGTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGTE(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaLT applies the LT predicate on the "zona_horaria" field.
+func ZonaHorariaLT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLT(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaLTE applies the LTE predicate on the "zona_horaria" field.
+func ZonaHorariaLTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLTE(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaContains applies the Contains predicate on the "zona_horaria" field.
+func ZonaHorariaContains(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContains(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaHasPrefix applies the HasPrefix predicate on the "zona_horaria" field.
+func ZonaHorariaHasPrefix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasPrefix(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaHasSuffix applies the HasSuffix predicate on the "zona_horaria" field.
+func ZonaHorariaHasSuffix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasSuffix(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaIsNil applies the IsNil predicate on the "zona_horaria" field.
+func ZonaHorariaIsNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIsNull(FieldZonaHoraria))
+}
+
+// ZonaHorariaNotNil applies the NotNil predicate on the "zona_horaria" field.
+func ZonaHorariaNotNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotNull(FieldZonaHoraria))
+}
+
+// ZonaHorariaEqualFold applies the EqualFold predicate on the "zona_horaria" field.
+func ZonaHorariaEqualFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEqualFold(FieldZonaHoraria, v))
+}
+
+// ZonaHorariaContainsFold applies the ContainsFold predicate on the "zona_horaria" field.
+func ZonaHorariaContainsFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContainsFold(FieldZonaHoraria, v))
+}
+
+// IdiomaEQ applies the EQ predicate on the "idioma" field.
+func IdiomaEQ(v Idioma) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldIdioma, v))
+}
+
+// IdiomaNEQ applies the NEQ predicate on the "idioma" field.
+func IdiomaNEQ(v Idioma) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldIdioma, v))
+}
+
+// IdiomaIn applies the In predicate on the "idioma" field.
+func IdiomaIn(vs ...Idioma) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIn(FieldIdioma, vs...))
+}
+
+// IdiomaNotIn applies the NotIn predicate on the "idioma" field.
+func IdiomaNotIn(vs ...Idioma) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotIn(FieldIdioma, vs...))
+}
+
+// IdiomaIsNil applies the IsNil predicate on the "idioma" field.
+func IdiomaIsNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIsNull(FieldIdioma))
+}
+
+// IdiomaNotNil applies the NotNil predicate on the "idioma" field.
+func IdiomaNotNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotNull(FieldIdioma))
+}
+
+// URLInicioEQ applies the EQ predicate on the "url_inicio" field.
+func URLInicioEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldURLInicio, v))
+}
+
+// URLInicioNEQ applies the NEQ predicate on the "url_inicio" field.
+func URLInicioNEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldURLInicio, v))
+}
+
+// URLInicioIn applies the In predicate on the "url_inicio" field.
+func URLInicioIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIn(FieldURLInicio, vs...))
+}
+
+// URLInicioNotIn applies the NotIn predicate on the "url_inicio" field.
+func URLInicioNotIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotIn(FieldURLInicio, vs...))
+}
+
+// URLInicioGT applies the GT predicate on the "url_inicio" field.
+func URLInicioGT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGT(FieldURLInicio, v))
+}
+
+// URLInicioGTE applies the GTE predicate on the "url_inicio" field.
+func URLInicioGTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGTE(FieldURLInicio, v))
+}
+
+// URLInicioLT applies the LT predicate on the "url_inicio" field.
+func URLInicioLT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLT(FieldURLInicio, v))
+}
+
+// URLInicioLTE applies the LTE predicate on the "url_inicio" field.
+func URLInicioLTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLTE(FieldURLInicio, v))
+}
+
+// URLInicioContains applies the Contains predicate on the "url_inicio" field.
+func URLInicioContains(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContains(FieldURLInicio, v))
+}
+
+// URLInicioHasPrefix applies the HasPrefix predicate on the "url_inicio" field.
+func URLInicioHasPrefix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasPrefix(FieldURLInicio, v))
+}
+
+// URLInicioHasSuffix applies the HasSuffix predicate on the "url_inicio" field.
+func URLInicioHasSuffix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasSuffix(FieldURLInicio, v))
+}
+
+// URLInicioIsNil applies the IsNil predicate on the "url_inicio" field.
+func URLInicioIsNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIsNull(FieldURLInicio))
+}
+
+// URLInicioNotNil applies the NotNil predicate on the "url_inicio" field.
+func URLInicioNotNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotNull(FieldURLInicio))
+}
+
+// URLInicioEqualFold applies the EqualFold predicate on the "url_inicio" field.
+func URLInicioEqualFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEqualFold(FieldURLInicio, v))
+}
+
+// URLInicioContainsFold applies the ContainsFold predicate on the "url_inicio" field.
+func URLInicioContainsFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContainsFold(FieldURLInicio, v))
+}
+
+// ContactoSoporteEQ applies the EQ predicate on the "contacto_soporte" field.
+func ContactoSoporteEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteNEQ applies the NEQ predicate on the "contacto_soporte" field.
+func ContactoSoporteNEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteIn applies the In predicate on the "contacto_soporte" field.
+func ContactoSoporteIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIn(FieldContactoSoporte, vs...))
+}
+
+// ContactoSoporteNotIn applies the NotIn predicate on the "contacto_soporte" field.
+func ContactoSoporteNotIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotIn(FieldContactoSoporte, vs...))
+}
+
+// ContactoSoporteGT applies the GT predicate on the "contacto_soporte" field.
+func ContactoSoporteGT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGT(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteGTE applies the GTE predicate on the "contacto_soporte" field.
+func ContactoSoporteGTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGTE(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteLT applies the LT predicate on the "contacto_soporte" field.
+func ContactoSoporteLT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLT(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteLTE applies the LTE predicate on the "contacto_soporte" field.
+func ContactoSoporteLTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLTE(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteContains applies the Contains predicate on the "contacto_soporte" field.
+func ContactoSoporteContains(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContains(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteHasPrefix applies the HasPrefix predicate on the "contacto_soporte" field.
+func ContactoSoporteHasPrefix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasPrefix(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteHasSuffix applies the HasSuffix predicate on the "contacto_soporte" field.
+func ContactoSoporteHasSuffix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasSuffix(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteIsNil applies the IsNil predicate on the "contacto_soporte" field.
+func ContactoSoporteIsNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIsNull(FieldContactoSoporte))
+}
+
+// ContactoSoporteNotNil applies the NotNil predicate on the "contacto_soporte" field.
+func ContactoSoporteNotNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotNull(FieldContactoSoporte))
+}
+
+// ContactoSoporteEqualFold applies the EqualFold predicate on the "contacto_soporte" field.
+func ContactoSoporteEqualFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEqualFold(FieldContactoSoporte, v))
+}
+
+// ContactoSoporteContainsFold applies the ContainsFold predicate on the "contacto_soporte" field.
+func ContactoSoporteContainsFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContainsFold(FieldContactoSoporte, v))
+}
+
+// URLTerminosEQ applies the EQ predicate on the "url_terminos" field.
+func URLTerminosEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldURLTerminos, v))
+}
+
+// URLTerminosNEQ applies the NEQ predicate on the "url_terminos" field.
+func URLTerminosNEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldURLTerminos, v))
+}
+
+// URLTerminosIn applies the In predicate on the "url_terminos" field.
+func URLTerminosIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIn(FieldURLTerminos, vs...))
+}
+
+// URLTerminosNotIn applies the NotIn predicate on the "url_terminos" field.
+func URLTerminosNotIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotIn(FieldURLTerminos, vs...))
+}
+
+// URLTerminosGT applies the GT predicate on the "url_terminos" field.
+func URLTerminosGT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGT(FieldURLTerminos, v))
+}
+
+// URLTerminosGTE applies the GTE predicate on the "url_terminos" field.
+func URLTerminosGTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGTE(FieldURLTerminos, v))
+}
+
+// URLTerminosLT applies the LT predicate on the "url_terminos" field.
+func URLTerminosLT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLT(FieldURLTerminos, v))
+}
+
+// URLTerminosLTE applies the LTE predicate on the "url_terminos" field.
+func URLTerminosLTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLTE(FieldURLTerminos, v))
+}
+
+// URLTerminosContains applies the Contains predicate on the "url_terminos" field.
+func URLTerminosContains(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContains(FieldURLTerminos, v))
+}
+
+// URLTerminosHasPrefix applies the HasPrefix predicate on the "url_terminos" field.
+func URLTerminosHasPrefix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasPrefix(FieldURLTerminos, v))
+}
+
+// URLTerminosHasSuffix applies the HasSuffix predicate on the "url_terminos" field.
+func URLTerminosHasSuffix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasSuffix(FieldURLTerminos, v))
+}
+
+// URLTerminosIsNil applies the IsNil predicate on the "url_terminos" field.
+func URLTerminosIsNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIsNull(FieldURLTerminos))
+}
+
+// URLTerminosNotNil applies the NotNil predicate on the "url_terminos" field.
+func URLTerminosNotNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotNull(FieldURLTerminos))
+}
+
+// URLTerminosEqualFold applies the EqualFold predicate on the "url_terminos" field.
+func URLTerminosEqualFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEqualFold(FieldURLTerminos, v))
+}
+
+// URLTerminosContainsFold applies the ContainsFold predicate on the "url_terminos" field.
+func URLTerminosContainsFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContainsFold(FieldURLTerminos, v))
+}
+
+// URLPrivacidadEQ applies the EQ predicate on the "url_privacidad" field.
+func URLPrivacidadEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEQ(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadNEQ applies the NEQ predicate on the "url_privacidad" field.
+func URLPrivacidadNEQ(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNEQ(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadIn applies the In predicate on the "url_privacidad" field.
+func URLPrivacidadIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIn(FieldURLPrivacidad, vs...))
+}
+
+// URLPrivacidadNotIn applies the NotIn predicate on the "url_privacidad" field.
+func URLPrivacidadNotIn(vs ...string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotIn(FieldURLPrivacidad, vs...))
+}
+
+// URLPrivacidadGT applies the GT predicate on the "url_privacidad" field.
+func URLPrivacidadGT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGT(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadGTE applies the GTE predicate on the "url_privacidad" field.
+func URLPrivacidadGTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldGTE(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadLT applies the LT predicate on the "url_privacidad" field.
+func URLPrivacidadLT(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLT(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadLTE applies the LTE predicate on the "url_privacidad" field.
+func URLPrivacidadLTE(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldLTE(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadContains applies the Contains predicate on the "url_privacidad" field.
+func URLPrivacidadContains(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContains(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadHasPrefix applies the HasPrefix predicate on the "url_privacidad" field.
+func URLPrivacidadHasPrefix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasPrefix(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadHasSuffix applies the HasSuffix predicate on the "url_privacidad" field.
+func URLPrivacidadHasSuffix(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldHasSuffix(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadIsNil applies the IsNil predicate on the "url_privacidad" field.
+func URLPrivacidadIsNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldIsNull(FieldURLPrivacidad))
+}
+
+// URLPrivacidadNotNil applies the NotNil predicate on the "url_privacidad" field.
+func URLPrivacidadNotNil() predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldNotNull(FieldURLPrivacidad))
+}
+
+// URLPrivacidadEqualFold applies the EqualFold predicate on the "url_privacidad" field.
+func URLPrivacidadEqualFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldEqualFold(FieldURLPrivacidad, v))
+}
+
+// URLPrivacidadContainsFold applies the ContainsFold predicate on the "url_privacidad" field.
+func URLPrivacidadContainsFold(v string) predicate.Organizacion {
+	return predicate.Organizacion(sql.FieldContainsFold(FieldURLPrivacidad, v))
 }
 
 // And groups predicates with the AND operator between them.

@@ -63,14 +63,23 @@ type LogAutenticacion func(*sql.Selector)
 // LogSincronizacionUsuario is the predicate function for logsincronizacionusuario builders.
 type LogSincronizacionUsuario func(*sql.Selector)
 
+// Logo is the predicate function for logo builders.
+type Logo func(*sql.Selector)
+
 // Organizacion is the predicate function for organizacion builders.
 type Organizacion func(*sql.Selector)
+
+// Passkey is the predicate function for passkey builders.
+type Passkey func(*sql.Selector)
 
 // ProveedorIdentidad is the predicate function for proveedoridentidad builders.
 type ProveedorIdentidad func(*sql.Selector)
 
 // ReplicaCuenta is the predicate function for replicacuenta builders.
 type ReplicaCuenta func(*sql.Selector)
+
+// RetoGastado is the predicate function for retogastado builders.
+type RetoGastado func(*sql.Selector)
 
 // Rol is the predicate function for rol builders.
 type Rol func(*sql.Selector)

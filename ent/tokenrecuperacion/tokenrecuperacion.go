@@ -34,6 +34,10 @@ const (
 	FieldIPSolicitud = "ip_solicitud"
 	// FieldIPUso holds the string denoting the ip_uso field in the database.
 	FieldIPUso = "ip_uso"
+	// FieldEmail holds the string denoting the email field in the database.
+	FieldEmail = "email"
+	// FieldDeshaceDesde holds the string denoting the deshace_desde field in the database.
+	FieldDeshaceDesde = "deshace_desde"
 	// EdgeCuenta holds the string denoting the cuenta edge name in mutations.
 	EdgeCuenta = "cuenta"
 	// Table holds the table name of the tokenrecuperacion in the database.
@@ -59,6 +63,8 @@ var Columns = []string{
 	FieldFechaUso,
 	FieldIPSolicitud,
 	FieldIPUso,
+	FieldEmail,
+	FieldDeshaceDesde,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -85,6 +91,8 @@ type TipoToken string
 const (
 	TipoTokenRECUPERACION_PASSWORD TipoToken = "RECUPERACION_PASSWORD"
 	TipoTokenVERIFICACION_EMAIL    TipoToken = "VERIFICACION_EMAIL"
+	TipoTokenCAMBIO_EMAIL          TipoToken = "CAMBIO_EMAIL"
+	TipoTokenREVERSION_EMAIL       TipoToken = "REVERSION_EMAIL"
 )
 
 func (tt TipoToken) String() string {
@@ -94,7 +102,7 @@ func (tt TipoToken) String() string {
 // TipoTokenValidator is a validator for the "tipo_token" field enum values. It is called by the builders before save.
 func TipoTokenValidator(tt TipoToken) error {
 	switch tt {
-	case TipoTokenRECUPERACION_PASSWORD, TipoTokenVERIFICACION_EMAIL:
+	case TipoTokenRECUPERACION_PASSWORD, TipoTokenVERIFICACION_EMAIL, TipoTokenCAMBIO_EMAIL, TipoTokenREVERSION_EMAIL:
 		return nil
 	default:
 		return fmt.Errorf("tokenrecuperacion: invalid enum value for tipo_token field: %q", tt)
@@ -180,6 +188,16 @@ func ByIPSolicitud(opts ...sql.OrderTermOption) OrderOption {
 // ByIPUso orders the results by the ip_uso field.
 func ByIPUso(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldIPUso, opts...).ToFunc()
+}
+
+// ByEmail orders the results by the email field.
+func ByEmail(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldEmail, opts...).ToFunc()
+}
+
+// ByDeshaceDesde orders the results by the deshace_desde field.
+func ByDeshaceDesde(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDeshaceDesde, opts...).ToFunc()
 }
 
 // ByCuentaField orders the results by cuenta field.

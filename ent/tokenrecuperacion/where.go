@@ -91,6 +91,16 @@ func IPUso(v string) predicate.TokenRecuperacion {
 	return predicate.TokenRecuperacion(sql.FieldEQ(FieldIPUso, v))
 }
 
+// Email applies equality check predicate on the "email" field. It's identical to EmailEQ.
+func Email(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldEQ(FieldEmail, v))
+}
+
+// DeshaceDesde applies equality check predicate on the "deshace_desde" field. It's identical to DeshaceDesdeEQ.
+func DeshaceDesde(v time.Time) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldEQ(FieldDeshaceDesde, v))
+}
+
 // CuentaUsuarioIDEQ applies the EQ predicate on the "cuenta_usuario_id" field.
 func CuentaUsuarioIDEQ(v uuid.UUID) predicate.TokenRecuperacion {
 	return predicate.TokenRecuperacion(sql.FieldEQ(FieldCuentaUsuarioID, v))
@@ -494,6 +504,131 @@ func IPUsoEqualFold(v string) predicate.TokenRecuperacion {
 // IPUsoContainsFold applies the ContainsFold predicate on the "ip_uso" field.
 func IPUsoContainsFold(v string) predicate.TokenRecuperacion {
 	return predicate.TokenRecuperacion(sql.FieldContainsFold(FieldIPUso, v))
+}
+
+// EmailEQ applies the EQ predicate on the "email" field.
+func EmailEQ(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldEQ(FieldEmail, v))
+}
+
+// EmailNEQ applies the NEQ predicate on the "email" field.
+func EmailNEQ(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldNEQ(FieldEmail, v))
+}
+
+// EmailIn applies the In predicate on the "email" field.
+func EmailIn(vs ...string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldIn(FieldEmail, vs...))
+}
+
+// EmailNotIn applies the NotIn predicate on the "email" field.
+func EmailNotIn(vs ...string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldNotIn(FieldEmail, vs...))
+}
+
+// EmailGT applies the GT predicate on the "email" field.
+func EmailGT(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldGT(FieldEmail, v))
+}
+
+// EmailGTE applies the GTE predicate on the "email" field.
+func EmailGTE(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldGTE(FieldEmail, v))
+}
+
+// EmailLT applies the LT predicate on the "email" field.
+func EmailLT(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldLT(FieldEmail, v))
+}
+
+// EmailLTE applies the LTE predicate on the "email" field.
+func EmailLTE(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldLTE(FieldEmail, v))
+}
+
+// EmailContains applies the Contains predicate on the "email" field.
+func EmailContains(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldContains(FieldEmail, v))
+}
+
+// EmailHasPrefix applies the HasPrefix predicate on the "email" field.
+func EmailHasPrefix(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldHasPrefix(FieldEmail, v))
+}
+
+// EmailHasSuffix applies the HasSuffix predicate on the "email" field.
+func EmailHasSuffix(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldHasSuffix(FieldEmail, v))
+}
+
+// EmailIsNil applies the IsNil predicate on the "email" field.
+func EmailIsNil() predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldIsNull(FieldEmail))
+}
+
+// EmailNotNil applies the NotNil predicate on the "email" field.
+func EmailNotNil() predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldNotNull(FieldEmail))
+}
+
+// EmailEqualFold applies the EqualFold predicate on the "email" field.
+func EmailEqualFold(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldEqualFold(FieldEmail, v))
+}
+
+// EmailContainsFold applies the ContainsFold predicate on the "email" field.
+func EmailContainsFold(v string) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldContainsFold(FieldEmail, v))
+}
+
+// DeshaceDesdeEQ applies the EQ predicate on the "deshace_desde" field.
+func DeshaceDesdeEQ(v time.Time) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldEQ(FieldDeshaceDesde, v))
+}
+
+// DeshaceDesdeNEQ applies the NEQ predicate on the "deshace_desde" field.
+func DeshaceDesdeNEQ(v time.Time) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldNEQ(FieldDeshaceDesde, v))
+}
+
+// DeshaceDesdeIn applies the In predicate on the "deshace_desde" field.
+func DeshaceDesdeIn(vs ...time.Time) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldIn(FieldDeshaceDesde, vs...))
+}
+
+// DeshaceDesdeNotIn applies the NotIn predicate on the "deshace_desde" field.
+func DeshaceDesdeNotIn(vs ...time.Time) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldNotIn(FieldDeshaceDesde, vs...))
+}
+
+// DeshaceDesdeGT applies the GT predicate on the "deshace_desde" field.
+func DeshaceDesdeGT(v time.Time) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldGT(FieldDeshaceDesde, v))
+}
+
+// DeshaceDesdeGTE applies the GTE predicate on the "deshace_desde" field.
+func DeshaceDesdeGTE(v time.Time) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldGTE(FieldDeshaceDesde, v))
+}
+
+// DeshaceDesdeLT applies the LT predicate on the "deshace_desde" field.
+func DeshaceDesdeLT(v time.Time) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldLT(FieldDeshaceDesde, v))
+}
+
+// DeshaceDesdeLTE applies the LTE predicate on the "deshace_desde" field.
+func DeshaceDesdeLTE(v time.Time) predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldLTE(FieldDeshaceDesde, v))
+}
+
+// DeshaceDesdeIsNil applies the IsNil predicate on the "deshace_desde" field.
+func DeshaceDesdeIsNil() predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldIsNull(FieldDeshaceDesde))
+}
+
+// DeshaceDesdeNotNil applies the NotNil predicate on the "deshace_desde" field.
+func DeshaceDesdeNotNil() predicate.TokenRecuperacion {
+	return predicate.TokenRecuperacion(sql.FieldNotNull(FieldDeshaceDesde))
 }
 
 // HasCuenta applies the HasEdge predicate on the "cuenta" edge.
