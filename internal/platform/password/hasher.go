@@ -67,7 +67,9 @@ func newHasher(cfg config.Passwords, log *slog.Logger, selfTest func() error) (*
 		cost: cfg.BcryptCost, log: log, decoy: decoy,
 		memory: semaphore.NewWeighted(argon2Budget),
 		pool:   bcryptlanes.NewPool(workers),
-		lanes:  &queue{seats: workers * bcryptlanes.Lanes, room: waiting}, patient: cfg.Queue > 0,
+		lanes:  &queue{seats: workers * bcryptlanes.Lanes, room: waiting, burst: 4 * workers * bcryptlanes.Lanes},
+
+		patient: cfg.Queue > 0,
 	}
 	if cfg.Interleave && cfg.Workers == 0 {
 		workers = max(cores-1, 1) // library code cannot pause, so it leaves a core for cheap requests

@@ -17,6 +17,8 @@ const retryAfter = 2 * time.Second
 // hashing: were it refused halfway, the refusal could reveal a wrong guess without its being counted.
 type queue struct {
 	seats, room int
+	// Behind fewer than burst others a call is never late: a slow machine is no overload.
+	burst int
 
 	mu             sync.Mutex
 	taken, waiting int
@@ -37,6 +39,9 @@ type call struct {
 // enter waits for seats, which leave gives back. It gives up when ctx ends or late fires.
 func (q *queue) enter(ctx context.Context, address string, seats int, late <-chan time.Time) (err error) {
 	c := &call{seats: seats, outcome: make(chan error, 1)}
+	if q.length() < q.burst {
+		late = nil
+	}
 	if err := q.join(address, c); err != nil {
 		return err
 	}

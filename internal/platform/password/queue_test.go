@@ -103,6 +103,11 @@ func TestALoginGivesUpRatherThanWaitLong(t *testing.T) {
 		c.send(t.Context(), "e")
 		c.expect(t, "abce", "d")
 	})
+	withCrowd(t, 0, func(t *testing.T, c *crowd) {
+		c.library.burst = 3
+		c.send(c.Promptly(t.Context()), "abcde")
+		c.expect(t, "abcd", "e")
+	})
 	withCrowd(t, 9, func(t *testing.T, c *crowd) { // the operator chose the size
 		c.send(c.Promptly(t.Context()), "abcd")
 		c.expect(t, "abcd", "")
