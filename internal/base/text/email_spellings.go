@@ -18,7 +18,7 @@ func foldLocalPart(local string) string {
 
 // EmailKey is the same for all the spellings of an address that Email returned.
 func EmailKey(address string) string {
-	return strings.NewReplacer("ß", "ss", "ς", "σ").Replace(address)
+	return strings.ReplaceAll(strings.ReplaceAll(address, "ß", "ss"), "ς", "σ")
 }
 
 const maxSpellings = 32
@@ -27,6 +27,9 @@ const maxSpellings = 32
 // strasse@ are. They name one account. No real address has more than are listed.
 func EmailSpellings(address string) []string {
 	key := EmailKey(address)
+	if !strings.Contains(key, "ss") && !strings.Contains(key, "σ") {
+		return []string{address}
+	}
 	spellings := slices.Compact([]string{key, address})
 	for i := 0; i < len(spellings); i++ {
 		from := spellings[i]

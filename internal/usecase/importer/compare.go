@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/empleado"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
@@ -30,7 +32,7 @@ func (r *reading) compare(ctx context.Context, db *ent.Client, batch []candidate
 }
 
 func (r *reading) compareOne(c *candidate, held holdings) {
-	switch existing := held.accounts[c.Email]; {
+	switch existing := held.account(c.Email); {
 	case existing != nil && existing.OrganizacionID != r.tenant.ID:
 		c.Problem = "email: Belongs to an account of another tenant"
 	case existing != nil && c.Employee != (existing.TipoUsuario == cuentausuario.TipoUsuarioEMPLEADO):
@@ -64,6 +66,15 @@ type holdings struct {
 	ids       []uuid.UUID
 }
 
+// account is the one that an email names, as in person.WithEmail.
+func (h holdings) account(email string) *ent.CuentaUsuario {
+	found := h.accounts[email]
+	for _, spelling := range text.EmailSpellings(email) {
+		found = cmp.Or(found, h.accounts[spelling])
+	}
+	return found
+}
+
 func (r *reading) lookUp(ctx context.Context, db *ent.Client, batch []candidate) (held holdings, err error) {
 	var emails, usernames []string
 	var ids []uuid.UUID
@@ -71,7 +82,7 @@ func (r *reading) lookUp(ctx context.Context, db *ent.Client, batch []candidate)
 		if !c.isValid() {
 			continue
 		}
-		if emails = append(emails, c.Email); c.Username != "" {
+		if emails = append(emails, text.EmailSpellings(c.Email)...); c.Username != "" {
 			usernames = append(usernames, c.Username)
 		}
 		if c.Past.ID != uuid.Nil {

@@ -231,3 +231,16 @@ func TestAnImportOfNobodyFails(t *testing.T) {
 		}
 	})
 }
+
+func TestAnotherSpellingOfAnEmailIsTheSameAccount(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		s.Customer("gross@example.com")
+		run(s, "email,nombre,apellido\ngroß@example.com,Eva,Groß\nWeiß@example.com,Jan,Weiß\n", importer.Request{})
+		apptest.Equal(t, "accounts", accounts(s), 2)
+		apptest.Equal(t, "the new one", profile(s, "weiß@example.com").Name, "Jan")
+
+		twice := file("email,nombre,apellido\nstraße@example.com,Eva,Ruiz\nstrasse@example.com,Eva,Ruiz\n")
+		report, _ := s.Import.Run(t.Context(), apptest.Operator, importer.Request{File: twice})
+		apptest.Equal(t, "problems with a repeated address", len(report.Problems), 1)
+	})
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/platform/sheet"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/usecase/importer/source"
@@ -115,7 +116,7 @@ func (r *reading) nextBatch(ctx context.Context, file *source.Reader, deleted bo
 // checkRepeats finds a name that an earlier row has. A username has no @ and no space, so one table serves for all.
 func (r *reading) checkRepeats(c *candidate) error {
 	type name struct{ column, key string }
-	names := []name{{"email", c.Email}, {"nombre_usuario", c.Username}}
+	names := []name{{"email", text.EmailKey(c.Email)}, {"nombre_usuario", c.Username}}
 	if c.Past.ID != uuid.Nil {
 		names = append(names, name{"id", "id " + c.Past.ID.String()})
 	}
