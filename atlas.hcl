@@ -1,6 +1,6 @@
 # For those who have the Atlas CLI. It shares its history table with `authctl migrate`.
 #
-#   atlas migrate status --env postgres     reads AUTH_DATABASE_URL
+#   atlas migrate status --env postgres     reads AUTH_DATABASE_URL, which must name any schema but public in search_path
 #   atlas migrate apply --env sqlite        ./data/portero.db, or --var file=PATH
 #
 # Plan new migrations with `make migration`, which adds what Ent cannot describe.
@@ -10,11 +10,16 @@ variable "file" {
   default = "data/portero.db"
 }
 
-env "postgres" {
+locals {
   url = getenv("AUTH_DATABASE_URL")
+}
+
+env "postgres" {
+  url = local.url
   migration {
-    dir              = "file://schema/migrations/postgres"
-    revisions_schema = "public"
+    dir = "file://schema/migrations/postgres"
+    # The history lies beside the tables.
+    revisions_schema = try(regex("[?&]search_path=([^&]+)", local.url)[0], "public")
   }
 }
 

@@ -18,6 +18,7 @@ services:
     tmpfs: [/tmp]
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
+    stop_grace_period: 30s # requests and jobs under way may take 22 s to finish
     restart: unless-stopped
     depends_on:
       postgres:

@@ -43,6 +43,8 @@ type Database struct {
 	File     string // the SQLite file, when URL is empty
 	MaxConns int    // AUTH_DATABASE_MAX_CONNS
 	Pooler   bool   // AUTH_DATABASE_POOLER: PgBouncer in transaction mode is in between
+
+	ConnLifetime time.Duration // AUTH_DATABASE_CONN_SECONDS
 }
 
 // Secret holds the keys that encrypt data at rest.

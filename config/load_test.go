@@ -80,7 +80,7 @@ func TestDefaults(t *testing.T) {
 	got := from(t, nil)
 	want := &Config{
 		Addr: "127.0.0.1:8080", PublicURL: "http://127.0.0.1:8080", DataDir: "./data", Name: "Portero",
-		Database:  Database{File: filepath.Join("data", "portero.db"), MaxConns: 20},
+		Database:  Database{File: filepath.Join("data", "portero.db"), MaxConns: 20, ConnLifetime: 5 * time.Minute},
 		Tokens:    Tokens{Audience: "portero"},
 		Passwords: Passwords{BcryptCost: 12, Interleave: true, ChangeEndsSessions: true},
 		Policy: Policy{

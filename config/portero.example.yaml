@@ -59,6 +59,9 @@
 # most PostgreSQL connections of one process
 #AUTH_DATABASE_MAX_CONNS: 20
 
+# age at which a PostgreSQL connection is replaced
+#AUTH_DATABASE_CONN_SECONDS: 300
+
 # true behind PgBouncer in transaction mode
 #AUTH_DATABASE_POOLER: false
 

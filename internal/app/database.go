@@ -3,14 +3,15 @@ package app
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/internal/base/finding"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/database/checkup"
 	"github.com/portero-auth/portero/internal/database/migrate"
 )
 
-// OpenDatabase connects without looking at the schema.
+// OpenDatabase connects, and refuses a database that Portero cannot use. It does not look at the migrations.
 func OpenDatabase(ctx context.Context, cfg *config.Config) (*database.DB, error) {
 	if err := cfg.EnsureDataDir(); err != nil {
 		return nil, err
@@ -19,8 +20,8 @@ func OpenDatabase(ctx context.Context, cfg *config.Config) (*database.DB, error)
 	if err != nil {
 		return nil, err
 	}
-	if err := db.Ping(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("reach the database: %w", err), db.Close())
+	if err := finding.Err(checkup.Suitability(ctx, db)); err != nil {
+		return nil, errors.Join(err, db.Close())
 	}
 	return db, nil
 }
@@ -35,4 +36,17 @@ func (a *App) prepareSchema(ctx context.Context) error {
 		a.Log.Info("migrated the database", "migrations", len(applied))
 	}
 	return err
+}
+
+// reportOnDatabase logs what the operator should mend.
+func (a *App) reportOnDatabase(ctx context.Context) {
+	for _, found := range checkup.All(ctx, a.DB) {
+		switch {
+		case ctx.Err() != nil || found.Level == finding.OK:
+		case found.Level == finding.Advice:
+			a.Log.Warn(found.String(), "check", found.Check)
+		default:
+			a.Log.Error(found.String(), "check", found.Check)
+		}
+	}
 }

@@ -41,6 +41,7 @@ func serve(ctx context.Context, cfg *config.Config, ready func()) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, a.Close()) }()
+	a.reportOnDatabase(ctx)
 	a.scheduleHousekeeping(ctx)
 
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cfg.Addr)

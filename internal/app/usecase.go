@@ -100,7 +100,7 @@ func (a *App) wireAdministration() {
 // wireOperations also sets up the work that the use cases do in the background.
 func (a *App) wireOperations() {
 	cfg := a.Config
-	a.Ready, a.DeliverMail = a.DB.Ping, a.Outbox.Drain
+	a.Ready, a.DeliverMail = a.DB.Readiness(), a.Outbox.Drain
 	a.Operations = &operations.Service{
 		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Jobs: a.Outbox, Keyring: a.Keyring, Sessions: a.Sessions, Limiter: a.limiter, Feed: a.Feed,
 		Events: a.events, ArchiveDir: filepath.Join(cfg.DataDir, "archive"), LogRetained: cfg.AuditRetained,

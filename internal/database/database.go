@@ -20,6 +20,7 @@ type DB struct {
 
 	dialect string
 	file    string // SQLite only
+	pooler  bool   // PostgreSQL only
 	// On PostgreSQL these are one pool.
 	reader, writer *sql.DB
 }
@@ -40,6 +41,12 @@ func Open(cfg config.Database) (*DB, error) {
 
 // Postgres reports whether the database is PostgreSQL rather than SQLite.
 func (db *DB) Postgres() bool { return db.dialect == dialect.Postgres }
+
+// File is the path of a SQLite database.
+func (db *DB) File() string { return db.file }
+
+// Pooled reports whether AUTH_DATABASE_POOLER is on.
+func (db *DB) Pooled() bool { return db.pooler }
 
 // Reader is the pool for hand-written reads.
 func (db *DB) Reader() *sql.DB { return db.reader }

@@ -38,6 +38,12 @@ func IsBusy(err error) bool {
 	return ok && sqliteErr.Code()&0xff == sqlite3.SQLITE_BUSY
 }
 
+// readOnlyState is PostgreSQL's answer to a write on a standby or a fenced primary.
+const readOnlyState = "25006"
+
+// IsReadOnly is true when a server was passed over because it takes no writes.
+func IsReadOnly(err error) bool { return errors.Is(err, pgconn.ErrReadOnlyConnection) }
+
 // IsUnavailable reports whether err means that the database is down, full,
 // read-only or too slow, rather than that the request or the program is wrong.
 func IsUnavailable(err error) bool {
@@ -66,7 +72,7 @@ func IsUnavailable(err error) bool {
 
 func isOutageState(sqlState string) bool {
 	// Connection, rollback, resources, operator intervention, system error; read-only standby; lock time-out.
-	for _, prefix := range []string{"08", "40", "53", "57", "58", "25006", "55P03"} {
+	for _, prefix := range []string{"08", "40", "53", "57", "58", readOnlyState, "55P03"} {
 		if strings.HasPrefix(sqlState, prefix) {
 			return true
 		}
@@ -77,7 +83,7 @@ func isOutageState(sqlState string) bool {
 func isOutageCode(code int) bool {
 	switch code & 0xff { // the primary code of an extended one
 	case sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_INTERRUPT,
-		sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN:
+		sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY:
 		return true
 	}
 	return false

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -68,6 +69,28 @@ func TestMigrateAnEmptyDatabase(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAFileThatAnotherProgramMadeBecomesPrivate(t *testing.T) {
+	cfg := dbtest.SQLite(t)
+	other := open(t, cfg)
+	other.customer("ana@example.com")
+	files := []string{cfg.File, cfg.File + "-wal", cfg.File + "-shm"}
+	for _, file := range files {
+		other.must(os.Chmod(file, 0o644))
+	}
+	link := filepath.Join(t.TempDir(), "link.db")
+	other.must(os.Symlink(cfg.File, link))
+	open(t, config.Database{File: link}).expect("SELECT count(*) FROM cuenta_usuario", "1")
+	for _, file := range files {
+		other.expectPrivate(file)
+	}
+
+	other.must(os.Chmod(cfg.File, 0o660))
+	open(t, cfg)
+	if info, err := os.Stat(cfg.File); err != nil || info.Mode().Perm() != 0o660 {
+		t.Errorf("a file that was shared with a group is now %v, %v", info.Mode(), err)
+	}
 }
 
 func (f fixture) expectPrivate(path string) {

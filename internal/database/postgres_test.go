@@ -29,6 +29,7 @@ func TestThroughPgBouncer(t *testing.T) {
 		t.Fatal(err)
 	}
 	cfg := config.Database{URL: bouncer.URL("postgres"), MaxConns: 8, Pooler: true}
+	cfg = with(cfg, "connect_timeout=60") // migrations hold both of its server connections
 	migrateAtOnce(t, cfg)
 
 	f := open(t, cfg)

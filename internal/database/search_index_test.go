@@ -3,6 +3,7 @@ package database_test
 import (
 	"testing"
 
+	"github.com/portero-auth/portero/internal/base/finding"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 )
 
@@ -26,4 +27,8 @@ func TestMigrationsDoWithoutTheSearchExtension(t *testing.T) {
 	f := open(t, with(admin.cfg, "role="+role)).migrated()
 	f.expect(searchIndexes, "0")
 	f.expect("SELECT count(*) FROM resumen_estado", "1")
+
+	admin.follow(f.finds("search index", finding.Advice, "pg_trgm"))
+	f.finds("search index", finding.OK, "")
+	f.expect(searchIndexes, "1")
 }

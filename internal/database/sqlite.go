@@ -22,6 +22,7 @@ func openSQLite(cfg config.Database) (*DB, error) {
 	if err := createPrivate(cfg.File); err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("create the database: %w", err)
 	}
+	makePrivate(cfg.File)
 	// secure_delete overwrites deleted rows, so that an erased person leaves the file too.
 	writer, err := sql.Open("sqlite", sqliteDSN(cfg.File, "journal_mode(WAL)", "synchronous(FULL)", "secure_delete(1)"))
 	if err != nil {
@@ -52,6 +53,23 @@ func createPrivate(path string) error {
 	}
 	return file.Close()
 }
+
+// makePrivate mends a file that another program, such as Atlas or cp, left open to every user. Sharing
+// it with a group alone takes intent, and stays. Only the owner can do this: the checkup tells the others.
+func makePrivate(path string) {
+	path, err := filepath.EvalSymlinks(path)
+	if err != nil {
+		return
+	}
+	for _, file := range []string{path, path + "-wal", path + "-shm", path + "-journal"} {
+		if info, err := os.Stat(file); err == nil && info.Mode().IsRegular() && OpenToAll(info.Mode()) {
+			_ = os.Chmod(file, 0o600)
+		}
+	}
+}
+
+// OpenToAll reports whether a file's mode lets every user read or write it. On Windows a mode does not say.
+func OpenToAll(mode fs.FileMode) bool { return mode&0o006 != 0 && runtime.GOOS != "windows" }
 
 func sqliteDSN(file string, pragmas ...string) string {
 	options := url.Values{

@@ -46,7 +46,7 @@ type Set struct {
 
 	Keyring *token.Keyring
 	Feed    *revocation.Feed
-	// Ready reports whether the database answers.
+	// Ready reports whether the database takes writes.
 	Ready func(context.Context) error
 	// DeliverMail sends the queued mail now, for a process that works no jobs.
 	DeliverMail func(context.Context) error

@@ -76,11 +76,11 @@ func statusOf(ctx context.Context, db *database.DB, q database.Querier, files []
 // readRevisions tells when each version was applied. The table is the Atlas
 // CLI's, so either tool can carry on from the other.
 func readRevisions(ctx context.Context, db *database.DB, q database.Querier) (map[string]time.Time, error) {
-	if exists, err := hasRevisions(ctx, db, q); err != nil || !exists {
+	table, _, err := HistoryTable(ctx, db, q)
+	if err != nil || table == "" {
 		return nil, err
 	}
-	rows, err := q.QueryContext(ctx, `SELECT version, executed_at, applied = total FROM atlas_schema_revisions
-		WHERE version <> '.atlas_cloud_identifier'`)
+	rows, err := q.QueryContext(ctx, `SELECT version, executed_at, applied = total FROM `+table+` WHERE version <> '.atlas_cloud_identifier'`)
 	if err != nil {
 		return nil, err
 	}
@@ -103,16 +103,7 @@ func readRevisions(ctx context.Context, db *database.DB, q database.Querier) (ma
 	return revisions, rows.Err()
 }
 
-func hasRevisions(ctx context.Context, db *database.DB, q database.Querier) (exists bool, err error) {
-	const table = "atlas_schema_revisions"
-	if db.Postgres() {
-		return database.HasPostgresTable(ctx, q, table)
-	}
-	err = q.QueryRowContext(ctx, "SELECT count(*) > 0 FROM sqlite_schema WHERE name = $1", table).Scan(&exists)
-	return exists, err
-}
-
-const createRevisions = `CREATE TABLE IF NOT EXISTS atlas_schema_revisions (
+const createRevisions = `CREATE TABLE ` + historyTable + ` (
 	version %[1]s NOT NULL PRIMARY KEY,
 	description %[1]s NOT NULL,
 	type %[2]s NOT NULL DEFAULT 2,
@@ -128,14 +119,22 @@ const createRevisions = `CREATE TABLE IF NOT EXISTS atlas_schema_revisions (
 )`
 
 func saveRevision(ctx context.Context, db *database.DB, tx *sql.Tx, r atlas.Revision) error {
-	create := fmt.Sprintf(createRevisions, "text", "integer", "datetime", "json")
-	if db.Postgres() {
-		create = fmt.Sprintf(createRevisions, "character varying", "bigint", "timestamptz", "jsonb")
-	}
-	if _, err := tx.ExecContext(ctx, create); err != nil {
+	table, _, err := HistoryTable(ctx, db, tx)
+	if err != nil {
 		return err
 	}
-	_, err := tx.ExecContext(ctx, `INSERT INTO atlas_schema_revisions
+	if table == "" {
+		create := fmt.Sprintf(createRevisions, "text", "integer", "datetime", "json")
+		if db.Postgres() {
+			create = fmt.Sprintf(createRevisions, "character varying", "bigint", "timestamptz", "jsonb")
+		}
+		if _, err := tx.ExecContext(ctx, create); err != nil {
+			return err
+		}
+		table = historyTable
+	}
+	//nolint:gosec // the database quoted the name
+	_, err = tx.ExecContext(ctx, `INSERT INTO `+table+`
 		(version, description, applied, total, executed_at, execution_time, hash, operator_version)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
 		r.Version, r.Description, r.Applied, r.Total, r.ExecutedAt, r.ExecutionTime.Nanoseconds(), r.Hash, r.OperatorVersion)

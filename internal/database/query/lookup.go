@@ -15,6 +15,7 @@ import (
 func lookUp[Row ent.SesionUsuario | ent.Aplicacion](
 	db *database.DB, statement string, scan func(*sql.Rows) (*Row, error), keyOf func(*Row) string,
 ) *gatherer[string, *Row] {
+	statement = db.OnPrimary(statement)
 	return newGatherer(func(ctx context.Context, keys []string) ([]*Row, error) {
 		parameters := make([]any, len(keys))
 		for i, key := range keys {

@@ -22,8 +22,8 @@ const (
 	keepDone   = 24 * time.Hour
 	keepFailed = 30 * 24 * time.Hour
 
-	// cancelGrace is how long Stop waits for cancelled jobs to be put back.
-	cancelGrace = 2 * time.Second
+	// CancelGrace is how long Stop waits for cancelled jobs to be put back.
+	CancelGrace = 2 * time.Second
 )
 
 // stoppingKey holds Delivery.Stopping in a job's context.
@@ -182,7 +182,7 @@ func (r *runner) stop(ctx context.Context) error {
 	select {
 	case <-r.done:
 		return nil
-	case <-time.After(cancelGrace):
+	case <-time.After(CancelGrace):
 		return fmt.Errorf("stop the job workers: %w", ctx.Err())
 	}
 }

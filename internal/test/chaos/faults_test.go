@@ -62,7 +62,7 @@ func TestThreeInstancesOnPostgreSQL(t *testing.T) {
 	// One instance finds the primary by itself, and two go through PgBouncer.
 	direct := []string{"AUTH_REDIS_URL=" + redis.URL()}
 	pooled := append([]string{"AUTH_DATABASE_URL=" + bouncer.URL("postgres"), "AUTH_DATABASE_POOLER=true"}, direct...)
-	w := newWorld(t, config.Database{URL: primary.FailoverURL(standby, "postgres"), MaxConns: 2}, direct, pooled, pooled)
+	w := newWorld(t, config.Database{URL: pgcluster.FailoverURL("postgres", primary, standby), MaxConns: 2}, direct, pooled, pooled)
 
 	goOn := func() { w.awaitTraffic(actsBetweenFaults()) }
 	without := func(name string, stop, start func()) fault {

@@ -54,32 +54,10 @@ func New(ctx context.Context, options Options) (*Cluster, error) {
 	})
 }
 
-// Standby starts a streaming replica of c. name is its application_name, for synchronous_standby_names.
-func (c *Cluster) Standby(ctx context.Context, name string, options Options) (*Cluster, error) {
-	return create(ctx, options, c.password, func(standby *Cluster) error {
-		return standby.run(ctx, "pg_basebackup", "--pgdata", standby.DataDir(), "--write-recovery-conf",
-			"--checkpoint", "fast", "--no-sync", "--dbname", c.URL("postgres")+"&application_name="+name)
-	})
-}
-
-// Promote turns a standby into a primary.
-func (c *Cluster) Promote(ctx context.Context) error {
-	return c.run(ctx, "pg_ctl", "promote", "--wait", "--pgdata", c.DataDir())
-}
-
 func create(ctx context.Context, options Options, password string, fillDataDir func(*Cluster) error) (_ *Cluster, err error) {
-	c := &Cluster{options: options, password: password}
-	if c.binDir, err = BinDir(); err != nil {
+	c, err := prepare(options, password)
+	if err != nil {
 		return nil, err
-	}
-	if c.user, err = serverUser(); err != nil {
-		return nil, err
-	}
-	if c.root, err = os.MkdirTemp("", "portero-postgres-"); err != nil {
-		return nil, err
-	}
-	if err := errors.Join(c.handOver(c.root), c.startWatchdog()); err != nil {
-		return nil, errors.Join(err, os.RemoveAll(c.root))
 	}
 	defer func() {
 		if err != nil {
@@ -95,6 +73,24 @@ func create(ctx context.Context, options Options, password string, fillDataDir f
 	}
 	if err := c.Start(ctx); err != nil {
 		return nil, err
+	}
+	return c, nil
+}
+
+// prepare makes a cluster's folder, with no data in it yet.
+func prepare(options Options, password string) (_ *Cluster, err error) {
+	c := &Cluster{options: options, password: password}
+	if c.binDir, err = BinDir(); err != nil {
+		return nil, err
+	}
+	if c.user, err = serverUser(); err != nil {
+		return nil, err
+	}
+	if c.root, err = os.MkdirTemp("", "portero-postgres-"); err != nil {
+		return nil, err
+	}
+	if err := errors.Join(c.handOver(c.root), c.startWatchdog()); err != nil {
+		return nil, errors.Join(err, os.RemoveAll(c.root))
 	}
 	return c, nil
 }

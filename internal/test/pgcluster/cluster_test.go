@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"os/exec"
-	"strings"
 	"testing"
 	"time"
 
@@ -25,13 +24,11 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func psql(t *testing.T, cluster *pgcluster.Cluster, query string) string {
+func ask(t *testing.T, cluster *pgcluster.Cluster, query string) string {
 	t.Helper()
-	output, err := cluster.Command(t.Context(), "psql", "--no-psqlrc", "-At", "-c", query).CombinedOutput()
-	if err != nil {
-		t.Fatalf("%s: %v\n%s", query, err, output)
-	}
-	return strings.TrimSpace(string(output))
+	value, err := cluster.Ask(t.Context(), query)
+	must(t, err)
+	return value
 }
 
 func TestStandbyTakesOver(t *testing.T) {
@@ -39,17 +36,17 @@ func TestStandbyTakesOver(t *testing.T) {
 	primary := dbtest.Cluster(t, pgcluster.Options{Settings: map[string]string{"synchronous_standby_names": "second"}})
 	pid := primary.PID()
 	must(t, primary.Restart(t.Context()))
-	if primary.PID() == pid || psql(t, primary, "SHOW fsync") != "off" {
+	if primary.PID() == pid || ask(t, primary, "SHOW fsync") != "off" {
 		t.Error("want a new server without fsync")
 	}
 	standby, err := primary.Standby(t.Context(), "second", pgcluster.Options{Fsync: true})
 	must(t, err)
 	defer func() { must(t, standby.Close()) }()
 
-	psql(t, primary, "CREATE TABLE kept AS SELECT 7 AS n")
+	ask(t, primary, "CREATE TABLE kept AS SELECT 7 AS n")
 	must(t, primary.Crash())
 	must(t, standby.Promote(t.Context()))
-	if got := psql(t, standby, "SELECT n, pg_is_in_recovery(), current_setting('fsync') FROM kept"); got != "7|f|on" {
+	if got := ask(t, standby, "SELECT concat_ws('|', n, pg_is_in_recovery(), current_setting('fsync')) FROM kept"); got != "7|f|on" {
 		t.Errorf("the standby says %s", got)
 	}
 }

@@ -29,6 +29,11 @@ default_pool_size = %d
 max_client_conn = 500
 server_round_robin = 1
 server_login_retry = 1
+server_connect_timeout = 3
+tcp_keepidle = 4
+tcp_keepintvl = 2
+tcp_keepcnt = 3
+tcp_user_timeout = 10000
 `
 
 // Bouncer starts the PgBouncer at the path binary, with poolSize server connections for each database.

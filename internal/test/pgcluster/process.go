@@ -17,7 +17,7 @@ import (
 
 const startTimeout = time.Minute
 
-// process is a running server: PostgreSQL or PgBouncer.
+// process is a running server: PostgreSQL, PgBouncer, Patroni or etcd.
 type process struct {
 	cmd    *exec.Cmd
 	exited chan struct{}
@@ -25,6 +25,19 @@ type process struct {
 
 // launch starts cmd and waits until it accepts a connection at url.
 func launch(ctx context.Context, cmd *exec.Cmd, logFile, url string) (*process, error) {
+	p, err := spawn(cmd, logFile)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.await(ctx, url); err != nil {
+		err = errors.Join(err, p.end(syscall.SIGQUIT))
+		output, _ := os.ReadFile(filepath.Clean(logFile))
+		return nil, fmt.Errorf("start %s: %w\n%s", filepath.Base(cmd.Path), err, output)
+	}
+	return p, nil
+}
+
+func spawn(cmd *exec.Cmd, logFile string) (*process, error) {
 	log, err := os.OpenFile(filepath.Clean(logFile), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
 	if err != nil {
 		return nil, err
@@ -39,11 +52,6 @@ func launch(ctx context.Context, cmd *exec.Cmd, logFile, url string) (*process, 
 		_ = cmd.Wait() // its log says more than its exit status
 		close(p.exited)
 	}()
-	if err := p.await(ctx, url); err != nil {
-		err = errors.Join(err, p.end(syscall.SIGQUIT))
-		output, _ := os.ReadFile(log.Name())
-		return nil, fmt.Errorf("start %s: %w\n%s", filepath.Base(cmd.Path), err, output)
-	}
 	return p, nil
 }
 

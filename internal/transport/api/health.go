@@ -18,7 +18,7 @@ func (a *API) mountHealth() {
 		func(context.Context, *call, *none) (*body[Health], error) { return reply(Health{Status: "ok"}), nil })
 	handle(a, route{
 		id: "readyz", pattern: "GET /readyz", tag: tag, wants: public, timeout: readinessTimeout,
-		summary: "Whether the database answers", details: "Mail and Redis do not count: the service works without them.",
+		summary: "Whether the database takes writes", details: "Mail and Redis do not count: the service works without them.",
 	}, func(ctx context.Context, _ *call, _ *none) (*body[Health], error) {
 		return reply(Health{Status: "ok"}), a.Ready(ctx)
 	})

@@ -7,7 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/portero-auth/portero/internal/base/finding"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/database/checkup"
 	"github.com/portero-auth/portero/internal/database/migrate"
 )
 
@@ -41,6 +44,7 @@ func applyMigrations(c *call, db *database.DB) error {
 	if err != nil {
 		return err
 	}
+	defer warnAbout(c, db)
 	var lines []string
 	for _, name := range applied {
 		lines = append(lines, "Applied "+name)
@@ -55,6 +59,7 @@ func showMigrations(c *call, db *database.DB) error {
 	if err != nil {
 		return err
 	}
+	defer warnAbout(c, db)
 	type status struct {
 		Version     string    `json:"version"`
 		Description string    `json:"description"`
@@ -74,3 +79,15 @@ func showMigrations(c *call, db *database.DB) error {
 	}
 	return err
 }
+
+// warnAbout says on standard error what else the operator should mend.
+func warnAbout(c *call, db *database.DB) {
+	for _, found := range checkup.All(c.ctx, db) {
+		if found.Level != finding.OK && found.Check != "migrations" {
+			c.command.PrintErrln("Warning:", text.Clean(found.String(), maxWarning))
+		}
+	}
+}
+
+// maxWarning has room for a statement that lists every table.
+const maxWarning = 20_000

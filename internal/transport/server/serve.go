@@ -23,8 +23,8 @@ const (
 	idleTimeout   = 2 * time.Minute
 )
 
-// drainTimeout lets every request that was under way at shutdown finish.
-const drainTimeout = request.Timeout + 5*time.Second
+// DrainTimeout lets every request that was under way at shutdown finish.
+const DrainTimeout = request.Timeout + 5*time.Second
 
 // Options are what Serve needs beside the handler.
 type Options struct {
@@ -63,7 +63,7 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler, opt
 		return err
 	case <-ctx.Done():
 	}
-	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), DrainTimeout)
 	defer cancel()
 	if err := server.Shutdown(draining); err != nil {
 		options.Log.Warn("closing connections that did not finish in time")
