@@ -36,9 +36,9 @@ migration: ## Plan a migration from schema/ (NAME=add_x; BLANK=1 to write it by 
 migration-hash: ## Recompute atlas.sum after a hand edit or a merge
 	@go run ./internal/tools/migration -hash
 
-faults: ## Break instances, PostgreSQL, Redis, SMTP and the subscriber under traffic, and check that nothing is lost (SEED=n)
-	@scripts/install-packages postgresql pgbouncer redis-server || echo "Some packages could not be installed." >&2
-	CI=true go test -count=1 -timeout=30m -v ./internal/test/chaos -long -seed=$(or $(SEED),1)
+faults: ## Break instances, servers, the network and the disk under traffic, and check that nothing is lost (SEED=n, RUN=TestName)
+	@scripts/install-packages postgresql pgbouncer redis-server patroni python3-etcd etcd-server nftables iproute2 || echo "Some packages could not be installed." >&2
+	CI=true go test -count=1 -timeout=45m -v $(if $(RUN),-run '$(value RUN)') ./internal/test/chaos -long -seed=$(or $(SEED),1)
 
 bench: build ## Measure the built authd on both databases (ARGS=-help lists the options)
 	go run ./internal/tools/bench $(ARGS)

@@ -5,5 +5,6 @@
 // lost. One that got 503 or no answer may or may not have happened, and both are right.
 //
 // `make test` runs each fault once. `make faults` passes -long, for several rounds in
-// a seeded order and with faults that overlap. Everything listens on loopback.
+// a seeded order and with faults that overlap, and for the scenarios that need namespaces
+// of their own. Everything listens on loopback.
 package chaos

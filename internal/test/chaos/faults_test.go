@@ -22,7 +22,13 @@ var (
 	seed = flag.Uint64("seed", 1, "the order of the faults in a long run")
 )
 
-func TestMain(m *testing.M) { os.Exit(e2e.Main(m)) }
+func TestMain(m *testing.M) {
+	if programs := os.Getenv(isolatedVariable); programs != "" {
+		e2e.Use(programs)
+		os.Exit(m.Run())
+	}
+	os.Exit(e2e.Main(m))
+}
 
 func actsBetweenFaults() int {
 	if *long {
@@ -36,7 +42,11 @@ func rounds(faults ...fault) []fault {
 	if !*long {
 		return faults
 	}
-	faults = slices.Repeat(faults, 3)
+	return shuffled(3, faults...)
+}
+
+func shuffled(times int, faults ...fault) []fault {
+	faults = slices.Repeat(faults, times)
 	rand.New(rand.NewPCG(*seed, 0)).Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
 	return faults
 }
@@ -79,6 +89,11 @@ func TestThreeInstancesOnPostgreSQL(t *testing.T) {
 		fault{"kill -9 the direct instance", func() { w.kill(goOn, w.instances[0]) }},
 		fault{"kill -9 both pooled instances", func() { w.kill(goOn, w.instances[1:]...) }},
 		fault{"crash PostgreSQL", crashAndStart(primary)},
+		fault{"make PostgreSQL read-only", func() {
+			apptest.Must(t, primary.Fence(ctx))
+			w.expectUnavailable()
+			apptest.Must(t, primary.Unfence(ctx))
+		}},
 		without("stop Redis", redis.Stop, redis.Start),
 		without("freeze Redis", redis.Freeze, redis.Thaw),
 		without("stop SMTP", w.site.Mail.Stop, w.site.Mail.Restart),

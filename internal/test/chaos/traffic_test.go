@@ -158,6 +158,9 @@ func (w *world) changePassword(who *member) {
 func (w *world) end(who *member, how kind, route string) {
 	if w.send(w.anyInstance(), call{route: route, bearer: who.session.access}).ok() {
 		w.acknowledge(act{kind: how, email: who.email, session: *who.session})
+		if w.send(w.anyInstance(), whoAmI(*who.session), "SESSION_INVALID", "UNAUTHENTICATED").ok() {
+			w.object("an ended session's token was accepted")
+		}
 	}
 	who.session = nil
 }
