@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/url"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -48,6 +49,14 @@ func Cluster(tb testing.TB, options pgcluster.Options) *pgcluster.Cluster {
 	checkServer(tb, err)
 	tb.Cleanup(func() { check(tb, cluster.Close()) })
 	return cluster
+}
+
+// Tool finds one of the client programs of the PostgreSQL under test. Some builds come without them.
+func Tool(tb testing.TB, name string) string {
+	tb.Helper()
+	folder, err := pgcluster.BinDir()
+	checkServer(tb, err)
+	return need.Need(tb, filepath.Join(folder, name), "postgresql-client")
 }
 
 func serverURL(tb testing.TB) string {

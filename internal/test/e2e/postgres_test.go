@@ -62,11 +62,7 @@ func TestOtherEncodingsAreRefusedUnlessInUse(t *testing.T) {
 	authd.NewSession(email).Get("/auth/me").OK().Has("email", email)
 	authd.Kill()
 
-	tools, err := pgcluster.BinDir()
-	apptest.Must(t, err)
-	if _, err := os.Stat(filepath.Join(tools, "pg_dump")); err != nil {
-		need.Missing(t, "pg_dump", "postgresql-client")
-	}
+	tools := filepath.Dir(dbtest.Tool(t, "pg_dump"))
 	manual, err := os.ReadFile("../../../docs/running/postgresql.md")
 	apptest.Must(t, err)
 	recipe := cluster.Command(t.Context(), "/bin/sh", "-ec", string(regexp.MustCompile(`(?s)    pg_dump --encoding.*?\n\n`).Find(manual)))

@@ -22,7 +22,6 @@ import (
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/dbtest"
-	"github.com/portero-auth/portero/internal/test/pgcluster"
 	"github.com/portero-auth/portero/internal/test/webhooktest"
 )
 
@@ -121,10 +120,8 @@ func (d dialect) restore(t *testing.T, folder, name string) config.Database {
 }
 
 func runPostgresTool(t *testing.T, input []byte, name string, args ...string) []byte {
-	folder, err := pgcluster.BinDir()
-	apptest.Must(t, err)
 	var complaints bytes.Buffer
-	command := exec.CommandContext(t.Context(), filepath.Join(folder, name), args...)
+	command := exec.CommandContext(t.Context(), dbtest.Tool(t, name), args...)
 	command.Stdin, command.Stderr = bytes.NewReader(input), &complaints
 	output, err := command.Output()
 	if err != nil {

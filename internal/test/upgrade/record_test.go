@@ -14,6 +14,7 @@ import (
 
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/test/e2e"
 	"github.com/portero-auth/portero/internal/test/mfatest"
 )
@@ -44,6 +45,9 @@ func TestRecord(t *testing.T) {
 	for _, d := range dialects {
 		t.Run(d.name, func(t *testing.T) {
 			t.Parallel()
+			if d.name == "postgres" {
+				dbtest.Tool(t, "pg_dump")
+			}
 			t.Run("write", func(t *testing.T) { record(t, d, folder) })
 			t.Run("open", func(t *testing.T) { honour(t, d, folder) })
 		})
