@@ -59,7 +59,11 @@ func (g *gatherer[In, Out]) do(ctx context.Context, in In) (out Out, err error) 
 		case <-ctx.Done():
 			return out, ctx.Err()
 		case g.turn <- struct{}{}:
-			g.takeTurn(ctx, call)
+			if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < gatherTimeout {
+				go g.takeTurnAside(ctx, call)
+			} else {
+				g.takeTurn(ctx, call)
+			}
 		}
 	}
 	if !errors.Is(call.err, errAlone) {
@@ -70,6 +74,12 @@ func (g *gatherer[In, Out]) do(ctx context.Context, in In) (out Out, err error) 
 		return out, err
 	}
 	return outputs[0], nil
+}
+
+// takeTurnAside lets a caller leave at its deadline while the batch goes on for the others.
+func (g *gatherer[In, Out]) takeTurnAside(ctx context.Context, own *gathered[In, Out]) {
+	defer func() { _ = recover() }() // each caller then asks alone, and the one at fault panics in its own request
+	g.takeTurn(ctx, own)
 }
 
 func (g *gatherer[In, Out]) takeTurn(ctx context.Context, own *gathered[In, Out]) {

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"testing"
 	"testing/synctest"
+	"time"
 )
 
 func TestGathererSharesTripsAndKeepsAnswersApart(t *testing.T) {
@@ -95,4 +96,28 @@ func TestOneCallerFailsNoOtherOfItsBatch(t *testing.T) {
 			callers.Wait()
 		})
 	}
+}
+
+func TestASilentDatabaseHoldsNoCallerPastItsDeadline(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const patience = gatherTimeout + 2*time.Second
+		g := newGatherer(func(ctx context.Context, _ []int) ([]int, error) {
+			<-ctx.Done()
+			return nil, ctx.Err()
+		})
+		var callers sync.WaitGroup
+		for n := range 3 {
+			callers.Go(func() {
+				began := time.Now()
+				ctx, cancel := context.WithTimeout(t.Context(), patience)
+				defer cancel()
+				if _, err := g.do(ctx, n); err == nil || time.Since(began) > patience {
+					t.Errorf("caller %d got %v after %s", n, err, time.Since(began))
+				}
+			})
+			synctest.Wait()
+		}
+		callers.Wait()
+		time.Sleep(gatherTimeout) // for the batch that they left
+	})
 }
