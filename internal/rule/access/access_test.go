@@ -12,6 +12,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
+	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/role"
 )
 
@@ -112,6 +113,11 @@ func TestATemporaryRoleWidensNoLastingOne(t *testing.T) {
 		edit(own, apptest.JSON{"permisos": []string{"pos:refund"}}).Refused(403, fault.Forbidden)
 		edit(own, apptest.JSON{"nivel_acceso": 2}).Refused(403, fault.Forbidden)
 		edit(dormant, apptest.JSON{"es_activo": true}).Refused(403, fault.Forbidden)
+
+		machine := apps.AppEdit{Grants: &[]string{"client_credentials"}, Role: new("TURNO")}
+		_, err := s.Apps.Add(t.Context(), apptest.Operator, apps.NewApp{Code: "caja", AppEdit: machine})
+		apptest.Must(t, err)
+		edit(lent, apptest.JSON{"permisos": []string{"BORRAR_CUENTA"}}).Refused(403, fault.Forbidden)
 	})
 }
 

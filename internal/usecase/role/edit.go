@@ -7,11 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/rol"
-	"github.com/portero-auth/portero/ent/usuariorol"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
@@ -125,28 +123,6 @@ func mayEdit(authority access.Authority, row *ent.Rol) error {
 		return fault.Say(fault.Forbidden, i18n.T("Solo un superadministrador modifica un rol global", "Only a superadmin changes a global role"))
 	}
 	return authority.MayGrant(row.NivelAcceso, row.Permisos)
-}
-
-// mayWiden treats an edit that adds to a role as a grant to everyone who holds it, for as long as they do.
-func mayWiden(ctx context.Context, tx *database.Tx, by actor.Actor, before, after *ent.Rol, now time.Time) error {
-	added := func(name string) bool { return !slices.Contains(before.Permisos, name) }
-	if after.NivelAcceso <= before.NivelAcceso && !slices.ContainsFunc(after.Permisos, added) && (before.EsActivo || !after.EsActivo) {
-		return nil
-	}
-	if _, err := tx.Rol.Query().Where(rol.ID(after.ID), tx.ForUpdate()).IDs(ctx); err != nil {
-		return fmt.Errorf("lock the role: %w", err)
-	}
-	grants, err := tx.UsuarioRol.Query().Where(usuariorol.RolID(after.ID), usuariorol.EsActivo(true)).All(ctx)
-	if err != nil {
-		return fmt.Errorf("read who holds the role: %w", err)
-	}
-	last := now
-	for _, grant := range grants {
-		if access.Expiry(grant).After(last) {
-			last = access.Expiry(grant)
-		}
-	}
-	return access.MayGrantUntil(ctx, tx.Client, by, after, now, last)
 }
 
 // apply changes a role in memory, checks the result, and names the fields that it set.
