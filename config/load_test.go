@@ -84,7 +84,7 @@ func TestDefaults(t *testing.T) {
 		Tokens:    Tokens{Audience: "portero"},
 		Passwords: Passwords{BcryptCost: 12, Interleave: true, ChangeEndsSessions: true},
 		Policy: Policy{
-			MaxLoginAttempts: 5, FirstLock: 5 * time.Minute, MaxSessions: 5,
+			MaxLoginAttempts: 5, FirstLock: 5 * time.Minute, MaxSessions: 5, MaxAppSessions: 10, AppSessionAge: 30 * day,
 			EmployeePasswordAge: 90 * day, PasswordWarning: 7 * day, ResetTokenTTL: time.Hour, VerifyTokenTTL: day,
 			Customer: Lifetimes{Access: 15 * time.Minute, Refresh: 7 * day}, Employee: Lifetimes{Access: 30 * time.Minute, Refresh: 8 * time.Hour},
 		},

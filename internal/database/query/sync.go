@@ -28,7 +28,7 @@ func AwaitAccountWriters(ctx context.Context, db *database.DB) error {
 // QueueAccounts puts all of a tenant's accounts in cambio_sincronizacion.
 func QueueAccounts(ctx context.Context, tx *database.Tx, tenant int) error {
 	_, err := tx.SQL.ExecContext(ctx, `INSERT INTO cambio_sincronizacion (organizacion_id, cuenta_usuario_id)
-		SELECT organizacion_id, id FROM cuenta_usuario WHERE organizacion_id = $1`, tenant)
+		SELECT organizacion_id, id FROM cuenta_usuario WHERE organizacion_id = $1 ORDER BY id`, tenant)
 	return err
 }
 
