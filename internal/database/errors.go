@@ -23,6 +23,13 @@ func IsDuplicate(err error) bool {
 	return sqlgraph.IsUniqueConstraintError(err)
 }
 
+// IsTooLong is true of text that does not fit its column. Limits are checked before, in characters,
+// so this happens only in a database that is not UTF8, where an accent counts twice.
+func IsTooLong(err error) bool {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && pgErr.Code == "22001"
+}
+
 // IsRetryable is true of a serialization failure and of a deadlock.
 func IsRetryable(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/crypto/bcrypt"
 
 	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/migrate"
 	"github.com/portero-auth/portero/internal/test/apptest"
@@ -60,6 +61,7 @@ func TestOtherEncodingsAreRefusedUnlessInUse(t *testing.T) {
 	authd := site.Serve()
 	expectMention(t, authd.Output.Lines("ERROR"), "move the data to UTF8")
 	authd.NewSession(email).Get("/auth/me").OK().Has("email", email)
+	authd.NewSession(email).Do("PATCH", "/auth/me/profile", apptest.JSON{"nombre": strings.Repeat("é", 100)}).Refused(400, fault.ValidationFailed)
 	authd.Kill()
 
 	tools := filepath.Dir(dbtest.Tool(t, "pg_dump"))

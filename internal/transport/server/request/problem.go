@@ -12,6 +12,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/database"
 )
 
@@ -78,6 +79,8 @@ func Explain(ctx context.Context, err error) *Problem {
 		refusal = fault.New(fault.Internal)
 		if database.IsUnavailable(err) || ctx.Err() != nil {
 			refusal = fault.New(fault.Unavailable)
+		} else if database.IsTooLong(err) {
+			refusal = fault.Say(fault.ValidationFailed, i18n.T("Un texto es demasiado largo para la base de datos", "A text is too long for the database"))
 		}
 	}
 	lang := info.Actor.Lang
