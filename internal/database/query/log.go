@@ -106,10 +106,19 @@ func LogNames(key string) predicate.LogAutenticacion {
 	}
 }
 
-// BlankLogSubject is BlankLog for rows whose metadata says what staff did, and so stays.
+// BlankLogSubject is BlankLog for rows whose metadata says what staff did. That stays, less the words that may describe the person.
 func BlankLogSubject(ctx context.Context, tx *database.Tx, which predicate.LogAutenticacion) error {
+	lessWords := `json_remove(CAST(metadata AS text), '$.motivo', '$.dispositivo')`
+	if tx.Postgres() {
+		lessWords = `metadata - 'motivo' - 'dispositivo'`
+	}
+	rows := entsql.Dialect(tx.Dialect()).Select().From(entsql.Table(logautenticacion.Table))
+	which(rows)
+	statement, parameters := entsql.Dialect(tx.Dialect()).Update(logautenticacion.Table).Where(rows.P()).
+		Set(logautenticacion.FieldEmailIntento, "").Set(logautenticacion.FieldIPAddress, "").Set(logautenticacion.FieldMetadata, entsql.Expr(lessWords)).
+		SetNull(logautenticacion.FieldUserAgent).SetNull(logautenticacion.FieldUbicacion).SetNull(logautenticacion.FieldCuentaUsuarioID).Query()
 	return withLogException(ctx, tx, excepcionlog.MotivoBORRADO, func() error {
-		return tx.LogAutenticacion.Update().Where(which).
-			SetEmailIntento("").SetIPAddress("").ClearUserAgent().ClearUbicacion().ClearCuentaUsuarioID().Exec(ctx)
+		_, err := tx.SQL.ExecContext(ctx, statement, parameters...)
+		return err
 	})
 }

@@ -191,6 +191,8 @@ func TestErasingSomeoneKeepsWhichStaffActedOnThem(t *testing.T) {
 		expectNone(t, "the dump", s.Dump(), email, "Zoila")
 		granted := audit.MetadataOf(s.Logged("role_granted")[1])
 		apptest.Equal(t, "who granted what", granted.Admin.String()+granted.Role, admin.ID.String()+"SOPORTE")
+		blocked := s.DB.LogAutenticacion.Query().Where(logautenticacion.TipoEventoEQ(logautenticacion.TipoEventoBLOQUEO_CUENTA)).OnlyX(t.Context())
+		apptest.Equal(t, "who blocked, though they gave a reason", audit.MetadataOf(blocked).Admin, admin.ID)
 	})
 }
 

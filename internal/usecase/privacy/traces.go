@@ -76,11 +76,9 @@ func (t traces) deeds() predicate.LogAutenticacion {
 }
 
 // staffActs selects, among the person's own rows, those that record an act of staff: one done to them,
-// unless it has words that may describe them, and an employee's own looks at other people and grants.
+// and an employee's own looks at other people and grants.
 func (t traces) staffActs() predicate.LogAutenticacion {
-	acts := logautenticacion.And(
-		logautenticacion.Or(query.LogNames("admin_id"), query.LogNames("operador")),
-		logautenticacion.Not(logautenticacion.Or(query.LogNames("motivo"), query.LogNames("dispositivo"))))
+	acts := logautenticacion.Or(query.LogNames("admin_id"), query.LogNames("operador"))
 	if t.account.EmpleadoID == nil {
 		return acts
 	}
