@@ -39,15 +39,20 @@ var errRefused = errors.New("refused")
 
 // do sends a request and returns the body of a success, which is good until the next call.
 func (c *conn) do(method, path, bearer, body string) ([]byte, error) {
-	var headers string
+	headers := "Content-Type: application/json\r\n"
 	if bearer != "" {
-		headers = "Authorization: Bearer " + bearer + "\r\n"
+		headers += "Authorization: Bearer " + bearer + "\r\n"
 	}
+	return c.send(method, path, headers, body)
+}
+
+// send is do with header lines of the caller's own.
+func (c *conn) send(method, path, headers, body string) ([]byte, error) {
 	if c.from != "" {
 		headers += "X-Forwarded-For: " + c.from + "\r\n"
 	}
 	request := method + " " + path + " HTTP/1.1\r\nHost: localhost\r\nUser-Agent: bench\r\n" + headers +
-		"Content-Type: application/json\r\nContent-Length: " + strconv.Itoa(len(body)) + "\r\n\r\n" + body
+		"Content-Length: " + strconv.Itoa(len(body)) + "\r\n\r\n" + body
 	if _, err := io.WriteString(c, request); err != nil {
 		return nil, err
 	}

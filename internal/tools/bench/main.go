@@ -30,7 +30,7 @@ func main() {
 	var o options
 	flag.StringVar(&o.authd, "authd", "bin/authd", "the program to measure")
 	targets := flag.String("on", "sqlite,postgres", "the databases to run it on")
-	work := flag.String("work", "me,refresh,login,rush,overload,flood", "what to measure: me, refresh, login, rush, overload, flood, scale")
+	work := flag.String("work", "me,refresh,login,rush,overload,apps,flood", "what to measure: me, refresh, login, rush, overload, apps, flood, scale")
 	flag.DurationVar(&o.duration, "duration", 10*time.Second, "the length of one run")
 	flag.IntVar(&o.runs, "runs", 3, "how many runs to take the median of")
 	flag.IntVar(&o.accounts, "accounts", 1_000_000, "the larger size of scale, with five sessions each; the smaller is a tenth")
@@ -85,7 +85,10 @@ func measurePortero(ctx context.Context, o options, floors floors, dialect strin
 	defer func() { err = errors.Join(err, service.close()) }()
 
 	measured := &suite{options: o, floors: floors, target: service.target()}
-	if err = measured.run(ctx); err == nil && dialect == "postgres" && slices.Contains(o.work, "scale") {
+	if err = measured.run(ctx); err == nil && slices.Contains(o.work, "apps") {
+		err = measured.apps(ctx, service)
+	}
+	if err == nil && dialect == "postgres" && slices.Contains(o.work, "scale") {
 		err = measured.scale(ctx, service)
 	}
 	if err == nil && slices.Contains(o.work, "flood") {
