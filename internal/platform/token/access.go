@@ -40,6 +40,8 @@ type Access struct {
 	// Machine is true of an app's own token, which speaks for no person.
 	Machine bool
 	Entitlements
+	// Omitted is set by Verify if they did not fit in the token.
+	Omitted bool
 }
 
 // Entitlements are roles and their permissions. They are nil unless an app may see them.
@@ -164,7 +166,7 @@ func (k *Keyring) parse(raw string) (*verifiedToken, error) {
 		Account: claims.Account, User: claims.User, Session: claims.Session,
 		UserType: claims.UserType, Tenant: claims.Tenant, Methods: claims.Methods,
 		IssuedAt: claims.IssuedAt.UTC(), ExpiresAt: claims.ExpiresAt.UTC(),
-		App: claims.App, Scope: claims.Scope, Machine: ofMachine, Entitlements: claims.Entitlements,
+		App: claims.App, Scope: claims.Scope, Machine: ofMachine, Entitlements: claims.Entitlements, Omitted: claims.Omitted,
 	}
 	if claims.AuthTime != 0 {
 		access.AuthTime = time.Unix(claims.AuthTime, 0).UTC()

@@ -251,6 +251,8 @@ func TestPermissionsThatDidNotFitAreFetchedOnce(t *testing.T) {
 		first, late := tokens(), tokens()
 		user, err := s.guard.Verify(s.T.Context(), first[0])
 		apptest.Equal(s.T, "Verify asks for nothing", fmt.Sprint(user.PermissionsOmitted, user.Permissions, err, fetches.Load()), "true [] <nil> 0")
+		s.As(first[0]).Get("/auth/validate").OK().Has("permissions_omitted", "true").Has("auth_time", oidctest.Claim(first[0], "auth_time"))
+		s.clerk.Get("/auth/validate").OK().Has("permissions_omitted", "").Has("auth_time", "")
 		for _, token := range first {
 			detour.Store("/nowhere")
 			apptest.Equal(s.T, "with no answer", s.answer(rule, token), "503 UNAVAILABLE")

@@ -76,7 +76,7 @@ func (a *API) mountMFA() {
 		id: "newRecoveryCodes", pattern: "POST /auth/mfa/recovery-codes", tag: tagMFA, summary: "Replace the recovery codes",
 	}, a.newRecoveryCodes)
 	handle(a, route{
-		id: "resetMFA", pattern: "DELETE /auth/accounts/{account_id}/mfa", tag: tagMFA, summary: "Reset someone's second factor",
+		id: "resetMFA", pattern: "DELETE /auth/accounts/{account_id}/mfa", tag: tagMFA, staff: true, summary: "Reset someone's second factor",
 		details: "Needs EDITAR_CUENTA. Ends the account's sessions.",
 	}, a.resetMFA)
 }

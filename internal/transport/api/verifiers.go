@@ -33,7 +33,9 @@ type Claims struct {
 	ExpiresAt int64     `json:"exp"`
 	ClientID  uuid.UUID `json:"client_id,omitzero" doc:"The app that holds the token, if one does."`
 	Scope     scope.Set `json:"scope,omitempty"`
+	AuthTime  int64     `json:"auth_time,omitzero" doc:"When the person signed in, in an app's token."`
 	token.Entitlements
+	Omitted bool `json:"permissions_omitted,omitzero" doc:"The roles and permissions did not fit in the token. Userinfo has them."`
 }
 
 // validateOutput repeats the caller in headers, which a reverse proxy can pass upstream.
@@ -92,7 +94,7 @@ func (a *API) validate(ctx context.Context, c *call, _ *none) (*validateOutput, 
 			Session: claims.Session, Tenant: claims.Tenant, Methods: claims.Methods,
 			Issuer: a.cfg.PublicURL, Audience: a.cfg.Tokens.Audience,
 			IssuedAt: claims.IssuedAt.Unix(), ExpiresAt: claims.ExpiresAt.Unix(),
-			ClientID: claims.App, Scope: claims.Scope, Entitlements: claims.Entitlements,
+			ClientID: claims.App, Scope: claims.Scope, AuthTime: max(0, claims.AuthTime.Unix()), Entitlements: claims.Entitlements, Omitted: claims.Omitted,
 		},
 	}, nil
 }

@@ -112,3 +112,19 @@ func TestNarrowingOrRemovingAnAppEndsWhatItMayNoLongerHave(t *testing.T) {
 		staff.Open("/account").At("/account")
 	})
 }
+
+func TestAnAppsRoleIsALastingGrant(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		root, temporary := s.Employee("", "root@example.com", "SUPER_ADMIN"), s.Employee("", "temporary@example.com")
+		apptest.Must(t, s.Roles.Grant(t.Context(), apptest.Operator, temporary.ID, "ADMIN", s.Time.Now().Add(time.Hour)))
+		role := "/auth/roles/" + temporary.Post("/auth/roles", apptest.JSON{"codigo_rol": "CRM", "nombre": "CRM"}).Expect(201).Field("rol_id")
+		temporary.Do("PATCH", role, apptest.JSON{"permisos": []string{"VER_CUENTAS"}}).OK()
+		oidctest.Add(s, apps.NewApp{AppEdit: apps.AppEdit{Grants: list("client_credentials"), Role: new("CRM")}})
+		temporary.Do("PATCH", role, apptest.JSON{"permisos": []string{"VER_CUENTAS", "CREAR_EMPLEADO"}}).Refused(403, fault.Forbidden)
+
+		root.Do("PATCH", role, apptest.JSON{"es_activo": false}).OK()
+		root.Do("PATCH", "/auth/apps/shop", apptest.JSON{"nombre": "Shop", "rol": "CRM"}).OK().Has("rol", "CRM")
+		root.Post("/auth/apps", apptest.JSON{"codigo": "other", "grants": []string{"client_credentials"}, "rol": "CRM"}).
+			Refused(400, fault.ValidationFailed).Has("details.0.message", "El rol está inactivo")
+	})
+}

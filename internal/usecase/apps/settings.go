@@ -126,6 +126,7 @@ func checkScopes(problems *fault.Fields, given []string) []string {
 }
 
 func setRole(ctx context.Context, db *ent.Client, problems *fault.Fields, row *ent.Aplicacion, code string) error {
+	held := *cmp.Or(row.RolID, new(0))
 	row.RolID, row.Edges.Rol = nil, nil
 	if code == "" {
 		return nil
@@ -134,6 +135,8 @@ func setRole(ctx context.Context, db *ent.Client, problems *fault.Fields, row *e
 		Where(rol.CodigoRol(code), rol.Or(rol.OrganizacionIDIsNil(), rol.OrganizacionID(*cmp.Or(row.OrganizacionID, new(0))))).Only(ctx)
 	if ent.IsNotFound(err) {
 		problems.Add(fault.Malformed("rol", i18n.T("No existe el rol %s", "There is no role %s").With(code)))
+	} else if err == nil && !role.EsActivo && role.ID != held {
+		problems.Add(fault.Malformed("rol", i18n.T("El rol está inactivo", "The role is inactive")))
 	} else if err == nil {
 		row.RolID, row.Edges.Rol = &role.ID, role
 	}

@@ -20,7 +20,7 @@ type Tenure struct {
 	ExpiresAt *time.Time `json:"fecha_expiracion"`
 	RevokedAt *time.Time `json:"fecha_revocacion"`
 	InForce   bool       `json:"es_activo" doc:"False once it is revoked or expired, and while the role is inactive."`
-	GrantorID *uuid.UUID `json:"asignado_por_usuario_id" doc:"Null for a grant from authctl."`
+	GrantorID *uuid.UUID `json:"asignado_por_usuario_id" doc:"Null for a grant from authctl or by a machine: the audit log names those."`
 }
 
 // TenureOf takes a grant that was loaded with its role.
