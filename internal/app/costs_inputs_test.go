@@ -119,6 +119,16 @@ func wrongSecret(w *walk, _ *visitor) url.Values {
 	return url.Values{"client_id": {w.app.ClientID.String()}, "client_secret": {"wrong"}}
 }
 
+func rotationForm(w *walk, _ *visitor) url.Values {
+	app, err := w.Apps.Get(w.T.Context(), apptest.Operator, "shop")
+	apptest.Must(w.T, err)
+	form := url.Values{"solape_horas": {"0"}}
+	if app.OldSecretUntil != nil {
+		form.Set("visto", app.OldSecretUntil.Format(time.RFC3339Nano))
+	}
+	return form
+}
+
 func appRequest(w *walk, _ *visitor) url.Values {
 	address, err := url.Parse(w.app.Request())
 	apptest.Must(w.T, err)

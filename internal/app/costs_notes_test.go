@@ -67,6 +67,7 @@ var costNotes = map[string]costNote{
 	"POST /oauth/revoke":                     {inputs: []input{asApp, wrongSecret}},
 	"GET /oauth/userinfo":                    {inputs: []input{appToken}},
 	"POST /oauth/userinfo":                   {inputs: []input{appToken}},
+	"POST /admin/apps/:app/rotate-secret":    {inputs: []input{rotationForm}, sender: superadmin},
 	"DELETE /auth/me/apps/:client_id":        {notReached: endsOwnSessions},
 	"POST /account/apps/:client_id/withdraw": {notReached: endsOwnSessions},
 

@@ -84,7 +84,7 @@ func (c *call) credentials(app apps.App, done string) error {
 	if app.Secret == "" {
 		return c.result(app, append([]string{done + "."}, lines...)...)
 	}
-	return c.result(app, slices.Concat([]string{done + ". The secret is not shown again."}, lines, []string{"  OIDC_CLIENT_SECRET=" + app.Secret})...)
+	return c.result(app, slices.Concat([]string{done + ". This secret is not shown again."}, lines, []string{"  OIDC_CLIENT_SECRET=" + app.Secret})...)
 }
 
 func appKind(app apps.App) string {
@@ -162,8 +162,12 @@ func (b Backend) appsRotateCommand() *cobra.Command {
 		Use: "rotate-secret CODE", Short: "Give an app a new secret", Args: cobra.ExactArgs(1),
 		Long: "The old secret works through the overlap. After a leak use --overlap 0, which also revokes the app's own tokens.",
 		RunE: b.withServices(func(c *call) error {
-			if overlap == 0 {
-				if err := c.confirm("Stop the secret of " + c.args[0] + " from working, now?"); err != nil {
+			app, err := c.Apps.Get(c.ctx, c.by, c.args[0])
+			if err != nil {
+				return err
+			}
+			if overlap == 0 && !app.Public {
+				if err := c.confirm("Stop the secret of " + app.Name + " from working, now?"); err != nil {
 					return err
 				}
 			}
@@ -171,7 +175,13 @@ func (b Backend) appsRotateCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return c.credentials(rotated, "The old secret works until "+cmp.Or(formatTime(rotated.OldSecretUntil), "now"))
+			if rotated.OldSecretUntil == nil {
+				return c.credentials(rotated, "The old secret and the app's own tokens have stopped working")
+			}
+			if app.OldSecretUntil != nil {
+				c.command.PrintErrln("Only two secrets work at a time: the one from before the last rotation has stopped.")
+			}
+			return c.credentials(rotated, "The old secret works until "+formatTime(rotated.OldSecretUntil))
 		}),
 	}
 	command.Flags().DurationVar(&overlap, "overlap", apps.DefaultOverlap, "how long the old secret goes on working, up to 720h")

@@ -20,8 +20,8 @@ func (b Backend) sessionsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return list(c, sessions, "ID DEVICE ADDRESS OPENED LAST-USED EXPIRES", func(s session.Info) []string {
-				return []string{s.ID.String(), s.Device, s.IP, formatTime(&s.CreatedAt), formatTime(s.LastUsedAt), formatTime(&s.ExpiresAt)}
+			return list(c, sessions, "ID DEVICE ADDRESS OPENED LAST-USED EXPIRES APP", func(s session.Info) []string {
+				return []string{s.ID.String(), s.Device, s.IP, formatTime(&s.CreatedAt), formatTime(s.LastUsedAt), formatTime(&s.ExpiresAt), s.App}
 			})
 		}),
 	}

@@ -13,6 +13,8 @@ import (
 	"github.com/portero-auth/portero/internal/test/browsertest"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
+	"github.com/portero-auth/portero/internal/test/oidctest"
+	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/role"
 	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
@@ -155,11 +157,13 @@ func TestHostileTextStaysText(t *testing.T) {
 	id := s.Create("sol", person.New{Profile: person.Profile{Email: ana, Name: hostile, Surname: hostile}, Employee: true})
 	apptest.Must(t, s.Roles.Grant(t.Context(), apptest.Operator, id, held.Code, s.Time.Now().AddDate(1, 0, 0)))
 	s.With("User-Agent", hostile).NewSession(ana)
+	oidctest.Add(s, apps.NewApp{Tenant: "sol", AppEdit: apps.AppEdit{Name: &hostile, Audience: &hostile}}).Enter(oidctest.SignedIn(s, ana))
 	s.With("User-Agent", hostile).Login(hostile+"@example.com", "Equivocada-1")
 
 	for i, path := range []string{
 		"/admin", "/admin/users", pathOf(s, ana), "/admin/audit", "/admin/sync", "/admin/tenants", fmt.Sprint("/admin/tenants/", shop.ID),
 		"/admin/roles", fmt.Sprint("/admin/roles/", held.ID), "/admin/employees/new", "/admin/sso/new", "/admin/audit?usuario_id=" + hostile,
+		"/admin/apps", "/admin/apps/new", "/admin/apps/shop", "/admin/apps/shop/rotate-secret", "/admin/apps/shop/remove",
 	} {
 		b.Visit(path)
 		browsertest.Eval[bool](b, "[...document.querySelectorAll('details')].every(e => e.open = true)")

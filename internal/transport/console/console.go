@@ -69,6 +69,16 @@ func Mount(site *pages.Site) error {
 	on("GET /admin/sso/:tenant/:code/remove", manageSSO, onProvider(askRemoveProvider))
 	on("POST /admin/sso/:tenant/:code/remove", manageSSO, onProvider(removeProvider))
 
+	on("GET /admin/apps", access.Authority.Super, showApps)
+	on("GET /admin/apps/new", access.Authority.Super, showNewApp)
+	on("POST /admin/apps/new", access.Authority.Super, addApp)
+	on("GET /admin/apps/:app", access.Authority.Super, onApp(showApp))
+	on("POST /admin/apps/:app", access.Authority.Super, onApp(updateApp))
+	on("GET /admin/apps/:app/rotate-secret", access.Authority.Super, onApp(askRotateSecret))
+	on("POST /admin/apps/:app/rotate-secret", access.Authority.Super, onApp(rotateSecret))
+	on("GET /admin/apps/:app/remove", access.Authority.Super, onApp(askRemoveApp))
+	on("POST /admin/apps/:app/remove", access.Authority.Super, onApp(removeApp))
+
 	site.AccountLinks = linkForStaff
 	return site.AddAssets(files)
 }

@@ -57,6 +57,7 @@ var sections = []section{
 	{"/admin/tenants", i18n.T("Organizaciones", "Tenants"), isStaff},
 	{"/admin/roles", i18n.T("Roles", "Roles"), can(access.ManageRoles)},
 	{"/admin/sso", i18n.T("SSO", "SSO"), can(access.ManageSSO)},
+	{"/admin/apps", i18n.T("Aplicaciones", "Apps"), access.Authority.Super},
 }
 
 func (s shell) Sections() []section {

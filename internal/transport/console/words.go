@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/lockout"
+	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
@@ -37,6 +38,11 @@ var terms = map[string]term{
 	"google":   {"Google", "Google", ""},
 	"azure_ad": {"Microsoft Entra ID", "Microsoft Entra ID", ""},
 	"oidc":     {"OpenID Connect", "OpenID Connect", ""},
+
+	apps.AuthorizationCode: {"Iniciar sesiones", "Sign people in", ""},
+	apps.RefreshToken:      {"Mantenerlas abiertas", "Keep them signed in", ""},
+	apps.ClientCredentials: {"Llamar en nombre propio", "Call for itself", ""},
+	apps.DeviceCode:        {"Entrar con un código QR", "Sign in by QR code", ""},
 
 	"cloud":           {"Nube", "Cloud", ""},
 	"onpremise":       {"Local", "On-premise", ""},
@@ -127,7 +133,7 @@ func functions(lang i18n.Lang) template.FuncMap {
 		"plans":         func() []option { return w.options(tenant.Plans...) },
 		"mfaScopes":     func() []option { return w.options(tenant.MFAScopes...) },
 
-		"orNone": orNone, "join": strings.Join, "hasPrefix": strings.HasPrefix, "deref": deref, "providerPath": providerPath,
+		"orNone": orNone, "join": strings.Join, "hasPrefix": strings.HasPrefix, "deref": deref, "providerPath": providerPath, "appPath": appPath,
 	}
 }
 

@@ -132,6 +132,13 @@ func outgrown(before, after App) (excess []predicate.SesionUsuario) {
 	return excess
 }
 
+// NarrowedBy reports whether an edit would end some of the app's sessions.
+func (a App) NarrowedBy(edit AppEdit) bool {
+	after := a
+	after.Scopes, after.UserType = *cmp.Or(edit.Scopes, &a.Scopes), *cmp.Or(edit.UserType, &a.UserType)
+	return len(outgrown(a, after)) > 0
+}
+
 func changed(before, after App) (fields []string) {
 	note := func(field string, same bool) {
 		if !same {
@@ -159,7 +166,7 @@ func (s *Service) RotateSecret(ctx context.Context, by actor.Actor, name string,
 		case overlap < 0 || overlap > MaxOverlap:
 			return fault.Invalid(fault.OutOfRange("solape_horas", 0, int(MaxOverlap.Hours())))
 		case row.EsPublica:
-			return fault.Say(fault.Conflict, i18n.T("Una aplicación pública no tiene secreto", "A public app has no secret"))
+			return NoSecret()
 		}
 		now := s.Clock.Now()
 		row.SecretoAnteriorHasta = new(now.Add(overlap))
@@ -179,6 +186,11 @@ func (s *Service) RotateSecret(ctx context.Context, by actor.Actor, name string,
 		return s.record(ctx, tx, by, row, audit.Metadata{Action: "app.rotate-secret", Until: *row.SecretoAnteriorHasta})
 	})
 	return rotated, err
+}
+
+// NoSecret is the refusal to rotate the secret of a public app.
+func NoSecret() error {
+	return fault.Say(fault.Conflict, i18n.T("Una aplicación pública no tiene secreto", "A public app has no secret"))
 }
 
 // newSecret has 256 bits, for which a fast hash is as good as a slow one. No character of it needs escaping.

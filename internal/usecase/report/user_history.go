@@ -76,6 +76,7 @@ type UserSession struct {
 	ClientType    string     `json:"client_type" enum:"web,mobile,desktop"`
 	DeviceName    *string    `json:"device_name"`
 	DeviceID      *string    `json:"device_id"`
+	App           *string    `json:"aplicacion" doc:"The name of the app whose session it is, if it is an app's."`
 	IP            *string    `json:"ip_address"`
 	UserAgent     *string    `json:"user_agent"`
 	CreatedAt     time.Time  `json:"created_at"`
@@ -105,7 +106,7 @@ func (s *Service) UserSessions(ctx context.Context, by actor.Actor, id uuid.UUID
 		if onlyActive {
 			listed = active
 		}
-		rows, err := listed.Order(descending.by("fecha_creacion", "id")).Limit(maxSessions).All(ctx)
+		rows, err := listed.Order(descending.by("fecha_creacion", "id")).Limit(maxSessions).WithAplicacion().All(ctx)
 		list.UserID, list.Sessions = id, make([]UserSession, len(rows))
 		for i, row := range rows {
 			list.Sessions[i] = v.describeSession(row)
@@ -116,7 +117,8 @@ func (s *Service) UserSessions(ctx context.Context, by actor.Actor, id uuid.UUID
 
 func (v view) describeSession(row *ent.SesionUsuario) UserSession {
 	return UserSession{
-		ID: row.ID, ClientType: string(row.ClientType), DeviceName: text.OrNil(device.Display(row.Dispositivo, row.UserAgent, v.lang)),
+		App: text.OrNil(cmp.Or(row.Edges.Aplicacion, &ent.Aplicacion{}).Nombre),
+		ID:  row.ID, ClientType: string(row.ClientType), DeviceName: text.OrNil(device.Display(row.Dispositivo, row.UserAgent, v.lang)),
 		DeviceID: text.OrNil(row.DeviceID), IP: text.OrNil(row.IPAddress), UserAgent: text.OrNil(row.UserAgent),
 		CreatedAt: row.FechaCreacion, LastUsedAt: row.FechaUltimoUso, ExpiresAt: row.FechaExpiracion, Uses: row.UsoCount,
 		Active:  row.Estado == sesionusuario.EstadoACTIVA && row.FechaExpiracion.After(v.now),
