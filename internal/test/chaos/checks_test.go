@@ -2,6 +2,7 @@ package chaos
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/google/uuid"
@@ -23,6 +24,8 @@ var checks = []check{
 	{"no acknowledged registration lost", (*world).lostRegistrations},
 	{"no acknowledged revocation lost", (*world).lostRevocations},
 	{"no token spent twice", (*world).doubleSpends},
+	{"no app's session or revocation lost", (*world).lostAppSessions},
+	{"no app's code or token spent twice", (*world).appDoubleSpends},
 	{"no acknowledged password change lost", (*world).lostPasswords},
 	{"an audit row for every acknowledged act", (*world).missingAuditRows},
 	{"every mail delivered", (*world).missingMail},
@@ -66,6 +69,9 @@ func (w *world) lostRevocations() (problems []string) {
 func (w *world) doubleSpends() (problems []string) {
 	seen, replayed := map[string]bool{}, map[string]bool{}
 	for _, done := range slices.Backward(w.of(refreshed, verified)) {
+		if done.session.app != nil {
+			continue
+		}
 		if seen[done.spent] {
 			problems = append(problems, fmt.Sprintf("%s of %s succeeded twice with one token", done.kind, done.email))
 		}
@@ -138,7 +144,7 @@ func (w *world) missingMail() (problems []string) {
 var published = map[kind]struct{ event, field string }{
 	registered: {"CuentaClienteCreada", "email"}, verified: {"EmailVerificado", "email"}, guessed: {"LoginFallido", "email_intento"},
 	loggedIn: {"LoginExitoso", "cuenta_id"}, changed: {"PasswordCambiado", "cuenta_id"}, refreshed: {"RefreshTokenRenovado", "sesion_id"},
-	loggedOut: {"SesionRevocada", "sesion_id"}, revokedAll: {"SesionRevocada", "sesion_id"},
+	loggedOut: {"SesionRevocada", "sesion_id"}, revokedAll: {"SesionRevocada", "sesion_id"}, revokedByApp: {"SesionRevocada", "sesion_id"},
 }
 
 func (w *world) missingEvents() (problems []string) {
@@ -164,7 +170,7 @@ func (w *world) missingEvents() (problems []string) {
 			}
 			seen[event.ID] = true
 		}
-		problems = shortfall(w.of(kinds...), key, have)
+		problems = shortfall(w.of(slices.Collect(maps.Keys(published))...), key, have)
 		return len(problems) == 0
 	})
 	// These can happen only once, so one more is the same event under a new id.

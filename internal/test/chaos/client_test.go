@@ -8,6 +8,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"net/http"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,6 +37,9 @@ type call struct {
 	route  string // such as "POST /auth/login"
 	bearer string
 	body   map[string]string
+	// form is sent in place of body.
+	form    url.Values
+	cookies []*http.Cookie
 }
 
 // answer has status 0 if none came.
@@ -43,9 +47,11 @@ type answer struct {
 	status     int
 	retryAfter string
 	body       []byte
+	location   string
+	cookies    []*http.Cookie
 }
 
-func (a answer) ok() bool                 { return a.status/100 == 2 }
+func (a answer) ok() bool                 { return a.status/100 == 2 || a.status == http.StatusSeeOther }
 func (a answer) field(path string) string { return apptest.Field(a.body, path) }
 
 func (a answer) session() session {
@@ -83,8 +89,11 @@ func (w *world) roundTrip(to *instance, c call) (answer, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), promptly)
 	defer cancel()
 	var body []byte
+	contentType := "application/json"
 	if c.body != nil {
 		body, _ = json.Marshal(c.body) // strings always encode
+	} else if c.form != nil {
+		body, contentType = []byte(c.form.Encode()), "application/x-www-form-urlencoded"
 	}
 	method, path, _ := strings.Cut(c.route, " ")
 	ask, err := http.NewRequestWithContext(ctx, method, "http://"+to.addr+path, bytes.NewReader(body))
@@ -93,11 +102,14 @@ func (w *world) roundTrip(to *instance, c call) (answer, error) {
 	}
 	// A connection of its own, so that none left over from a killed instance is blamed on the next.
 	ask.Close = true
-	ask.Header.Set("Content-Type", "application/json")
+	ask.Header.Set("Content-Type", contentType)
+	for _, cookie := range c.cookies {
+		ask.AddCookie(cookie)
+	}
 	if c.bearer != "" {
 		ask.Header.Set("Authorization", "Bearer "+c.bearer)
 	}
-	response, err := w.client.Do(ask)
+	response, err := w.transport.RoundTrip(ask) // which follows no redirect
 	if err != nil {
 		return answer{}, err
 	}
@@ -105,7 +117,10 @@ func (w *world) roundTrip(to *instance, c call) (answer, error) {
 	if body, err = io.ReadAll(response.Body); err != nil {
 		return answer{}, err
 	}
-	return answer{status: response.StatusCode, retryAfter: response.Header.Get("Retry-After"), body: body}, nil
+	return answer{
+		status: response.StatusCode, retryAfter: response.Header.Get("Retry-After"), body: body,
+		location: response.Header.Get("Location"), cookies: response.Cookies(),
+	}, nil
 }
 
 // race sends one request twice at once, to two instances if there are two.

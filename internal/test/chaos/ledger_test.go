@@ -21,11 +21,18 @@ const (
 	changed    kind = "password_change"
 	loggedOut  kind = "logout"
 	revokedAll kind = "logout_forced"
+
+	authorized   kind = "app_authorized"
+	revokedByApp kind = "token_revoked"
 )
 
-var kinds = []kind{registered, verified, loggedIn, guessed, refreshed, changed, loggedOut, revokedAll}
+var kinds = []kind{registered, verified, loggedIn, guessed, refreshed, changed, loggedOut, revokedAll, authorized, revokedByApp}
 
-type session struct{ id, access, refresh string }
+type session struct {
+	id, access, refresh string
+	// app is nil for a session of the JSON API.
+	app *app
+}
 
 // act is something that a client was told had happened.
 type act struct {

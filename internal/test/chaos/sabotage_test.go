@@ -1,6 +1,7 @@
 package chaos
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -31,7 +32,11 @@ func TestEachCheckCanFail(t *testing.T) {
 				SetEstado(sesionusuario.EstadoACTIVA).SetRefreshTokenHash(token.Hash(refreshToken)).Exec(ctx)
 		})
 	}
-	last := func(of kind) act { return w.of(of)[len(w.of(of))-1] }
+	lastIn := func(holder *app, of kind) act {
+		acts := slices.DeleteFunc(w.of(of), func(done act) bool { return done.session.app != holder })
+		return acts[len(acts)-1]
+	}
+	last := func(of kind) act { return lastIn(nil, of) }
 	harms := map[string]func(){
 		"no acknowledged registration lost": func() {
 			w.register("perdida@example.com")
@@ -40,8 +45,10 @@ func TestEachCheckCanFail(t *testing.T) {
 				return err
 			})
 		},
-		"no acknowledged revocation lost": func() { revive(last(loggedOut), "any") },
-		"no token spent twice":            func() { revive(last(refreshed), last(refreshed).spent) },
+		"no acknowledged revocation lost":     func() { revive(last(loggedOut), "any") },
+		"no token spent twice":                func() { revive(last(refreshed), last(refreshed).spent) },
+		"no app's session or revocation lost": func() { revive(lastIn(w.public, revokedByApp), "another") },
+		"no app's code or token spent twice":  func() { revive(lastIn(w.public, refreshed), lastIn(w.public, refreshed).spent) },
 		"no acknowledged password change lost": func() {
 			behindItsBack(func(tx *database.Tx) error {
 				owner := cuentausuario.Email(last(changed).email)

@@ -17,6 +17,7 @@ const (
 	clients     = 4
 	clientPause = 25 * time.Millisecond
 	signUpPause = 400 * time.Millisecond
+	appPause    = 150 * time.Millisecond
 	maxMembers  = 2000
 )
 
@@ -38,6 +39,17 @@ func (w *world) startTraffic() (stop func()) {
 		}
 	})
 	repeat(signUpPause, func() { w.followLinks(settled, idle) })
+	var visitor appUser
+	repeat(appPause, func() {
+		if visitor.member != nil {
+			w.useApps(&visitor)
+			return
+		}
+		select {
+		case visitor.member = <-idle:
+		case <-ctx.Done():
+		}
+	})
 	for range clients {
 		repeat(clientPause, func() {
 			select {

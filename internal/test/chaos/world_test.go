@@ -25,17 +25,20 @@ type world struct {
 	subscriber *webhooktest.Subscriber
 	instances  []*instance
 	db         *database.DB
-	client     *http.Client
+	transport  *http.Transport
+
+	public, confidential *app
 	// patience bounds every wait. A job whose process was killed is taken over in a little over a minute.
 	patience time.Duration
 }
 
 // newWorld starts an instance for each list of settings, all at once.
 func newWorld(t *testing.T, cfg config.Database, instances ...[]string) *world {
-	w := &world{t: t, subscriber: webhooktest.Start(t), client: &http.Client{Transport: &http.Transport{}}, patience: 4 * time.Minute}
+	w := &world{t: t, subscriber: webhooktest.Start(t), transport: &http.Transport{}, patience: 4 * time.Minute}
 	w.outcomes = map[string]int{}
 	w.site = e2e.Install(t, cfg, w.subscriber.Settings()...).With(
-		"AUTH_PUBLIC_URL=https://auth.example.com", "AUTH_LOG_LEVEL=warn", "MAX_INTENTOS_LOGIN=1000000", "RATE_LIMIT_REFRESH_POR_HORA=100000")
+		"AUTH_PUBLIC_URL=https://auth.example.com", "AUTH_LOG_LEVEL=warn", "MAX_INTENTOS_LOGIN=1000000", "RATE_LIMIT_REFRESH_POR_HORA=100000",
+		"RATE_LIMIT_SOLICITUDES_POR_MINUTO=100000")
 	for _, settings := range instances {
 		each := &instance{addr: e2e.FreeAddress(t), site: w.site.With(settings...)}
 		each.process = each.site.Launch(each.addr)
@@ -45,6 +48,7 @@ func newWorld(t *testing.T, cfg config.Database, instances ...[]string) *world {
 		each.process.AwaitReady()
 	}
 	w.db = dbtest.Open(t, cfg)
+	w.public, w.confidential = w.addApp("kiosk", "--public"), w.addApp("shop", "--grant", "authorization_code,refresh_token,client_credentials")
 	t.Cleanup(func() {
 		for _, each := range w.instances {
 			if lines := each.process.Output.Lines("status=500"); lines != "" {
@@ -98,10 +102,12 @@ var probe = login("nadie@example.com", apptest.Password)
 func (w *world) expectUnavailable() {
 	logins := w.of(loggedIn)
 	last := logins[len(logins)-1].session
+	entries := w.of(authorized)
+	inApp := entries[len(entries)-1].session
 	unknown, _ := token.NewOpaque()
 	var probes sync.WaitGroup
 	for _, each := range w.instances {
-		for _, c := range []call{probe, whoAmI(last), refresh(unknown), {route: "GET /readyz"}} {
+		for _, c := range []call{probe, whoAmI(last), refresh(unknown), {route: "GET /readyz"}, userinfo(inApp), w.public.refresh(unknown), w.confidential.credentials()} {
 			probes.Go(func() {
 				if got := w.send(each, c); got.status != http.StatusServiceUnavailable {
 					w.object("%s got %d, not 503, with the database down", c.route, got.status)
