@@ -43,8 +43,10 @@ func (s *suite) apps(ctx context.Context, p *portero) error {
 			return fmt.Errorf("%s: %w", step.name, err)
 		}
 	}
+	loaded := s.floors.signUnderLoad(s.duration)
 	_, err = s.measure(ctx, "client credentials", load{connections: connections, send: confidential.sendCredentials}, func(r result) string {
-		return beside(r.cpu, s.floors.sign, "one RSA signature", 1.3)
+		return beside(r.cpu, s.floors.sign, "one RSA signature", 1.3) +
+			fmt.Sprintf(" (%.2f× the %s of one while every core signs)", r.cpu.Seconds()/loaded.Seconds(), ms(loaded))
 	})
 	return err
 }

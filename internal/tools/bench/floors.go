@@ -6,9 +6,11 @@ import (
 	"crypto/rsa"
 	"crypto/sha256"
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/crypto/bcrypt"
@@ -26,6 +28,7 @@ type floors struct {
 	compare        time.Duration
 	comparesPerSec float64 // on every core at once
 	sign, verify   time.Duration
+	signOnce       func()
 }
 
 func measureFloors() (f floors, err error) {
@@ -43,7 +46,8 @@ func measureFloors() (f floors, err error) {
 	}
 	compare := func() { _ = bcrypt.CompareHashAndPassword(f.hash, []byte(password)) }
 	f.compare = medianTime(9, compare)
-	f.sign = medianTime(999, func() { _, _ = rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:]) })
+	f.signOnce = func() { _, _ = rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:]) }
+	f.sign = medianTime(999, f.signOnce)
 	f.verify = medianTime(9999, func() { _ = rsa.VerifyPKCS1v15(&key.PublicKey, crypto.SHA256, digest[:], signature) })
 
 	cores := runtime.GOMAXPROCS(0)
@@ -56,6 +60,23 @@ func measureFloors() (f floors, err error) {
 	})
 	f.comparesPerSec = float64(cores) / round.Seconds()
 	return f, nil
+}
+
+// signUnderLoad is a signature's CPU while every core signs. Virtual cores that share a real one slow each other down.
+func (f floors) signUnderLoad(duration time.Duration) time.Duration {
+	self := &target{pid: os.Getpid()}
+	before, end := self.cpu(), time.Now().Add(duration)
+	var signed atomic.Int64
+	var workers sync.WaitGroup
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			for ; time.Now().Before(end); signed.Add(1) {
+				f.signOnce()
+			}
+		})
+	}
+	workers.Wait()
+	return (self.cpu() - before) / time.Duration(signed.Load())
 }
 
 func medianTime(times int, work func()) time.Duration {
