@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 )
 
 const (
@@ -34,6 +35,9 @@ type document struct {
 	// inArray is within the outermost array, inWrapper within a wrapper, and inList within its people.
 	inArray, inWrapper, inList bool
 	records                    int
+	// list is the name of the wrappers that are read, and skipping says that this one has another.
+	list     string
+	skipping bool
 }
 
 func newDocument(r *Reader, input *bufio.Reader) *document {
@@ -92,6 +96,9 @@ func (d *document) members() (Record, error) {
 		d.input.left = maxValue
 		field, err := d.readName(d.decoder)
 		if err == nil && !d.inList && listsPeople(field.Key) && d.options.Score(Keys(record.Fields)) == 0 && d.arrayFollows() {
+			if !d.inWrapper {
+				d.skipping = !d.choose(record.Fields)
+			}
 			d.inWrapper, d.inList = true, true
 			_, err = d.decoder.Token()
 			return Record{}, err
@@ -116,12 +123,34 @@ func (d *document) members() (Record, error) {
 		}
 		return Record{}, nil
 	}
+	if d.inList && d.skipping {
+		return Record{}, nil
+	}
 	if size > maxObject {
 		record.Problem = fmt.Sprintf("it is longer than %d KiB", maxObject>>10)
 	}
 	d.records++
 	record.Record = d.records
 	return record, nil
+}
+
+// choose reads one realm of Keycloak's, or one table of phpMyAdmin's, when a file has several.
+func (d *document) choose(wrapper []Field) bool {
+	i := slices.IndexFunc(wrapper, func(f Field) bool { return f.Key == "realm" || f.Key == "name" && wrapper[0].Value == "table" })
+	if i < 0 {
+		return true
+	}
+	switch name := wrapper[i].Value; {
+	case !d.mayRead(name):
+		return false
+	// Keycloak's master realm holds its own administrators.
+	case d.list != "" && d.list != name, d.inArray && d.options.Table == "" && name == "master":
+		d.leaveUnread(name)
+		return false
+	default:
+		d.list, d.Format = name, "JSON, from "+name
+		return true
+	}
 }
 
 // arrayFollows looks past the colon of the name that was just read.

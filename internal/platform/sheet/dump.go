@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -126,9 +125,7 @@ func (d *dump) choose(table string, columns []string) bool {
 		return false
 	// Magento's staff come before its customers.
 	case d.table != "", d.options.Table == "" && strings.Contains(Key(table), "admin"):
-		if len(d.Unread) < 10 && !slices.Contains(d.Unread, table) {
-			d.Unread = append(d.Unread, table)
-		}
+		d.leaveUnread(table)
 		return false
 	}
 	d.table, d.header = table, d.Reader.header(columns)

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -19,7 +20,7 @@ const maxRow = 64 << 10
 type Options struct {
 	// Encoding is detected if it is empty.
 	Encoding string
-	// Table names the sheet of a workbook, or the table of a dump. Without it, the first one with people is read.
+	// Table names the sheet of a workbook, the table of a dump, or the realm of an export. Without it, the first one with people is read.
 	Table string
 	// Score counts the known columns among some keys. It is 0 unless they can be a header.
 	Score func(keys []string) int
@@ -63,6 +64,12 @@ func Open(file *io.SectionReader, options Options) (*Reader, error) {
 func (r *Reader) mayRead(table string) bool {
 	wanted := r.options.Table
 	return wanted == "" || strings.EqualFold(table, wanted) || strings.EqualFold(table[strings.LastIndex(table, ".")+1:], wanted)
+}
+
+func (r *Reader) leaveUnread(table string) {
+	if len(r.Unread) < 100 && !slices.Contains(r.Unread, table) {
+		r.Unread = append(r.Unread, table)
+	}
 }
 
 func (r *Reader) noSuchTable() error {

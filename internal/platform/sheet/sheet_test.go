@@ -165,7 +165,9 @@ func TestProblemsNameTheLineAndTheCause(t *testing.T) {
 
 func TestAnotherTableCanBeChosen(t *testing.T) {
 	book := workbook(sharedText, `<row><c t="str"><v>email</v></c></row><row><c t="str"><v>staff@x.pe</v></c></row>`, people)
+	realms := `[{"realm":"master","users":[{"email":"root"}]},{"realm":"a","users":[{"email":"a"}]},{"realm":"b","users":[{"email":"b"}]}]`
 	for _, each := range []struct{ content, table, want string }{
+		{realms, "", "a//"}, {realms, "b", "b//"}, {`{"realm":"a","users":[{"email":"1"}]}{"realm":"a","users":[{"email":"2"}]}`, "", "1// 2//"},
 		{mysqlDump, "admin_user", "staff@x.pe//"}, {pgDump, "users", want}, {book, "hoja 2", want}, {book, "", "staff@x.pe//"},
 		{book, "x", `the file has no sheet or table called "x" with rows and a column for the email`},
 	} {

@@ -31,7 +31,7 @@ func (r *Reader) considerSheet(book *workbook, entry sheetEntry) error {
 	case err != nil || at < 0:
 		return err
 	case r.next != nil:
-		r.Unread = append(r.Unread, entry.Name)
+		r.leaveUnread(entry.Name)
 		return nil
 	}
 	if part, err = book.stream(entry.part); err != nil {

@@ -39,7 +39,7 @@ func (b Backend) importCommand() *cobra.Command {
 	flags.BoolVar(&in.Verified, "verified", false, "take an email as verified unless its row says no")
 	flags.StringVar(&in.Encoding, "encoding", "", "the file's encoding, such as macintosh or cp850 (default: detect it)")
 	flags.StringVar(&in.From, "from", "", "the system that wrote the file (default: recognise it): "+source.Codes())
-	flags.StringVar(&in.Table, "table", "", "the sheet of a workbook, or the table of a dump (default: the first with people)")
+	flags.StringVar(&in.Table, "table", "", "which sheet, table or realm of the file (default: the first with people)")
 	flags.String("hash-config", "", "a file with Firebase's hash parameters, or PrestaShop's cookie key")
 	flags.BoolVar(&in.Fill, "fill", false, "give a password and missing details to imported accounts that nobody has signed in to")
 	return command

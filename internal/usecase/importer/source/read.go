@@ -55,7 +55,11 @@ func (r *row) readProfile(cells *[active]cell) {
 		Email: read(email), Name: read(givenName), Surname: read(surname), Phone: read(phone), DNI: read(dni), Username: read(username),
 	}
 	// Parts of a name are not guessed at: a lone full name is the nombre.
-	if r.Name == "" && (!r.file.Foreign() || !strings.EqualFold(cells[fullName].Value, r.Email)) {
+	switch {
+	case r.Name != "":
+	case !r.file.Foreign():
+		r.Name = read(fullName)
+	case !strings.EqualFold(cells[fullName].Value, r.Email):
 		r.Name = strings.TrimSuffix(read(fullName), " "+r.Surname)
 	}
 	if len(r.problems) > before {
