@@ -3,8 +3,11 @@ package importer
 import (
 	"slices"
 
+	"github.com/google/uuid"
+
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/usecase/importer/source"
@@ -57,4 +60,32 @@ func (r *reading) newAccount(c candidate) person.New {
 		// A temporary password has never been changed.
 		Temporary: !history.Created.IsZero() && history.PasswordChanged == nil,
 	}
+}
+
+// checkRepeats finds a name that an earlier row has. A username has no @ and no space, so one table serves for all.
+func (r *reading) checkRepeats(c *candidate) error {
+	type name struct{ column, key string }
+	names := []name{{"email", text.EmailKey(c.Email)}, {"nombre_usuario", c.Username}}
+	if c.Past.ID != uuid.Nil {
+		names = append(names, name{"id", "id " + c.Past.ID.String()})
+	}
+	for _, name := range names {
+		if name.key == "" {
+			continue
+		}
+		switch first, repeats, err := r.seen.add(name.key, c.Place); {
+		case err != nil:
+			return err
+		case !repeats:
+		case name.column == "nombre_usuario":
+			r.loseUsername(c, "Repeats that of "+first.String())
+		case name.column == "email" && c.Deleted:
+			c.Skip = "deleted, whose email another row has"
+			return nil
+		default:
+			c.Problem = name.column + ": Repeats that of " + first.String()
+			return nil
+		}
+	}
+	return nil
 }

@@ -108,7 +108,10 @@ func (s *Service) Run(ctx context.Context, by actor.Actor, in Request) (Report, 
 	}
 	write := reading{Service: s, Request: in, by: by, tenant: tenant, writes: true, total: planned.Rows}
 	done, err := write.run(ctx)
-	if done.NewRoles = planned.NewRoles; err != nil {
+	if done.NewRoles = planned.NewRoles; done.Invalid == planned.Invalid {
+		done.Problems = planned.Problems // which are in the file's order
+	}
+	if err != nil {
 		return done, fmt.Errorf("stopped after %s, with %d of %d accounts imported; run it again for the rest: %w",
 			write.last, done.Imported, planned.Imported, err)
 	}

@@ -244,3 +244,12 @@ func TestAnotherSpellingOfAnEmailIsTheSameAccount(t *testing.T) {
 		apptest.Equal(t, "problems with a repeated address", len(report.Problems), 1)
 	})
 }
+
+func TestALargeFileIsWrittenInRunsAndLosesNobody(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		// Guests make the file large at little cost.
+		content := "email,is_guest\nz@example.com\nnot an email\n" + strings.Repeat("guest@example.com,1\n", 10_000) + "Z@example.com\na@example.com"
+		report := run(s, content, importer.Request{SkipInvalid: true})
+		apptest.Equal(t, "report", fmt.Sprint(accounts(s), report.Imported, report.Skipped, report.Problems[0].Line, report.Problems[1].Line), "2 2 10000 3 10004")
+	})
+}

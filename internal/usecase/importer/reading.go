@@ -5,11 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/google/uuid"
+	"slices"
+	"strings"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/platform/sheet"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/usecase/importer/source"
@@ -18,6 +17,9 @@ import (
 const (
 	// batchSize keeps a transaction short enough for sign-ins to go on beside an import.
 	batchSize = 500
+	// sortedRun is how many rows of a larger file are written in the order of their emails. A batch then
+	// dirties a twentieth of each index on the email, where rows in any order would dirty a page each.
+	sortedRun = 20 * batchSize
 	// hopeless is how many invalid rows, with no other, show that a file is not what it was taken for.
 	hopeless = 10_000
 )
@@ -42,7 +44,7 @@ type reading struct {
 	metDeleted bool
 
 	report Report
-	// last is the last row that has been dealt with.
+	// last is the row up to which all have been dealt with.
 	last sheet.Place
 	// analyzedAt is how many accounts had been written when the database last took stock.
 	analyzedAt int
@@ -73,10 +75,14 @@ func (r *reading) sweep(ctx context.Context, deleted bool) error {
 	defer file.Close()
 	defer r.report.describe(file)
 	r.foreign = file.Foreign()
+	size := batchSize
+	if r.total > sortedRun {
+		size = sortedRun
+	}
+	rows := make([]candidate, 0, size)
 	for more := true; more; {
-		var batch []candidate
-		if batch, more, err = r.nextBatch(ctx, file, deleted); err == nil && len(batch) > 0 {
-			err = r.settle(ctx, batch)
+		if rows, more, err = r.readRun(ctx, file, rows[:0], deleted); err == nil && len(rows) > 0 {
+			err = r.settleRun(ctx, rows)
 		}
 		if err != nil {
 			return err
@@ -88,11 +94,12 @@ func (r *reading) sweep(ctx context.Context, deleted bool) error {
 	return nil
 }
 
-func (r *reading) nextBatch(ctx context.Context, file *source.Reader, deleted bool) (batch []candidate, more bool, err error) {
-	for len(batch) < batchSize && ctx.Err() == nil {
+// readRun fills rows up to its capacity.
+func (r *reading) readRun(ctx context.Context, file *source.Reader, rows []candidate, deleted bool) (_ []candidate, more bool, err error) {
+	for len(rows) < cap(rows) && ctx.Err() == nil {
 		var c candidate
 		if c.Person, err = file.Next(); errors.Is(err, io.EOF) {
-			return batch, false, nil
+			return rows, false, nil
 		} else if err != nil {
 			return nil, false, err
 		}
@@ -108,36 +115,22 @@ func (r *reading) nextBatch(ctx context.Context, file *source.Reader, deleted bo
 				return nil, false, err
 			}
 		}
-		batch = append(batch, c)
+		rows = append(rows, c)
 	}
-	return batch, true, ctx.Err()
+	return rows, true, ctx.Err()
 }
 
-// checkRepeats finds a name that an earlier row has. A username has no @ and no space, so one table serves for all.
-func (r *reading) checkRepeats(c *candidate) error {
-	type name struct{ column, key string }
-	names := []name{{"email", text.EmailKey(c.Email)}, {"nombre_usuario", c.Username}}
-	if c.Past.ID != uuid.Nil {
-		names = append(names, name{"id", "id " + c.Past.ID.String()})
+func (r *reading) settleRun(ctx context.Context, rows []candidate) error {
+	last := rows[len(rows)-1].Place
+	if len(rows) > batchSize {
+		slices.SortStableFunc(rows, func(a, b candidate) int { return strings.Compare(a.Email, b.Email) })
 	}
-	for _, name := range names {
-		if name.key == "" {
-			continue
-		}
-		switch first, repeats, err := r.seen.add(name.key, c.Place); {
-		case err != nil:
+	for batch := range slices.Chunk(rows, batchSize) {
+		if err := r.settle(ctx, batch); err != nil {
 			return err
-		case !repeats:
-		case name.column == "nombre_usuario":
-			r.loseUsername(c, "Repeats that of "+first.String())
-		case name.column == "email" && c.Deleted:
-			c.Skip = "deleted, whose email another row has"
-			return nil
-		default:
-			c.Problem = name.column + ": Repeats that of " + first.String()
-			return nil
 		}
 	}
+	r.last = last
 	return nil
 }
 
@@ -153,7 +146,6 @@ func (r *reading) settle(ctx context.Context, batch []candidate) (err error) {
 	}
 	for _, c := range batch {
 		r.report.count(c, r.Request)
-		r.last = c.Place
 	}
 	if r.Progress != nil {
 		r.Progress(r.report.Rows, r.total)

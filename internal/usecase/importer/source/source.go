@@ -129,5 +129,10 @@ func (r *Reader) read(record sheet.Record) Person {
 		causes[i] = problem.Field + ": " + problem.Message.EN
 	}
 	current.Problem = cmp.Or(current.Problem, strings.Join(causes, "; "))
-	return current.Person
+	// A cell is a slice of its whole row, which would stay in memory with it.
+	p := &current.Person
+	for _, value := range []*string{&p.Email, &p.Name, &p.Surname, &p.Phone, &p.DNI, &p.Username, &p.Hash} {
+		*value = strings.Clone(*value)
+	}
+	return *p
 }
