@@ -44,8 +44,8 @@ bench: build ## Measure the built authd on both databases (ARGS=-help lists the 
 	go run ./internal/tools/bench $(ARGS)
 	go test ./internal/test/guarded -run '^$$' -bench .
 
-bench-import: ## Time an import of 100,000 rows on PostgreSQL
-	go test ./internal/usecase/importer -run '^$$' -bench Import -benchtime 1x -timeout 30m
+bench-import: ## Time an import of 100,000 rows on PostgreSQL, and its growth on SQLite
+	go test ./internal/usecase/importer -run '^$$' -bench 'Import|Growth' -benchtime 1x -timeout 30m
 
 bench-scale: ## Time the superadmin API on PostgreSQL with 100,000 accounts and with ten times that (ACCOUNTS=10000)
 	PORTERO_SCALE_ACCOUNTS=$(or $(ACCOUNTS),100000) go test ./internal/usecase/report -run '^$$' -bench Scale -benchtime 21x -timeout 2h

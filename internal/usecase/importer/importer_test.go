@@ -54,7 +54,7 @@ func customers(count int) string {
 	content.WriteString("email,nombre,apellido,telefono,dni,nombre_usuario,password_hash,email_verificado\n")
 	for i := range count {
 		name := fmt.Sprintf("c%08x", uint32(i)*2654435761) //nolint:gosec // scatters the names across the indexes
-		fmt.Fprintf(&content, "%s@example.com,José,Núñez,+51 9%08d,%08d,%s,%s,sí\n", name, i, i, name, oldHash)
+		fmt.Fprintf(&content, "%s@example.com,José,Núñez,+51 9%08d,%08d,%s,%s,sí\n", name, i, i, name[5:]+name[:5], oldHash)
 	}
 	return content.String()
 }

@@ -6,8 +6,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/portero-auth/portero/internal/base/text"
 )
 
 var firebase = system{
@@ -40,11 +38,13 @@ var firebaseTime = regexp.MustCompile(`^(1\d{12}([.,]0+)?|1[.,]\d+[eE]\+?12|1([,
 // not quote the commas of a photo's address, so the columns after the providers may lie further on.
 func firebaseColumns(cells []string) []string {
 	const created = 23
-	if len(cells) <= created || !slices.Contains(yes, text.Fold(strings.TrimSpace(cells[2]))) && !slices.Contains(no, text.Fold(strings.TrimSpace(cells[2]))) {
+	if len(cells) <= created || truth(cells[2]) == Unstated {
 		return nil
 	}
 	further := slices.IndexFunc(cells[created:], func(cell string) bool { return firebaseTime.MatchString(strings.TrimSpace(cell)) })
-	if further < 0 {
+	hasPhoto := slices.ContainsFunc(cells[:created], func(cell string) bool { return strings.Contains(cell, "://") })
+	// Were the time of creation damaged, the next time would pass for it, and "disabled" for a phone.
+	if phone := created + further + 2; further < 0 || further > 0 && !hasPhoto || phone < len(cells) && truth(cells[phone]) != Unstated {
 		return nil
 	}
 	names := strings.Fields("localId email emailVerified passwordHash salt displayName photoUrl")

@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
+
+	"github.com/portero-auth/portero/internal/platform/sheet"
 )
 
 var keycloak = system{
@@ -21,10 +23,13 @@ var keycloak = system{
 			r.Skip = skipService
 		}
 		for _, each := range decode[[]credential](r, "credentials") {
-			if each.Type == "password" {
+			switch kind := sheet.Key(each.Type); {
+			case kind == "password":
 				r.supply("passwordhash", each.hash(r))
-			} else if strings.HasSuffix(each.Type, "otp") || strings.HasPrefix(each.Type, "webauthn") {
+			case strings.HasSuffix(kind, "otp"), strings.HasPrefix(kind, "webauthn"), kind == "recoveryauthncodes":
 				r.note(noteFactor)
+			case kind != "passwordhistory":
+				r.note(fmt.Sprintf("have a credential of the type %.30q, which is not imported", each.Type))
 			}
 		}
 	},

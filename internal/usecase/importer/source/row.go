@@ -63,7 +63,11 @@ func (r *row) supply(key, value string) {
 
 // supplyNames looks for a person's names in a JSON object whose keys the old system's app chose.
 func (r *row) supplyNames(object string) {
-	inner := slices.DeleteFunc(r.file.Object(object), func(f sheet.Field) bool { return f.Nested })
+	inner := r.file.Object(object)
+	if object != "" && inner == nil {
+		r.note("have metadata that is not a JSON object, so no name was read from it")
+	}
+	inner = slices.DeleteFunc(inner, func(f sheet.Field) bool { return f.Nested })
 	for _, which := range []meaning{givenName, surname, fullName, phone, dni} {
 		column := columns[which]
 		keys := slices.Concat(column.keys, column.fallbacks)

@@ -67,7 +67,11 @@ var exports = map[string]string{
 	`{"realm":"r","users":[{"username":"a@x.pe","enabled":false,"credentials":[{"type":"otp"},{"type":"password","algorithm":"pbkdf2",` +
 		`"hashIterations":20000,"salt":"c2FsdA==","hashedSaltedValue":"` + strings.Repeat("A", 86) + `=="}]},{"username":"admin"}]}`: "Keycloak | a@x.pe pbkdf2 disabled (had a second facto) | with no email",
 	`{"username":"a","email":"a@x.pe","credentials":[{"type":"password","value":"in clear"}]}`: "Keycloak | a@x.pe a spring",
-	`{"realm":"r","enabled":true}`: "Keycloak | this is a realm without its users; export it with kc.sh export --users realm_file",
+	`{"username":"a@x.pe","credentials":[{"type":"kerberos"}]}`:                                "Keycloak | a@x.pe (have a credential )",
+	firebase + "\nid,b@x.pe,true" + strings.Repeat(",", 22) + "1709633700000,,true,,": "Firebase | a@x.pe Ana +51 verified disabled | " +
+		"its cells are not laid out as in the other rows; is a quote out of place?",
+	"email,raw_user_meta_data,is_active\na@x.pe,{name,0.00E+00": "Supabase | a@x.pe disabled (have metadata that)",
+	`{"realm":"r","enabled":true}`:                              "Keycloak | this is a realm without its users; export it with kc.sh export --users realm_file",
 
 	"Email,Name,Blocked\n\"'a@x.pe\",\"''t Hart\",true":                                     "Auth0 | a@x.pe 't Hart disabled",
 	`{"user_id":"auth0|1","email":"a@x.pe","name":"a@x.pe"}` + "\n" + `{"user_id":"sms|2"}`: "Auth0 | a@x.pe | with no email",

@@ -2,7 +2,9 @@ package source
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/portero-auth/portero/internal/base/text"
@@ -11,8 +13,8 @@ import (
 
 var (
 	// The last of each is MySQL's BIT(1), as its clients print it.
-	yes = strings.Fields("si s yes y true t verdadero v vrai wahr verdadeiro sim on 1 1.0 1,0 1.00 1,00 -1 x 0x01 \x01")
-	no  = strings.Fields("no n false f falso faux falsch nao off 0 0.0 0,0 0.00 0,00 0x00 \x00")
+	yes = strings.Fields("si s yes y true t verdadero v vrai wahr verdadeiro sim on x 0x01 \x01")
+	no  = strings.Fields("no n false f falso faux falsch nao off 0x00 \x00")
 
 	activeWords   = strings.Fields("activo activa active enabled habilitado habilitada alta")
 	disabledWords = strings.Fields("inactivo inactiva inactive disabled deactivated deshabilitado deshabilitada desactivado desactivada " +
@@ -20,14 +22,25 @@ var (
 	deletedWords = strings.Fields("deleted eliminado eliminada borrado borrada")
 )
 
+// truth reads a word or a number that says yes or no. Access writes -1 for yes.
+func truth(value string) Answer {
+	word := text.Fold(strings.TrimSpace(value))
+	number, malformed := strconv.ParseFloat(strings.Replace(word, ",", ".", 1), 64)
+	switch {
+	case slices.Contains(yes, word), malformed == nil && math.Abs(number) == 1:
+		return Yes
+	case slices.Contains(no, word), malformed == nil && number == 0:
+		return No
+	}
+	return Unstated
+}
+
 // answer reads yes or no. A time says yes, as one in deleted_at does.
 func (r *row) answer(column, value string) Answer {
-	switch word := text.Fold(value); {
-	case isNull(value):
-		return Unstated
-	case slices.Contains(yes, word):
-		return Yes
-	case slices.Contains(no, word), zeroTime.MatchString(value):
+	switch plain := truth(value); {
+	case isNull(value), plain != Unstated:
+		return plain
+	case zeroTime.MatchString(value):
 		return No
 	case someTime.MatchString(value):
 		return Yes
@@ -40,7 +53,7 @@ func (r *row) answer(column, value string) Answer {
 func (r *row) readState(which meaning, field sheet.Field) bool {
 	says := func(answer Answer) bool { return r.answer(field.Name, field.Value) == answer }
 	// These only inform, so a value that is not understood is no reason to refuse the row.
-	isSet := func() bool { return !isNull(field.Value) && !slices.Contains(no, text.Fold(field.Value)) }
+	isSet := func() bool { return !isNull(field.Value) && truth(field.Value) != No }
 	switch which {
 	case active:
 		if isNull(field.Value) {

@@ -11,7 +11,7 @@ var wordpress = system{
 		r.supply("lastname", r.take("billinglastname"))
 		r.supply("phone", r.take("billingphone"))
 		// WordPress leaves it at 0. Any other value is a plugin's, and is reported.
-		if r.get("userstatus") == "0" {
+		if truth(r.get("userstatus")) == No {
 			r.take("userstatus")
 		}
 		// WooCommerce's report of customers lists those who bought without an account too.
