@@ -24,9 +24,9 @@ type Precedence struct {
 
 	mu     sync.Mutex
 	logins []*login // oldest first
-	// requests counts by address, until secondEnds and only while there are logins.
-	requests   map[string]int
-	secondEnds time.Time
+	// These count requests by address, so that a flood is known before a login starts.
+	thisSecond, lastSecond map[string]int
+	secondEnds             time.Time
 }
 
 type login struct {
@@ -74,16 +74,16 @@ func (p *Precedence) await(ctx context.Context, l *login) {
 
 // competing counts a request. If it is one of a flood, it returns the oldest login of the other addresses, and how many they have.
 func (p *Precedence) competing(by actor.Actor) (first *login, others int) {
+	now, address := time.Now(), ratelimit.AddressKey(by.IP)
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if len(p.logins) == 0 {
-		return nil, 0
+	if over := now.Sub(p.secondEnds); over > 0 {
+		if over > time.Second {
+			p.thisSecond = nil
+		}
+		p.lastSecond, p.thisSecond, p.secondEnds = p.thisSecond, map[string]int{}, now.Add(time.Second)
 	}
-	now, address := time.Now(), ratelimit.AddressKey(by.IP)
-	if now.After(p.secondEnds) {
-		p.requests, p.secondEnds = map[string]int{}, now.Add(time.Second)
-	}
-	if p.requests[address]++; p.requests[address] <= floodPerSecond {
+	if p.thisSecond[address]++; max(p.thisSecond[address], p.lastSecond[address]) <= floodPerSecond {
 		return nil, 0
 	}
 	for _, l := range p.logins {

@@ -32,7 +32,7 @@ func TestOnlyAFloodGivesWayToALogin(t *testing.T) {
 		}
 		expectWait("with no login", flood, 1000, turnedAway, 0)
 		release := p.Claim(ana)
-		expectWait("with a login on time", flood, 1000, served, 0)
+		expectWait("with a login on time", flood, 1, served, 0)
 		expectWait("turned away, for a login that is stuck", flood, 1, turnedAway, 2*hashTime)
 
 		expectWait("a browser", visitor, 20, turnedAway, 0)
@@ -45,5 +45,9 @@ func TestOnlyAFloodGivesWayToALogin(t *testing.T) {
 		third()
 		time.AfterFunc(hashTime/2, release)
 		expectWait("until an overdue login ends", flood, 1000, served, hashTime/2)
+
+		defer p.Claim(ana)()
+		time.Sleep(3 * time.Second)
+		expectWait("once it has calmed down", flood, 20, turnedAway, 0)
 	})
 }

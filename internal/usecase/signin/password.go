@@ -42,10 +42,11 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, in Credentials) (se
 	if err := s.Hasher.Busy(ctx); err != nil {
 		return session.Tokens{}, err
 	}
+	ctx = s.Hasher.Promptly(ctx)
+	defer s.Precedence.Claim(by)()
 	if err := s.Throttle.Take(ctx, by, limit.SignIn); err != nil {
 		return session.Tokens{}, err
 	}
-	defer s.Precedence.Claim(by)()
 	attempt, err := s.identify(ctx, by, in)
 	if err != nil {
 		return session.Tokens{}, err
@@ -59,7 +60,6 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, in Credentials) (se
 	if seen != nil {
 		hash = seen.PasswordHash
 	}
-	ctx = s.Hasher.Promptly(ctx)
 	matches, err := s.Hasher.Verify(ctx, hash, in.Password)
 	if err != nil {
 		return session.Tokens{}, err
