@@ -67,7 +67,7 @@ func (a *App) wireApps() {
 	}
 	a.OIDC = &oidc.Service{
 		DB: a.DB, Clock: a.Clock, Rules: a.rules, Keys: a.Keyring, Throttle: a.throttle, Audit: a.Audit,
-		Apps: a.Apps, Sessions: a.Sessions, SignIn: a.SignIn, Issuer: a.Config.PublicURL,
+		Apps: a.Apps, Sessions: a.Sessions, SignIn: a.SignIn, Box: a.box, Issuer: a.Config.PublicURL,
 	}
 }
 

@@ -48,16 +48,23 @@ type identityClaims struct {
 	AuthTime   int64     `json:"auth_time"`
 	Methods    []string  `json:"amr"`
 	AccessHash string    `json:"at_hash"`
+	Omitted    bool      `json:"permissions_omitted,omitzero"`
 }
 
 // SignIdentity returns the ID token that goes with an app's access token.
 func (k *Keyring) SignIdentity(identity Identity, access Access, accessToken string) (string, error) {
 	digest := sha256.Sum256([]byte(accessToken))
-	return sign(k, plainJWT, identityClaims{
+	claims := identityClaims{
 		registered: k.register(access.App.String(), access.Account, access.IssuedAt, access.ExpiresAt), Identity: identity,
 		Session: access.Session, AuthTime: access.AuthTime.Unix(), Methods: access.Methods,
 		AccessHash: segment.EncodeToString(digest[:sha256.Size/2]),
-	})
+	}
+	signed, err := sign(k, plainJWT, claims)
+	if len(signed) > maxTokenBytes && claims.Roles != nil { // it must fit in an address, as a hint
+		claims.Entitlements, claims.Omitted = Entitlements{}, true
+		return sign(k, plainJWT, claims)
+	}
+	return signed, err
 }
 
 // AppSession names someone's session in an app.

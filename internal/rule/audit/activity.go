@@ -29,6 +29,7 @@ type Item struct {
 	IP          string    `json:"ip_address,omitempty"`
 	Device      string    `json:"dispositivo,omitempty"`
 	Location    string    `json:"ubicacion,omitempty"`
+	App         string    `json:"aplicacion,omitempty" doc:"The code of the app that took part, if one did."`
 	// ByStaff is true of what an administrator or operator did to the account.
 	ByStaff bool `json:"por_administrador"`
 }
@@ -87,7 +88,7 @@ func Describe(row *ent.LogAutenticacion, reader actor.Actor) Item {
 	event, meta := EventOf(row.TipoEvento, row.Resultado, row.CodigoError), MetadataOf(row)
 	item := Item{
 		ID: row.ID, At: row.FechaEvento, Type: string(row.TipoEvento), Result: string(row.Resultado),
-		Event: event.Name, Description: event.Description.In(reader.Lang), Cause: row.MotivoFallo,
+		Event: event.Name, Description: event.Description.In(reader.Lang), Cause: row.MotivoFallo, App: meta.App,
 		ByStaff: meta.Admin != uuid.Nil && row.TipoEvento != AdministrativeAccess || meta.Operator != "",
 	}
 	if owner := row.CuentaUsuarioID; item.ByStaff && owner != nil && *owner == reader.Account {

@@ -55,22 +55,22 @@ func (a *API) mountRegistration() {
 
 func (a *API) register(ctx context.Context, c *call, in *body[RegisterRequest]) (*body[Message], error) {
 	form := in.Body
-	return c.say("Cuenta creada, verifique su email", "Account created, please verify your email"),
-		a.Accounts.Register(ctx, c.actor(), account.Registration{
-			Profile: person.Profile{
-				Email: form.Email, Name: form.Name, Surname: form.Surname, Phone: form.Phone, DNI: form.DNI, Username: form.Username,
-			},
-			Password: form.Password, Tenant: form.Tenant,
-		})
+	_, err := a.Accounts.Register(ctx, c.actor(), account.Registration{
+		Profile: person.Profile{
+			Email: form.Email, Name: form.Name, Surname: form.Surname, Phone: form.Phone, DNI: form.DNI, Username: form.Username,
+		},
+		Password: form.Password, Tenant: form.Tenant,
+	})
+	return c.say("Cuenta creada, verifique su email", "Account created, please verify your email"), err
 }
 
 func (a *API) verifyEmail(ctx context.Context, c *call, in *body[TokenRequest]) (*body[Verified], error) {
-	resetToken, err := a.Accounts.VerifyEmail(ctx, c.actor(), in.Body.Token)
+	done, err := a.Accounts.VerifyEmail(ctx, c.actor(), in.Body.Token)
 	said := c.say("Email verificado exitosamente", "Email verified")
-	if resetToken != "" {
+	if done.ResetToken != "" {
 		said = c.say("Email verificado. Elija su contraseña con el enlace que le enviamos", "Email verified. Choose your password with the link that we sent you")
 	}
-	return &body[Verified]{Body: Verified{Message: said.Body, ResetToken: resetToken}}, err
+	return &body[Verified]{Body: Verified{Message: said.Body, ResetToken: done.ResetToken}}, err
 }
 
 func (a *API) resendVerification(ctx context.Context, c *call, in *body[EmailRequest]) (*body[Message], error) {

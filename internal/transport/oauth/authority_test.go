@@ -65,6 +65,7 @@ func TestPermissionsThatDoNotFitAreLeftToUserinfo(t *testing.T) {
 		s.Employee("", luis, "MANY")
 		tokens := oidctest.Add(s, apps.NewApp{}).Enter(oidctest.SignedIn(s, luis), "scope", "openid roles")
 		claims(t, tokens.Access, "permissions", "", "permissions_omitted", "true")
+		claims(t, tokens.Identity, "permissions", "", "permissions_omitted", "true")
 		tokens.Get("/oauth/userinfo").OK().Has("permissions.#", "200")
 	})
 }

@@ -47,17 +47,13 @@ func decide(p *pages.Page) error {
 	return follow(p, step, err)
 }
 
-func continueURL(request string) string {
-	return pages.ContinuePath + "?request=" + url.QueryEscape(request)
-}
-
 // follow takes the browser to whatever a request needs next.
 func follow(p *pages.Page, step oidc.Step, err error) error {
 	if err != nil {
 		return err
 	}
 	p.OnWayTo(step.Visit)
-	next := continueURL(step.Request)
+	next := pages.ContinueURL(step.Request)
 	detour := func(path, again string) string { return pages.Detour(path, next, step.App.Tenant, again) }
 	asking := consentPage{Action: next, Asks: inWords(step.Scopes), UserCode: step.UserCode, Switch: detour("/login", pages.AsOther)}
 	switch step.Needs {

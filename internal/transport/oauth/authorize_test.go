@@ -157,6 +157,39 @@ func TestPromptAndMaxAgeDemandANewSignIn(t *testing.T) {
 	}, "MAX_SESIONES_POR_USUARIO=2", "AUTH_SESSION_LIMIT_MODE=reject")
 }
 
+func TestARequestInTheBrowsersHistoryProvesNothingLater(t *testing.T) {
+	withApp(t, func(_ *testing.T, s *apptest.Service, app oidctest.App, _ *oidctest.Visitor) {
+		for _, demand := range [][]string{{"prompt", "login"}, {"max_age", "60"}, {"acr_values", "mfa"}} {
+			v := oidctest.NewVisitor(s)
+			next := v.Open(app.Request(demand...)).URL.Query().Get("next")
+			v.SignIn(ana)
+			s.Time.Advance(time.Hour)
+			v.Open(next).At("/login")
+		}
+	})
+}
+
+func TestFormsMayLeaveTheSiteOnlyOnTheWayToAnApp(t *testing.T) {
+	withApp(t, func(t *testing.T, s *apptest.Service, app oidctest.App, _ *oidctest.Visitor) {
+		for address, confined := range map[string]bool{"/login": true, "/login?next=/oauth/continue?request=made-up": true, app.Request(): false} {
+			policy := oidctest.NewVisitor(s).Open(address).At("/login").Page.Header.Get("Content-Security-Policy")
+			apptest.Equal(t, "form-action at "+address, strings.Contains(policy, "form-action"), confined)
+		}
+	})
+}
+
+func TestALoginHintIsNotReadableInTheDatabase(t *testing.T) {
+	withApp(t, func(t *testing.T, s *apptest.Service, app oidctest.App, _ *oidctest.Visitor) {
+		started := addTill(s).Call("device_authorization", "login_hint", luis).OK()
+		for _, address := range []string{app.Request("login_hint", luis), started.Field("verification_uri_complete")} {
+			oidctest.NewVisitor(s).Open(address).Shows(`value="` + luis + `"`)
+		}
+		for _, row := range s.DB.Autorizacion.Query().AllX(t.Context()) {
+			apptest.Equal(t, "the email in a request", strings.Contains(string(row.Datos), luis), false)
+		}
+	})
+}
+
 func TestAHintOfSomeoneElseGetsNoCode(t *testing.T) {
 	withApp(t, func(t *testing.T, s *apptest.Service, app oidctest.App, v *oidctest.Visitor) {
 		s.Customer(luis)

@@ -26,7 +26,7 @@ func claimDevice(p *pages.Page, code string) error {
 	if err != nil {
 		return deviceView.Refuse(p, err, struct{}{})
 	}
-	return p.Redirect(continueURL(request))
+	return p.Redirect(pages.ContinueURL(request))
 }
 
 // showQR looks nothing up, so it tells a guesser nothing.

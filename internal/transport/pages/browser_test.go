@@ -40,9 +40,9 @@ func TestACustomersJourneyByKeyboardWithoutJavaScript(t *testing.T) {
 	b.Visit("/login").SignIn(ana, apptest.Password).Shows("Email no verificado").Look("login-unverified")
 	b.Follow("form[action='/resend-verification'] button").At("/check-email")
 	b.Visit(first.Link).Follow("main button").Shows("El enlace no es válido").Look("dead-link")
-	b.Visit(s.Mail.Wait(t, ana, mail.Verify).Link).Look("verify").Follow("main button").At("/login").Shows("Email verificado")
+	b.Visit(s.Mail.Wait(t, ana, mail.Verify).Link).Look("verify").Follow("main button").At("/account").Shows("Email verificado")
 
-	b.Follow("a[href='/forgot-password']").Look("forgot").Fill("#email", ana).Enter().At("/check-email")
+	b.Follow(".topbar button").Follow("a[href='/forgot-password']").Look("forgot").Fill("#email", ana).Enter().At("/check-email")
 	b.Visit(s.Mail.Wait(t, ana, mail.Reset).Link).Shows(ana).Look("reset")
 	b.Fill("#new_password", apptest.Password).Enter().Shows("No puede repetir")
 	b.Fill("#new_password", newPassword).Enter().At("/login").Shows("Contraseña actualizada")

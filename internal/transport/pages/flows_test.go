@@ -57,7 +57,7 @@ func TestOpeningALinkSpendsNothing(t *testing.T) {
 		v.open("/auth/verify-email?token=" + verify).OK()
 		v.send(http.MethodHead, "/auth/verify-email?token="+verify, nil).OK()
 		apptest.Equal(t, "verified by a GET", s.Row(ana).EmailVerificado, false)
-		leadsTo(t, v.submit("/verify-email", "token", verify), "/login")
+		leadsTo(t, v.submit("/verify-email", "token", verify), "/account")
 		apptest.Equal(t, "verified by the POST", s.Row(ana).EmailVerificado, true)
 
 		leadsTo(t, v.submit("/forgot-password", "email", ana), "/check-email")
@@ -94,7 +94,7 @@ func TestWhoeverIsSignedInIsNotBlamedForPublicPages(t *testing.T) {
 		s.Employee("", luis, "ADMIN")
 		v := signedIn(s.With("User-Agent", "a browser"), luis)
 		leadsTo(t, v.submit("/register", "nombre", "Ana", "apellido", "Ruiz", "email", ana, "password", apptest.Password), "/check-email")
-		leadsTo(t, v.submit("/verify-email", "token", s.Mail.Wait(t, ana, mail.Verify).Token()), "/login")
+		leadsTo(t, arrive(v.Client).submit("/verify-email", "token", s.Mail.Wait(t, ana, mail.Verify).Token()), "/login")
 		leadsTo(t, v.submit("/forgot-password", "email", ana), "/check-email")
 		leadsTo(t, v.submit("/reset-password", "token", s.Mail.Wait(t, ana, mail.Reset).Token(), "new_password", newPassword), "/login")
 		v.signIn("/login", ana, "Equivocada-1").Expect(http.StatusUnauthorized)

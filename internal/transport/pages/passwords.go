@@ -43,6 +43,9 @@ func (s *Site) showReset(p *Page) error {
 func (s *Site) reset(p *Page) error {
 	form := resetForm{Token: p.Form("token")}
 	p.ReloadAt("/auth/reset-password?token=" + url.QueryEscape(form.Token))
+	if err := p.resumeVisit(); err != nil {
+		return err
+	}
 	// Whatever is wrong with the link, the reset itself says so and records it.
 	form.Email, _ = s.Accounts.CheckResetLink(p.Context(), form.Token)
 	err := s.Accounts.ResetPassword(p.Context(), p.Actor(), form.Token, p.Form("new_password"))
@@ -53,7 +56,7 @@ func (s *Site) reset(p *Page) error {
 		return resetView.Refuse(p, err, form)
 	}
 	p.Notify(p.T("Contraseña actualizada. Inicie sesión con ella.", "Password updated. Sign in with it."))
-	return p.backFromInbox()
+	return p.backFromInbox(form.Email)
 }
 
 // deadLink rewords the refusal of a mailed token for someone who only knows that they

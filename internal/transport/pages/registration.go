@@ -1,12 +1,9 @@
 package pages
 
 import (
-	"cmp"
 	"net/url"
-	"strings"
 
 	"github.com/portero-auth/portero/internal/base/fault"
-	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/usecase/account"
@@ -21,12 +18,15 @@ var (
 )
 
 func (s *Site) register(p *Page) error {
-	err := s.Accounts.Register(p.Context(), p.Actor(), account.Registration{
+	registrant, err := s.Accounts.Register(p.Context(), p.Actor(), account.Registration{
 		Profile:  person.Profile{Email: p.Form("email"), Name: p.Form("nombre"), Surname: p.Form("apellido"), Phone: p.Form("telefono")},
 		Password: p.Form("password"), Tenant: p.Query(tenantParameter),
 	})
 	if err != nil {
 		return registerView.Refuse(p, err, struct{}{})
+	}
+	if err := keptRegistrant.put(p, "", registrant); err != nil {
+		return err
 	}
 	return p.toInbox(
 		"Cuenta creada. Enviamos un enlace a %s para verificarla.",
@@ -42,28 +42,6 @@ func (s *Site) resendVerification(p *Page) error {
 		"If %s has an unverified account, it will receive a new link.")
 }
 
-// toInbox tells someone to look for a mail at the address that they posted.
-func (p *Page) toInbox(spanish, english string) error {
-	email := text.Clean(strings.TrimSpace(p.Form("email")), text.MaxEmailLength)
-	p.Notify(translator(p.Actor().Lang)(spanish, english, email))
-	if login := p.onward("/login"); login != "/login" {
-		if err := keptLogin.put(p, "", login); err != nil {
-			return err
-		}
-	}
-	return p.Redirect(p.onward("/check-email"))
-}
-
-// keptLogin is the sign-in page, with its destination and tenant, that someone left to wait for a mail.
-var keptLogin = kept[string]{cookie: "portero_login", lifetime: oidc.RequestTTL}
-
-// backFromInbox sends someone who has used a mailed link to sign in, and on to where they were going.
-func (p *Page) backFromInbox() error {
-	login, _ := keptLogin.get(p, "")
-	keptLogin.drop(p)
-	return p.Redirect(cmp.Or(login, "/login"))
-}
-
 // showVerify spends nothing: mail scanners open links too.
 func (s *Site) showVerify(p *Page) error {
 	if err := p.resumeVisit(); err != nil {
@@ -77,11 +55,17 @@ func (s *Site) showVerify(p *Page) error {
 
 func (s *Site) verify(p *Page) error {
 	p.ReloadAt("/auth/verify-email?token=" + url.QueryEscape(p.Form("token")))
-	switch resetToken, err := s.Accounts.VerifyEmail(p.Context(), p.Actor(), p.Form("token")); {
-	case err == nil && resetToken != "":
+	if err := p.resumeVisit(); err != nil {
+		return err
+	}
+	done, err := s.Accounts.VerifyEmail(p.Context(), p.Actor(), p.Form("token"))
+	switch {
+	case err == nil && done.ResetToken != "":
 		p.Notify(p.T("Email verificado. Para que solo usted pueda entrar, elija ahora su contraseña.",
 			"Email verified. So that only you can sign in, choose your password now."))
-		return p.Redirect("/auth/reset-password?token=" + resetToken)
+		return p.Redirect("/auth/reset-password?token=" + done.ResetToken)
+	case err == nil && p.welcome(done.Registrant):
+		return nil
 	case err == nil:
 		p.Notify(p.T("Email verificado. Ya puede iniciar sesión.", "Email verified. You can sign in now."))
 	case fault.Is(err, fault.TokenAlreadyUsed):
@@ -91,5 +75,26 @@ func (s *Site) verify(p *Page) error {
 	default:
 		return verifyView.Refuse(p, err, p.Form("token"))
 	}
-	return p.backFromInbox()
+	return p.backFromInbox(done.Email)
+}
+
+// keptRegistrant says that this browser chose an account's password. Without the mailed link it opens nothing.
+var keptRegistrant = kept[account.Registrant]{cookie: "portero_registrant", lifetime: oidc.RequestTTL}
+
+// welcome signs in the browser that registered the account which it has just verified, and leads it on.
+// It is false for any other, and if something is in the way, which the sign-in page will then explain.
+func (p *Page) welcome(verified account.Registrant) bool {
+	if own, found := keptRegistrant.get(p, ""); !found || own != verified {
+		return false
+	}
+	keptRegistrant.drop(p)
+	tokens, err := p.Site.SignIn.Welcome(p.Context(), p.Actor(), verified.Account, verified.Version)
+	if p.Continue(tokens, err, p.keptNext()) != nil {
+		return false
+	}
+	keptLogin.drop(p)
+	if p.visit.Request == "" { // or it would wait for whichever page came after the app
+		p.Notify(p.T("Email verificado.", "Email verified."))
+	}
+	return true
 }

@@ -42,6 +42,7 @@ func (s *Site) showLogin(p *Page) error {
 	if err != nil {
 		return err
 	}
+	p.recallEmail()
 	return loginView.Show(p, buttons)
 }
 
@@ -115,8 +116,9 @@ func (p *Page) SignedOut(to string) error {
 	p.ClearSession()
 	p.ClearCookie(stepCookie)
 	keptLogin.drop(p)
+	keptRegistrant.drop(p)
 	if to == "" {
 		p.Notify(p.T("Sesión cerrada.", "You have signed out."))
 	}
-	return p.Redirect(cmp.Or(to, "/login"))
+	return p.Redirect(cmp.Or(to, p.onward("/login")))
 }

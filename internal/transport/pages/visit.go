@@ -12,9 +12,12 @@ import (
 // ContinuePath takes up an app's request, when the person has done what it needed.
 const ContinuePath = "/oauth/continue"
 
+// ContinueURL is ContinuePath for a stored request.
+func ContinueURL(request string) string { return ContinuePath + "?request=" + url.QueryEscape(request) }
+
 // followVisit notes the app that a destination leads to, if it leads to one.
 func (p *Page) followVisit(next string) error {
-	plain, found := strings.CutPrefix(next, ContinuePath+"?request=")
+	plain, found := strings.CutPrefix(next, ContinueURL(""))
 	if !found {
 		return nil
 	}
@@ -28,14 +31,7 @@ func (p *Page) followVisit(next string) error {
 }
 
 // resumeVisit is followVisit for a page that a mailed link opens, whose address has no destination.
-func (p *Page) resumeVisit() error {
-	login, _ := keptLogin.get(p, "")
-	address, err := url.Parse(login)
-	if err != nil {
-		return err
-	}
-	return p.followVisit(address.Query().Get("next"))
-}
+func (p *Page) resumeVisit() error { return p.followVisit(p.keptNext()) }
 
 // OnWayTo has the page name an app, speak the language that it asked for, and let its forms lead there.
 func (p *Page) OnWayTo(visit oidc.Visit) {
@@ -45,15 +41,19 @@ func (p *Page) OnWayTo(visit oidc.Visit) {
 // Visit is the app that the person is on their way to. Its name is empty if there is none.
 func (f *Frame) Visit() oidc.Visit { return f.page.visit }
 
-// contentPolicy is securityPolicy for this page. Browsers hold every redirect that follows a form
-// to form-action, and the app may send the person on to another of its hosts.
-func (p *Page) contentPolicy() string {
-	scheme, _, found := strings.Cut(p.visit.RedirectURI, ":")
-	switch {
-	case !found:
-		return securityPolicy
-	case scheme == "https":
-		return securityPolicy + " https:"
+// LogoutURL keeps the way to an app, for whoever signs in next.
+func (f *Frame) LogoutURL() string {
+	if f.page.visit.Request == "" {
+		return "/logout"
 	}
-	return securityPolicy + " https: " + scheme + ":"
+	return Detour("/logout", ContinueURL(f.page.visit.Request), f.page.visit.App.Tenant, "")
+}
+
+// contentPolicy lets forms lead only to this site, except on the way to an app. Browsers hold every
+// redirect that follows a form to form-action, and an app may send the person on to any host or scheme.
+func (p *Page) contentPolicy() string {
+	if p.visit.RedirectURI != "" {
+		return securityPolicy
+	}
+	return securityPolicy + "; form-action 'self'"
 }

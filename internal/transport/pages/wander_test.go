@@ -39,7 +39,8 @@ func TestTheDestinationSurvivesATripToTheInbox(t *testing.T) {
 	s, b := browse(t)
 	b.Visit("/account/activity").Follow(".aside a")
 	b.Focused("#nombre").Type("Ana\tRuiz\t\t" + ana + "\t" + apptest.Password).Enter().Reload().At("/check-email")
-	inbox := b.NewTab().Visit(s.Mail.Wait(t, ana, mail.Verify).Link).Reload().Follow("main button").Shows("Email verificado")
+	inbox := b.NewTab().Visit(s.Mail.Wait(t, ana, mail.Verify).Link).Reload().Follow("main button").At("/account/activity")
+	inbox.Visit("/account").Follow(".topbar button").Visit("/account/activity")
 	inbox.Follow("a[href^='/forgot-password']").Fill("#email", ana).Enter().At("/check-email")
 
 	link := s.Mail.Wait(t, ana, mail.Reset).Link

@@ -27,53 +27,65 @@ type Registration struct {
 	Tenant string
 }
 
+// Registrant is whoever chose a new account's password. It stops naming them once that password is replaced or dropped.
+type Registrant struct {
+	Account uuid.UUID `json:"account"`
+	Version int32     `json:"version"`
+}
+
 // Register creates a customer's account and mails the link that verifies it.
-func (s *Service) Register(ctx context.Context, by actor.Actor, in Registration) error {
+func (s *Service) Register(ctx context.Context, by actor.Actor, in Registration) (Registrant, error) {
 	var problems fault.Fields
 	in.Check(&problems)
 	in.RequireNames(&problems)
 	if err := checkWithPassword(problems, "password", in.Password); err != nil {
-		return err
+		return Registrant{}, err
 	}
 	if err := s.Throttle.Take(ctx, by, limit.Registration); err != nil {
-		return err
+		return Registrant{}, err
 	}
 	tenant, err := policy.Tenant(ctx, s.DB.Client, in.Tenant, by.Subdomain)
 	if err != nil {
-		return err
+		return Registrant{}, err
 	}
 	if policy.Suspended(tenant.EstadoSuscripcion) {
-		return policy.TenantSuspended()
+		return Registrant{}, policy.TenantSuspended()
 	}
-	err = s.register(ctx, by, in, tenant)
+	registrant, err := s.register(ctx, by, in, tenant)
 	if refusal, ok := fault.As(err); ok && refusal.Code == fault.EmailAlreadyExists {
 		entry := audit.Entry{Type: audit.Registration, Attempted: in.Email, Tenant: tenant.ID}
-		return s.DB.Tx(ctx, func(tx *database.Tx) error {
+		return Registrant{}, s.DB.Tx(ctx, func(tx *database.Tx) error {
 			if err := s.Dispute(ctx, tx, in.Email); err != nil {
 				return err
 			}
 			return s.Audit.Refuse(ctx, tx, by, entry, refusal)
 		})
 	}
-	return err
+	return registrant, err
 }
 
-func (s *Service) register(ctx context.Context, by actor.Actor, in Registration, tenant *ent.Organizacion) error {
+func (s *Service) register(ctx context.Context, by actor.Actor, in Registration, tenant *ent.Organizacion) (registrant Registrant, err error) {
 	// Asked before hashing too, so that a duplicate costs no hash.
 	if err := person.CheckFree(ctx, s.DB.Client, tenant.ID, in.Profile, uuid.Nil); err != nil {
-		return err
+		return registrant, err
 	}
 	hash, err := s.Hasher.Hash(ctx, in.Password)
 	if err != nil {
-		return err
+		return registrant, err
 	}
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
+	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := s.Create(ctx, tx, by, person.New{Profile: in.Profile, Tenant: tenant, PasswordHash: hash, Lang: by.Lang, Unproved: true})
 		if err != nil {
 			return err
 		}
+		registrant = registrantOf(account)
 		return s.Links.Send(ctx, tx, by, account, mail.Verify)
 	})
+	return registrant, err
+}
+
+func registrantOf(account *ent.CuentaUsuario) Registrant {
+	return Registrant{Account: account.ID, Version: account.VersionCredencial}
 }
 
 // Dispute notes that a second person has laid claim to an email, if it is still unverified.

@@ -16,23 +16,32 @@ import (
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
-// VerifyEmail spends a verification token. If that leaves the account without a password,
-// it mails its owner a link to choose one, and returns that link's token.
-func (s *Service) VerifyEmail(ctx context.Context, by actor.Actor, plain string) (resetToken string, err error) {
+// Verification is what spending a verification token has proved.
+type Verification struct {
+	Email string
+	// Registrant is that of the password which the account has now.
+	Registrant Registrant
+	// ResetToken is set if the account is left without a password. Its owner is mailed the same link, to choose one.
+	ResetToken string
+}
+
+// VerifyEmail spends a verification token.
+func (s *Service) VerifyEmail(ctx context.Context, by actor.Actor, plain string) (done Verification, err error) {
 	found, err := s.findLink(ctx, link.Verification, plain)
 	if err != nil {
-		return "", err
+		return done, err
 	}
 	if found == nil {
-		return "", s.Audit.RefuseAlone(ctx, by, audit.Entry{Type: audit.EmailVerification}, fault.New(fault.TokenNotFound))
+		return done, s.Audit.RefuseAlone(ctx, by, audit.Entry{Type: audit.EmailVerification}, fault.New(fault.TokenNotFound))
 	}
 	err = s.spendLink(ctx, by, found, audit.EmailVerification, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
 		if err = s.MarkVerified(ctx, tx, by, account); err == nil && account.PasswordHash == password.None {
-			resetToken, err = s.Links.Issue(ctx, tx, by, account, mail.ChoosePassword)
+			done.ResetToken, err = s.Links.Issue(ctx, tx, by, account, mail.ChoosePassword)
 		}
+		done.Email, done.Registrant = account.Email, registrantOf(account)
 		return err
 	})
-	return resetToken, err
+	return done, err
 }
 
 // MarkVerified records that the owner of an account held by person.Lock has proved its mailbox.

@@ -9,9 +9,11 @@ import (
 	"github.com/portero-auth/portero/ent/autorizacion"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/scope"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/device"
 	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/usecase/apps"
@@ -155,7 +157,10 @@ func (s *Service) approve(ctx context.Context, by actor.Actor, p *pending, allow
 		if p.UserCode != "" {
 			return s.settleDevice(ctx, tx, by, p, autorizacion.EstadoAPROBADA)
 		}
-		kept := request{RedirectURI: p.RedirectURI, Nonce: p.Nonce, Challenge: p.Challenge, Scope: p.Scope, Strength: p.Strength}
+		kept := request{
+			RedirectURI: p.RedirectURI, Nonce: p.Nonce, Challenge: p.Challenge, Scope: p.Scope, Strength: p.Strength,
+			IP: by.IP, UserAgent: text.Clean(by.UserAgent, device.MaxUserAgent),
+		}
 		create, code, err := s.newRow(tx, autorizacion.TipoCODIGO, p.client, kept, CodeTTL)
 		if answer.Set("code", code); err != nil {
 			return err

@@ -56,14 +56,14 @@ func (s *Service) Logout(ctx context.Context, by actor.Actor, in Parameters, con
 
 func (s *Service) readLogout(ctx context.Context, in Parameters) (hint token.AppSession, departure Departure, err error) {
 	bad := func(field, spanish, english string) error {
-		return fault.Invalid(fault.Malformed(field, i18n.T(spanish, english)))
+		return badRequest(fault.Malformed(field, i18n.T(spanish, english)))
 	}
 	clientID, address, state := in.Get("client_id"), in.Get("post_logout_redirect_uri"), in.Get("state")
 	if name := repeated(in); name != "" {
 		return hint, departure, bad(text.Clean(name, 50), "Está repetido", "Is repeated")
 	}
 	if len(state) > maxState {
-		return hint, departure, fault.Invalid(fault.TooLong("state", maxState))
+		return hint, departure, badRequest(fault.TooLong("state", maxState))
 	}
 	if raw := in.Get("id_token_hint"); raw != "" {
 		hint, err = s.Keys.ReadHint(ctx, raw)

@@ -57,19 +57,19 @@ func (s *Service) proofNeeded(ctx context.Context, p *pending, row *ent.SesionUs
 	if err != nil {
 		return Nothing, err
 	}
-	// A second factor makes a new session and no new proof, so both must be recent. A provider's clock may be behind.
-	sinceAsked := p.token != "" && !row.FechaCreacion.Before(p.since) && session.AuthTime(row).After(p.since.Add(-time.Minute))
-	within := func(age time.Duration) bool {
-		return sinceAsked || !row.AutenticacionIncierta && now.Sub(session.AuthTime(row)) < age
-	}
+	sinceAsked, age := p.token != "" && !row.FechaCreacion.Before(p.since), now.Sub(session.AuthTime(row))
+	// A second factor makes a new session and no new proof, and a provider's clock may be behind. A request
+	// lasts a day in the browser's history, so what was proved for it counts only while it is fresh.
+	justProved := sinceAsked && session.AuthTime(row).After(p.since.Add(-time.Minute)) && age < session.FreshFor
+	within := func(most time.Duration) bool { return justProved || !row.AutenticacionIncierta && age < most }
 	someoneElse := p.Subject != uuid.Nil && p.Subject != account.ID
 	switch {
 	case p.wantsNewAccount() && !sinceAsked:
 		return Register, nil
-	case someoneElse && sinceAsked:
+	case someoneElse && justProved:
 		return Nothing, refuse(LoginRequired, "someone other than the person of id_token_hint signed in")
 	case someoneElse,
-		(p.prompts("login") || p.prompts("select_account")) && !sinceAsked,
+		(p.prompts("login") || p.prompts("select_account")) && !justProved,
 		p.MaxAge != nil && !within(time.Duration(*p.MaxAge)*time.Second),
 		slices.Contains(methods, session.MethodPassword) && policy.PasswordExpired(rules, account, now):
 		return SignInAgain, nil

@@ -21,6 +21,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/secret"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/limit"
@@ -36,6 +37,7 @@ type Service struct {
 	Clock    clock.Clock
 	Rules    policy.Rules
 	Keys     *token.Keyring
+	Box      *secret.Box
 	Throttle *limit.Throttle
 	Audit    *audit.Log
 	Apps     *apps.Service

@@ -23,6 +23,8 @@ const (
 	RequestTTL = 24 * time.Hour
 	// CodeTTL is how long an app has to use a code.
 	CodeTTL = time.Minute
+
+	hintPurpose = "login hint"
 )
 
 // pending is a request on its way to an answer.
@@ -42,6 +44,9 @@ var ErrGone = fault.Say(fault.TokenExpired, i18n.T(
 func (s *Service) newRow(
 	tx *database.Tx, kind autorizacion.Tipo, client apps.Client, asked request, lifetime time.Duration,
 ) (*ent.AutorizacionCreate, string, error) {
+	if asked.LoginHint != "" {
+		asked.SealedHint = s.Box.Seal(hintPurpose, []byte(asked.LoginHint))
+	}
 	encoded, err := json.Marshal(asked)
 	plain, hash := token.NewOpaque()
 	now := s.Clock.Now()
@@ -80,6 +85,8 @@ func (s *Service) find(ctx context.Context, plain string) (*pending, error) {
 	if err := json.Unmarshal(row.Datos, &p.request); err != nil {
 		return nil, err
 	}
+	hint, _ := s.Box.Open(hintPurpose, p.SealedHint) // after a change of secret, the person types their email
+	p.LoginHint = string(hint)
 	p.client, err = s.Apps.Client(ctx, row.AplicacionID)
 	if errors.Is(err, apps.ErrUnknown) || err == nil && p.UserCode == "" && !p.client.RedirectsTo(p.RedirectURI) {
 		return nil, ErrGone

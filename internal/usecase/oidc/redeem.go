@@ -105,6 +105,9 @@ func (s *Service) redeem(ctx context.Context, from Caller, seen *ent.Autorizacio
 			return err
 		}
 		attempt.Meta.Session = grant.Session()
+		if row.Tipo == autorizacion.TipoCODIGO { // in their activity, people would take the app's server for an intruder
+			by.IP, by.UserAgent = asked.IP, asked.UserAgent
+		}
 		return s.Audit.Record(ctx, tx, by, attempt)
 	})
 	if err != nil {

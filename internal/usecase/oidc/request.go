@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"net/netip"
 	"regexp"
 	"slices"
 	"strconv"
@@ -61,12 +62,17 @@ type request struct {
 	Strength string `json:"acr,omitempty"`
 	// Subject is the account that an id_token_hint names.
 	Subject   uuid.UUID `json:"sub,omitzero"`
-	LoginHint string    `json:"login_hint,omitempty"`
-	Lang      i18n.Lang `json:"lang,omitempty"`
+	LoginHint string    `json:"-"`
+	// SealedHint is how LoginHint is stored: it is often an email, in a row that no erasure finds.
+	SealedHint []byte    `json:"sealed_hint,omitempty"`
+	Lang       i18n.Lang `json:"lang,omitempty"`
 	// Tenant is the code of the one whose sign-in page to show, for an app that serves them all.
 	Tenant string `json:"organizacion,omitempty"`
 	// UserCode is set, in place of RedirectURI, when a device asked.
 	UserCode string `json:"user_code,omitempty"`
+	// IP and UserAgent are those of the browser that was given a code.
+	IP        netip.Addr `json:"ip,omitzero"`
+	UserAgent string     `json:"user_agent,omitempty"`
 }
 
 // Prompts lists the values of prompt.
@@ -93,12 +99,19 @@ func (s *Service) addressed(ctx context.Context, in Parameters) (apps.Client, re
 	return client, asked, nil
 }
 
+// badRequest is for a page. It tells the person that the fault is not theirs, and the app's developer what it is.
+func badRequest(problem fault.Detail) error {
+	refusal := fault.Invalid(problem)
+	refusal.Message = i18n.T("La aplicación envió una solicitud que no es válida", "The app sent a request that is not valid")
+	return refusal
+}
+
 func unknownApp() error {
-	return fault.Invalid(fault.Malformed("client_id", i18n.T("No es el de ninguna aplicación registrada", "Is not that of a registered app")))
+	return badRequest(fault.Malformed("client_id", i18n.T("No es el de ninguna aplicación registrada", "Is not that of a registered app")))
 }
 
 func unlistedAddress(field string) error {
-	return fault.Invalid(fault.Malformed(field, i18n.T(
+	return badRequest(fault.Malformed(field, i18n.T(
 		"No es una de las direcciones registradas para la aplicación", "Is not one of the addresses that are registered for the app")))
 }
 
