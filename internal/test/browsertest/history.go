@@ -22,20 +22,32 @@ func (b *Browser) Back() *Browser {
 	// A page that comes from the back-forward cache fires no load event, so the one that leaves is marked.
 	mark := rand.Text()
 	Eval[bool](b, fmt.Sprintf("(window.leaving = %q, setTimeout(() => history.back()), true)", mark))
-	arrived := chromedp.Evaluate[bool](fmt.Sprintf("window.leaving !== %q && document.readyState === 'complete'", mark))
-	Run(b, "go back", chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
-		for ctx.Err() == nil {
-			if done, _ := chromedp.Run(ctx, arrived); done { // it fails between two pages
-				return nil
-			}
-			time.Sleep(20 * time.Millisecond)
-		}
-		return ctx.Err()
-	}))
+	b.until("go back", fmt.Sprintf("window.leaving !== %q", mark))
 	if b.URL().Scheme == "chrome-error" {
 		b.tb.Fatalf("going back shows the browser's error: %s", b.Text("body"))
 	}
 	return b
+}
+
+// Await waits until a page shows a text, however many pages scripts lead through first.
+func (b *Browser) Await(text string) *Browser {
+	b.tb.Helper()
+	b.until("wait for "+text, fmt.Sprintf("document.body.innerText.includes(%q)", text))
+	return b
+}
+
+// until waits for a page that has loaded, and of which a JavaScript expression is true.
+func (b *Browser) until(what, condition string) {
+	b.tb.Helper()
+	ctx, cancel := context.WithTimeout(b.tab, patience)
+	defer cancel()
+	arrived := chromedp.Evaluate[bool]("document.readyState === 'complete' && " + condition)
+	for ; ctx.Err() == nil; time.Sleep(20 * time.Millisecond) {
+		if done, _ := chromedp.Run(ctx, arrived); done { // it fails between two pages
+			return
+		}
+	}
+	b.tb.Fatalf("%s: gave up at %s:\n%s", what, b.URL(), b.Text("body"))
 }
 
 // DropCookie removes a cookie of the page's host.

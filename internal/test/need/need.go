@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"testing"
 )
 
@@ -27,7 +28,21 @@ func Need(tb testing.TB, binary, debianPackage string) string {
 // Missing is what Need does about a program that it cannot find.
 func Missing(tb testing.TB, binary, debianPackage string) {
 	tb.Helper()
-	message := fmt.Sprintf("%s is not installed: apt-get install %s", binary, debianPackage)
+	skip(tb, fmt.Sprintf("%s is not installed: apt-get install %s", binary, debianPackage))
+}
+
+// NodeModules returns the path of node, and is Need for what a folder's package.json names.
+func NodeModules(tb testing.TB, folder string) string {
+	tb.Helper()
+	node := Need(tb, "node", "nodejs")
+	if _, err := os.Stat(filepath.Join(folder, "node_modules")); err != nil {
+		skip(tb, "npm's packages are not installed: scripts/install-node-modules")
+	}
+	return node
+}
+
+func skip(tb testing.TB, message string) {
+	tb.Helper()
 	if os.Getenv("CI") == "true" {
 		tb.Fatalf("%s (with CI=true nothing may be skipped)", message)
 	}

@@ -73,15 +73,22 @@ func (v *Visitor) Submit(action string, pairs ...string) *Visitor {
 		if !strings.Contains(form[1], action) {
 			continue
 		}
-		values := Values(pairs...)
-		for _, field := range hiddenPattern.FindAllStringSubmatch(form[0], -1) {
-			values.Set(field[1], html.UnescapeString(field[2]))
-		}
+		values := withHidden(Values(pairs...), form[0])
 		v.move(html.UnescapeString(form[1]))
 		return v.arrive(Post(v.client, v.URL.String(), values.Encode()))
 	}
 	v.s.T.Fatalf("%s has no form for %s: %s", v.URL, action, v.Page.Body)
 	return v
+}
+
+// Hidden is the hidden fields of the page.
+func (v *Visitor) Hidden() url.Values { return withHidden(url.Values{}, string(v.Page.Body)) }
+
+func withHidden(values url.Values, markup string) url.Values {
+	for _, field := range hiddenPattern.FindAllStringSubmatch(markup, -1) {
+		values.Set(field[1], html.UnescapeString(field[2]))
+	}
+	return values
 }
 
 // SignIn sends the sign-in form, which must be on the screen.
