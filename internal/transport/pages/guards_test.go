@@ -30,6 +30,10 @@ func TestEveryFormNeedsItsTokenAndItsOrigin(t *testing.T) {
 		if route.Method != http.MethodPost || !strings.Contains(route.Handler, "/internal/transport/pages.") {
 			continue
 		}
+		if route.Path == "/oauth/authorize" || route.Path == "/oauth/logout" { // apps post these, which only ask again with a GET
+			leadsTo(t, v.submit(route.Path, "csrf_token", ""), route.Path+"?csrf_token=")
+			continue
+		}
 		forms++
 		v.submit(route.Path, "csrf_token", "").Expect(http.StatusForbidden)
 		v.submit(route.Path, "csrf_token", stranger.csrf).Expect(http.StatusForbidden)
