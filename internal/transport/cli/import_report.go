@@ -71,7 +71,7 @@ func describeTallies(label string, tallies []importer.Tally) (lines []string) {
 
 func describeProblems(report importer.Report) (lines []string) {
 	for _, problem := range report.Problems[:min(len(report.Problems), screenful)] {
-		lines = append(lines, problem.Place.String()+": "+problem.Cause)
+		lines = append(lines, fmt.Sprintf("%s: %s", problem.Place, problem.Cause))
 	}
 	if more := report.Invalid - len(lines); more > 0 {
 		lines = append(lines, "and "+counted(more, "more invalid row"))

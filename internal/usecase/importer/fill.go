@@ -59,7 +59,7 @@ func (r *reading) planFilling(ctx context.Context, db *ent.Client, batch []candi
 	}
 	for i := range batch {
 		// An account whose email has changed since is not this row's person.
-		if c := &batch[i]; c.filling != nil && importedAs[c.existing.ID] != c.Email {
+		if c := &batch[i]; c.filling != nil && importedAs[c.existing.ID] != c.existing.Email {
 			c.filling = nil
 		}
 	}
@@ -104,7 +104,7 @@ func (r *reading) fill(ctx context.Context, tx *database.Tx, c *candidate) error
 	if err != nil {
 		return err
 	}
-	if !untouched(account) || account.Email != c.Email {
+	if !untouched(account) || account.Email != c.existing.Email {
 		c.filling = nil // since the comparison
 		return nil
 	}
