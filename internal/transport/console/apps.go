@@ -45,7 +45,9 @@ func onApp(handle func(*page, apps.App) error) handler {
 		if err != nil {
 			return err
 		}
-		return handle(p, app)
+		settings := app
+		settings.OldSecretUntil = nil
+		return onRevision(p, settings, func() error { return handle(p, app) })
 	}
 }
 

@@ -17,6 +17,8 @@ import (
 type page struct {
 	*pages.Page
 	viewer access.Authority
+	// revision stands for the settings of the record that the page edits.
+	revision string
 }
 
 func open(request *pages.Page) (*page, error) {

@@ -42,7 +42,7 @@ func onRole(handle func(*page, role.Role) error) handler {
 		if err != nil {
 			return err
 		}
-		return handle(p, found)
+		return onRevision(p, found, func() error { return handle(p, found) })
 	})
 }
 

@@ -62,7 +62,9 @@ func onProvider(handle func(*page, sso.Provider) error) handler {
 		if err != nil {
 			return err
 		}
-		return handle(p, provider)
+		settings := provider
+		settings.Linked = 0
+		return onRevision(p, settings, func() error { return handle(p, provider) })
 	}
 }
 

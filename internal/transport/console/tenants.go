@@ -35,7 +35,9 @@ func onTenant(handle func(*page, tenant.Tenant) error) handler {
 		if err != nil {
 			return err
 		}
-		return handle(p, found)
+		settings := found
+		settings.LastSync, settings.LastAccess = nil, nil
+		return onRevision(p, settings, func() error { return handle(p, found) })
 	})
 }
 
