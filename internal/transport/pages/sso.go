@@ -1,8 +1,10 @@
 package pages
 
 import (
+	"encoding/json"
 	"html/template"
 	"net/url"
+	"strings"
 
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/usecase/sso"
@@ -38,16 +40,27 @@ func ssoButtons(p *Page, next string) ([]Link, error) {
 	return links, err
 }
 
-// maxSSONext keeps a ticket within a cookie's size, whatever JSON must escape.
-const maxSSONext = 400
+// maxSSONext keeps an answer's headers, the ticket among them, within the 4 KiB that stock nginx takes.
+const maxSSONext = 1000
+
+// fittingNext is a destination that fits in a ticket: whole, or else its page alone.
+func fittingNext(next string) string {
+	page, _, _ := strings.Cut(next, "?")
+	for _, each := range []string{next, page} {
+		if encoded, err := json.Marshal(each); err == nil && len(encoded) <= maxSSONext {
+			return each
+		}
+	}
+	return ""
+}
 
 func startSSO(p *Page) error {
 	start := sso.Start{Tenant: p.Gin.Param("tenant"), Provider: p.Gin.Param("provider"), Again: p.again() != "", App: sso.App{
 		RedirectURI: p.Query("redirect_uri"), State: p.Query("state"),
 		Challenge: p.Query("code_challenge"), ChallengeMethod: p.Query("code_challenge_method"),
 	}}
-	if next := p.Next(); start.App == (sso.App{}) && len(next) <= maxSSONext {
-		start.Next = next
+	if start.App == (sso.App{}) {
+		start.Next = fittingNext(p.Next())
 	}
 	departure, err := p.Site.SSO.Begin(p.Context(), p.Actor(), start)
 	if fault.Is(err, fault.ValidationFailed) {

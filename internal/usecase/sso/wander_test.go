@@ -69,3 +69,19 @@ func TestAbandonedVisitsDoNotPileUpInTheBrowser(t *testing.T) {
 	p.QueueUser(user("s-1", ana))
 	b.Follow("#accept").At("/account")
 }
+
+func TestALongDestinationSurvivesAVisit(t *testing.T) {
+	t.Parallel()
+	s := apptest.Start(t, dbtest.SQLite(t))
+	p, filtered := open(s), "/admin/audit?"+strings.Repeat("evento=login_failed&", 35)
+	for next, want := range map[string]string{filtered: filtered, "/admin/audit?" + strings.Repeat("a&", 900): "/admin/audit"} {
+		browser := newBrowser(t)
+		arrival := browser.Get(p.visit(browser, user("s-1", ana), url.Values{"next": {next}})).Expect(303)
+		apptest.Equal(t, "the destination", location(arrival), want)
+		var headers strings.Builder
+		apptest.Must(t, arrival.Header.Write(&headers))
+		if headers.Len() > 4000 {
+			t.Errorf("the headers take %d bytes", headers.Len())
+		}
+	}
+}
