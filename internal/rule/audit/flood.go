@@ -9,6 +9,7 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/rule/actor"
 )
@@ -47,7 +48,7 @@ func (l *Log) flooding(by actor.Actor, entry Entry) bool {
 	if !l.Throttle.Exempt(by) && l.byAddress.add(address, now) > most {
 		return true
 	}
-	account := failureKey{who: entry.Attempted, kind: entry.Type, code: entry.Failure}
+	account := failureKey{who: text.EmailKey(entry.Attempted), kind: entry.Type, code: entry.Failure}
 	if entry.Account != nil {
 		account.who = entry.Account.ID.String()
 	} else if l.strays.add(failureKey{who: address.who}, now) > strayRowsPerMinute {

@@ -24,18 +24,23 @@ func CreateMany(ctx context.Context, tx *database.Tx, tenant *ent.Organizacion, 
 	if len(people) == 0 {
 		return nil, nil
 	}
-	emails := make([]string, len(people))
-	for i, in := range people {
-		emails[i] = in.Email
+	var spellings []string
+	for _, in := range people {
+		spellings = append(spellings, text.EmailSpellings(in.Email)...)
 	}
-	known, err := CustomersByEmail(ctx, tx.Client, tenant.ID, emails)
+	known, err := CustomersByEmail(ctx, tx.Client, tenant.ID, spellings)
 	if err != nil {
 		return nil, err
 	}
 	var customers []*ent.ClienteCreate
 	var employees []*ent.EmpleadoCreate
-	accounts := make([]*ent.CuentaUsuarioCreate, len(people))
+	accounts, emails := make([]*ent.CuentaUsuarioCreate, len(people)), make([]string, len(people))
 	for i, in := range people {
+		// The mailbox that a registrant must prove is then the customer's. What comes from elsewhere may be proved there.
+		if in.Unproved && in.ID == uuid.Nil {
+			in.Email = spellingOnFile(known, in.Email)
+		}
+		emails[i] = in.Email
 		id, given := cmp.Or(in.UserID, uuid.Must(uuid.NewV7())), in.Profile
 		switch customer := known[in.Email]; {
 		case in.Employee && customer != nil:
@@ -74,7 +79,7 @@ func CreateMany(ctx context.Context, tx *database.Tx, tenant *ent.Organizacion, 
 	for _, account := range created {
 		account.Edges.Organizacion = tenant
 	}
-	return created, nil
+	return created, refuseTwins(ctx, tx, emails...)
 }
 
 // CustomersByEmail finds a tenant's customers by normalised email, however another program capitalised it.

@@ -24,6 +24,11 @@ func SaveProfile(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuari
 	if err := update.Exec(ctx); err != nil {
 		return explainDuplicate(err)
 	}
+	if profile.Email != account.Email {
+		if err := refuseTwins(ctx, tx, profile.Email); err != nil {
+			return err
+		}
+	}
 	account.Email, account.NombreUsuario = profile.Email, profile.Username
 	if account.ClienteID != nil {
 		return explainDuplicate(saveCustomer(ctx, tx, *account.ClienteID, profile, now))

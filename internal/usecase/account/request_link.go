@@ -101,6 +101,9 @@ func (s *Service) sendLink(ctx context.Context, tx *database.Tx, by actor.Actor,
 	case request.pointless(account) != "":
 		entry = entry.Failed(fault.Conflict, request.pointless(account))
 	default:
+		if err := s.respell(ctx, tx, by, account, email); err != nil {
+			return err
+		}
 		if err := s.Links.Send(ctx, tx, by, account, request.purpose); err != nil {
 			return err
 		}

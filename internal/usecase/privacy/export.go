@@ -17,6 +17,7 @@ import (
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/ent/tokenrecuperacion"
 	"github.com/portero-auth/portero/ent/usuariorol"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/platform/ratelimit"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
@@ -169,7 +170,7 @@ func (s *Service) addSyncs(ctx context.Context, account *ent.CuentaUsuario, data
 
 // addActivity shows the log as its owner sees it, whoever asks: the export is made to be handed to them.
 func (s *Service) addActivity(ctx context.Context, by actor.Actor, account *ent.CuentaUsuario, data *PersonalData) error {
-	about := logautenticacion.Or(logautenticacion.CuentaUsuarioID(account.ID), attempts(account.Email))
+	about := logautenticacion.Or(logautenticacion.CuentaUsuarioID(account.ID), attempts(text.EmailSpellings(account.Email)...))
 	if account.TipoUsuario == cuentausuario.TipoUsuarioEMPLEADO {
 		about = logautenticacion.Or(about, traces{account: account}.deeds())
 	}

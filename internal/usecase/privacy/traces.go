@@ -12,6 +12,7 @@ import (
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/ent/tokenrecuperacion"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/platform/webhook"
@@ -21,7 +22,7 @@ import (
 // traces are what identifies a person in rows that do not carry their account's id.
 type traces struct {
 	account *ent.CuentaUsuario
-	// emails are theirs, earlier ones too. aliases are their nombre_usuario and their emails at identity providers.
+	// emails are theirs, earlier ones and other spellings too. aliases are their nombre_usuario and their emails at identity providers.
 	emails, aliases []string
 	// addresses are those in their own log rows.
 	addresses []string
@@ -38,10 +39,14 @@ func findTraces(ctx context.Context, db *ent.Client, account *ent.CuentaUsuario)
 	if err != nil {
 		return traces{}, fmt.Errorf("read the linked identities: %w", err)
 	}
+	var emails []string
+	for _, email := range append(logged, account.Email) {
+		emails = append(emails, text.EmailSpellings(email)...)
+	}
 	addresses, err := distinct(ctx, db, logautenticacion.FieldIPAddress, own)
 	return traces{
 		account: account, addresses: addresses,
-		emails: present(append(logged, account.Email)), aliases: present(append(linked, account.NombreUsuario)),
+		emails: present(emails), aliases: present(append(linked, account.NombreUsuario)),
 	}, err
 }
 

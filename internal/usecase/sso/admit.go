@@ -7,9 +7,6 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/cliente"
-	"github.com/portero-auth/portero/ent/cuentausuario"
-	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
@@ -22,6 +19,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/challenge"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/rule/policy"
+	"github.com/portero-auth/portero/internal/usecase/account"
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
@@ -171,25 +169,21 @@ func (e *entrance) linkByEmail(ctx context.Context, existing *ent.CuentaUsuario)
 
 // claim hands an unverified account to the owner of its email. Anyone could have
 // registered it, so the password and the profile that they chose must not come with it.
-func (e *entrance) claim(ctx context.Context, account *ent.CuentaUsuario) error {
-	// An imported account, or a customer whom the shop knew already, has details that are worth keeping.
-	registered, err := e.tx.LogAutenticacion.Query().Where(
-		logautenticacion.CuentaUsuarioID(account.ID), logautenticacion.TipoEventoEQ(audit.Registration), logautenticacion.IPAddressNEQ(""),
-		logautenticacion.HasCuentaWith(cuentausuario.HasClienteWith(cliente.FechaCreacionGTE(account.FechaCreacion))),
-	).Exist(ctx)
+func (e *entrance) claim(ctx context.Context, held *ent.CuentaUsuario) error {
+	registered, err := account.OnlyRegistered(ctx, e.tx.Client, held)
 	if err != nil {
 		return err
 	}
-	if err := e.Accounts.DropPassword(ctx, e.tx, account); err != nil {
+	if err := e.Accounts.DropPassword(ctx, e.tx, held); err != nil {
 		return err
 	}
-	if _, err := e.Sessions.EndAll(ctx, e.tx, e.by, account, reasonClaimed, uuid.Nil); err != nil {
+	if _, err := e.Sessions.EndAll(ctx, e.tx, e.by, held, reasonClaimed, uuid.Nil); err != nil {
 		return err
 	}
-	if err := e.Accounts.MarkVerified(ctx, e.tx, e.by, account); err != nil || !registered {
+	if err := e.Accounts.MarkVerified(ctx, e.tx, e.by, held); err != nil || !registered {
 		return err
 	}
-	return e.Accounts.SetProfile(ctx, e.tx, e.by, account, e.vouchedProfile())
+	return e.Accounts.SetProfile(ctx, e.tx, e.by, held, e.vouchedProfile())
 }
 
 func (e *entrance) vouchedProfile() person.Profile {

@@ -26,6 +26,8 @@ type peer struct {
 	executor *uuid.UUID
 	// by is the author of the changes in the audit log.
 	by actor.Actor
+	// folds is true of a shop of the first release, which stores ß as ss and ς as σ.
+	folds bool
 }
 
 // applyAll applies and logs what the other side sent. A replica that fails leaves the rest unharmed.
@@ -120,7 +122,7 @@ func (l *ledger) apply(ctx context.Context, from peer, e *entry, incoming Replic
 
 	offered, added := incoming, 0
 	if l.atCentre() {
-		incoming, added = incoming.fromShop(e.replica, originsPerKey-e.origins[from.link])
+		incoming, added = incoming.unfolded(e.replica, from.folds).fromShop(e.replica, originsPerKey-e.origins[from.link])
 	}
 	next := merge(e.replica, incoming, l.atCentre() && from.direction == push)
 	if reason := next.malformed(l.counterLimit(e.replica)); reason != "" {

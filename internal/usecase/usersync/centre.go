@@ -80,7 +80,7 @@ func (s *Service) Exchange(ctx context.Context, by actor.Actor, secret string, i
 	}
 	shop := peer{
 		link: key.ID, name: key.Nombre, trigger: in.Trigger, direction: in.Direction, operator: in.Operator,
-		by: actor.Actor{Operator: "sync:" + key.Nombre, IP: by.IP},
+		by: actor.Actor{Operator: "sync:" + key.Nombre, IP: by.IP}, folds: !in.Orders,
 	}
 	err = s.withLedger(ctx, tenant, true, func(l *ledger) (err error) {
 		if key, err = findKey(ctx, l.tx.Client, secret); err != nil { // it may have been revoked during the wait

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/internal/base/text"
 )
 
 // Limits on what a shop may send, so that no counter overflows and a replica always fits in a request.
@@ -49,6 +51,17 @@ func merge(own, incoming Replica, overwrite bool) merged {
 	}
 	result.Replica = result.ordering(max(own.order(), incoming.order()))
 	return result
+}
+
+// unfolded leaves out a shop's email that is only the centre's with its letters folded, and may be another
+// mailbox. A shop that folds sends it as an edit, and after its upgrade as an old one. A new edit there is meant.
+func (r Replica) unfolded(own Replica, folds bool) Replica {
+	theirs, ours := r.Fields[fieldEmail], own.Fields[fieldEmail].Value
+	if theirs.Value != ours && theirs.Value == text.EmailKey(ours) && (folds || !theirs.Unsent) {
+		r = r.clone()
+		delete(r.Fields, fieldEmail)
+	}
+	return r
 }
 
 func (r Replica) counters() (all []int64) {
