@@ -23,6 +23,7 @@ type EmployeeRequest struct {
 	Username          string     `json:"nombre_usuario,omitempty"`
 	Tenant            string     `json:"organizacion,omitempty"`
 	Role              string     `json:"rol,omitempty" doc:"A role's code. Needs GESTIONAR_ROLES."`
+	Language          string     `json:"idioma,omitempty" doc:"es or en, for their mail. By default the tenant's, or else the caller's."`
 }
 
 // EmployeeResponse is the new account.
@@ -41,7 +42,7 @@ func (a *API) createEmployee(ctx context.Context, c *call, in *body[EmployeeRequ
 		Profile: person.Profile{
 			Email: form.Email, Name: form.Name, Surname: form.Surname, Phone: form.Phone, DNI: form.DNI, Username: form.Username,
 		},
-		TemporaryPassword: form.TemporaryPassword, Tenant: form.Tenant, Role: form.Role,
+		TemporaryPassword: form.TemporaryPassword, Tenant: form.Tenant, Role: form.Role, Language: form.Language,
 	}
 	if form.EmployeeID != nil {
 		employee.EmployeeID = *form.EmployeeID

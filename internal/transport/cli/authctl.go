@@ -11,9 +11,11 @@ Exit codes: 0 done, 1 refused or failed, 2 wrong usage.`
 
 // Authctl is the operator's program.
 func Authctl(b Backend) *cobra.Command {
-	return newRoot("authctl", "Administer Portero", authctlHelp, append(b.stateCommands(),
+	root := newRoot("authctl", "Administer Portero", authctlHelp, append(b.stateCommands(),
 		b.accountsCommand(), b.createEmployeeCommand(), b.sessionsCommand(), b.revokeSessionsCommand(), b.mfaCommand(),
 		b.tenantsCommand(), b.rolesCommand(), b.appsCommand(), b.ssoCommand(), b.syncCommand(), b.auditCommand(),
 		b.migrateCommand(), b.backupCommand(), b.jobsCommand(), b.webhooksCommand(), b.keysCommand(), b.mailCommand(), b.demoCommand(), configCommand(),
 	)...)
+	b.assist(root)
+	return root
 }

@@ -24,7 +24,7 @@ func (b Backend) backup(c *call) error {
 	if c.cfg.Database.URL != "" {
 		return database.ErrBackupUnsupported
 	}
-	if err := c.requireDatabase(); err != nil {
+	if err := c.findDatabase(); err != nil {
 		return err
 	}
 	keep := "AUTH_SECRET_KEY"

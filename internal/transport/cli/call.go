@@ -62,8 +62,8 @@ func withSettings(run func(*call) error) runE {
 // withServices makes a command that calls use cases.
 func (b Backend) withServices(run func(*call) error) runE {
 	return withSettings(func(c *call) error {
-		if c.requireDatabase() != nil {
-			c.command.PrintErrln("Starting a new database in", c.cfg.Database.File)
+		if err := c.findDatabase(); err != nil {
+			return err
 		}
 		services, closer, err := b.Services(c.ctx, c.cfg)
 		if err != nil {
@@ -72,15 +72,6 @@ func (b Backend) withServices(run func(*call) error) runE {
 		c.Set, c.by = services, actor.Actor{Operator: operator(), Lang: i18n.English}
 		return errors.Join(run(c), closer.Close())
 	})
-}
-
-// requireDatabase fails if the SQLite file is not there. Opening would create an empty one,
-// and a command run in the wrong folder would then seem to succeed.
-func (c *call) requireDatabase() error {
-	if _, err := os.Stat(c.cfg.Database.File); c.cfg.Database.URL == "" && err != nil {
-		return fmt.Errorf("there is no database here; see --data-dir and --config: %w", err)
-	}
-	return nil
 }
 
 // withAccount makes a command whose first argument is an account's email or id.

@@ -4,7 +4,7 @@ package cli
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/signal"
@@ -15,7 +15,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/portero-auth/portero/config"
-	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/base/version"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/usecase"
@@ -56,14 +55,7 @@ func Run(root *cobra.Command) int {
 	if err == nil {
 		return exitOK
 	}
-	for line := range strings.Lines(err.Error()) {
-		root.PrintErrln(root.Name()+":", text.Clean(line, maxLine))
-	}
-	if _, ran := errors.AsType[failure](err); ran && !errors.As(err, new(usageError)) {
-		return exitFailed
-	}
-	root.PrintErrf("Run '%s --help' for usage.\n", called.CommandPath())
-	return exitUsage
+	return complain(called, err)
 }
 
 func newRoot(name, short, long string, commands ...*cobra.Command) *cobra.Command {
@@ -81,9 +73,24 @@ func newRoot(name, short, long string, commands ...*cobra.Command) *cobra.Comman
 
 // group is a command that only holds others. Calling it alone, or with an unknown one, is a usage error.
 func group(name, short string, commands ...*cobra.Command) *cobra.Command {
-	parent := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: needsSubcommand}
+	parent := &cobra.Command{Use: name, Short: short, Args: noStrangers, RunE: needsSubcommand, SuggestionsMinimumDistance: nearMiss}
 	parent.AddCommand(commands...)
 	return parent
+}
+
+// nearMiss is how many letters may be wrong in a word that gets a suggestion.
+const nearMiss = 2
+
+// noStrangers gives a group the suggestions that Cobra makes only at the root.
+func noStrangers(parent *cobra.Command, args []string) error {
+	err := cobra.NoArgs(parent, args)
+	if err == nil {
+		return nil
+	}
+	if near := parent.SuggestionsFor(args[0]); len(near) > 0 {
+		return fmt.Errorf("%w; did you mean %s?", err, strings.Join(near, " or "))
+	}
+	return fmt.Errorf("%w; %w", err, needsSubcommand(parent, nil))
 }
 
 func needsSubcommand(parent *cobra.Command, _ []string) error {

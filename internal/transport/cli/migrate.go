@@ -17,6 +17,9 @@ import (
 // withDatabase makes a command that must work whatever state the schema is in.
 func (b Backend) withDatabase(run func(*call, *database.DB) error) runE {
 	return withSettings(func(c *call) error {
+		if err := c.findDatabase(); err != nil {
+			return err
+		}
 		db, err := b.Database(c.ctx, c.cfg)
 		if err != nil {
 			return err

@@ -101,6 +101,7 @@ func (b Backend) rolesCreateCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			warnOfNearMisses(c, created.Permissions)
 			return c.result(created, "Created role "+created.Code)
 		}),
 	}
@@ -120,6 +121,7 @@ func (b Backend) rolesUpdateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		warnOfNearMisses(c, updated.Permissions)
 		return c.result(updated, "Updated role "+updated.Code)
 	})
 }

@@ -63,8 +63,7 @@ func (b Backend) revokeSessionsCommand() *cobra.Command {
 			}
 			return nil
 		},
-		PreRunE: withSettings((*call).requireDatabase),
-		RunE:    b.withServices(func(c *call) error { return revokeSessions(c, scope, reason) }),
+		RunE: b.withServices(func(c *call) error { return revokeSessions(c, scope, reason) }),
 	}
 	flags := command.Flags()
 	flags.StringVar(&scope.UserType, "type", "", "every CLIENTE or every EMPLEADO")

@@ -1,7 +1,9 @@
 package account
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -31,6 +33,8 @@ type NewEmployee struct {
 	// Tenant is a code. Without one it is the existing employee's, or else the caller's.
 	Tenant string
 	Role   string
+	// Language is that of their mail. Without one it is the tenant's, or else the caller's.
+	Language string
 }
 
 // Employee is the account that CreateEmployee made.
@@ -55,6 +59,9 @@ func (s *Service) CreateEmployee(ctx context.Context, by actor.Actor, in NewEmpl
 	}
 	var problems fault.Fields
 	in.Check(&problems)
+	if !slices.Contains([]string{"", "es", "en"}, in.Language) {
+		problems.Add(fault.NotOneOf("idioma", "es", "en"))
+	}
 	if in.EmployeeID == uuid.Nil {
 		in.RequireNames(&problems)
 	}
@@ -75,6 +82,7 @@ func (s *Service) CreateEmployee(ctx context.Context, by actor.Actor, in NewEmpl
 		if by.SignedIn() {
 			staff.Lang = by.Lang
 		}
+		staff.Lang = cmp.Or(i18n.Lang(in.Language), i18n.Lang(staff.Tenant.Idioma), staff.Lang)
 		account, err := s.Create(ctx, tx, by, staff)
 		if err != nil {
 			return err
