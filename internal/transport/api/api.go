@@ -26,6 +26,7 @@ type API struct {
 	cfg     *config.Config
 	huma    huma.API
 	origins request.Origins
+	routes  map[string]route // by id
 }
 
 // Mount adds the routes and /openapi.json to engine, and returns the document.
@@ -36,6 +37,7 @@ func Mount(engine *gin.Engine, cfg *config.Config, services *usecase.Set) (*huma
 	}
 	settings := huma.DefaultConfig("Portero", version.String())
 	settings.Info.Description = "Authentication for a retailer's customers and employees."
+	settings.Info.License = &huma.License{Name: "Apache-2.0", Identifier: "Apache-2.0"}
 	settings.Servers = []*huma.Server{{URL: cfg.PublicURL}}
 	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{bearerScheme: {Type: "http", Scheme: "bearer"}}
 	// An older client must keep working with a newer server, and the other way round.
@@ -44,7 +46,7 @@ func Mount(engine *gin.Engine, cfg *config.Config, services *usecase.Set) (*huma
 	// No $schema links, and no reference page from a CDN.
 	settings.CreateHooks, settings.DocsPath, settings.SchemasPath, settings.OpenAPIPath = nil, "", "", ""
 
-	api := &API{Set: services, cfg: cfg, huma: humagin.New(engine, settings), origins: origins}
+	api := &API{Set: services, cfg: cfg, huma: humagin.New(engine, settings), origins: origins, routes: map[string]route{}}
 	api.mountRegistration()
 	api.mountSignIn()
 	api.mountPasswords()
@@ -64,6 +66,7 @@ func Mount(engine *gin.Engine, cfg *config.Config, services *usecase.Set) (*huma
 	api.mountSync()
 	api.mountVerifiers()
 	api.mountHealth()
+	api.illustrate()
 
 	document := sync.OnceValues(func() ([]byte, error) { return json.Marshal(api.huma.OpenAPI()) })
 	engine.GET("/openapi.json", func(c *gin.Context) {

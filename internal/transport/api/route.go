@@ -27,8 +27,10 @@ const (
 	accessToken credential = iota
 	// public routes read no Authorization header.
 	public
-	// ownBearer routes check the header themselves: it may be another kind of token, or absent.
+	// ownBearer routes check the header themselves: it may be another kind of token.
 	ownBearer
+	// optionalBearer is ownBearer for a route that also works without the header.
+	optionalBearer
 )
 
 // route describes an operation.
@@ -89,13 +91,10 @@ func handle[In, Out any](a *API, r route, handler func(context.Context, *call, *
 	method, path, _ := strings.Cut(r.pattern, " ")
 	operation := huma.Operation{
 		OperationID: r.id, Method: method, Path: path, Tags: []string{r.tag}, Summary: r.summary, Description: r.details,
-		DefaultStatus: r.status, MaxBodyBytes: request.MaxBody,
+		Security: r.security(), DefaultStatus: r.status, MaxBodyBytes: request.MaxBody,
 		// The server's own read time-out holds; huma's would also cut short a request that waits for a hash.
 		BodyReadTimeout: -1,
 		Middlewares:     huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) { a.begin(r, ctx, next) }},
-	}
-	if r.wants != public {
-		operation.Security = []map[string][]string{{bearerScheme: {}}}
 	}
 	huma.Register(a.huma, operation, func(ctx context.Context, in *In) (*Out, error) {
 		current, _ := ctx.Value(callKey{}).(*call)
@@ -105,6 +104,7 @@ func handle[In, Out any](a *API, r route, handler func(context.Context, *call, *
 		}
 		return out, nil
 	})
+	a.routes[r.id] = r
 }
 
 // begin authenticates before anything is parsed, so that a stranger learns nothing from validation.

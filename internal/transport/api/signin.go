@@ -56,7 +56,7 @@ func (a *API) mountSignIn() {
 		details: "A refresh token works once. Using it again after 10 seconds ends the session.",
 	}, a.refresh)
 	handle(a, route{
-		id: "logout", pattern: "POST /auth/logout", tag: tagSignIn, wants: ownBearer, summary: "Log out",
+		id: "logout", pattern: "POST /auth/logout", tag: tagSignIn, wants: optionalBearer, summary: "Log out",
 		details: "Takes the refresh token, from the body or the cookie, or an access token alone.",
 	}, a.logout)
 }

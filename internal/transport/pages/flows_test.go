@@ -182,6 +182,9 @@ func TestTheReferenceHasEveryOperation(t *testing.T) {
 		}
 	}
 	has("login", "<code>password</code>", "<code>use_cookie</code>", ">mobile<", "200 OK", "<code>access_token</code>")
+	has("login", "curl -X POST", "ana@example.com", "eyJhbGci", `href="#ACCOUNT_LOCKED"`)
+	has("logout", "Bearer optional")
+	holds(t, page, `id="ACCOUNT_LOCKED"`)
 	holds(t, page, "<code>details[].field</code>")
 	for _, after := range strings.Split(string(page.Body), ` src="`)[1:] {
 		address, _, _ := strings.Cut(after, `"`)

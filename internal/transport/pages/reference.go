@@ -18,6 +18,8 @@ type reference struct {
 	Groups []*operationGroup
 	// Error is the body of every error, which is shown once.
 	Error []referenceField
+	// Codes say what each error means.
+	Codes map[string]*huma.Example
 }
 
 type operationGroup struct {
@@ -27,16 +29,26 @@ type operationGroup struct {
 
 type operation struct {
 	ID, Method, Path, Summary, Description string
-	Bearer                                 bool
-	Parameters                             []referenceField
-	Body                                   *payload
-	Responses                              []payload
+	// Credential is empty for a route that is open to all.
+	Credential string
+	// Curl is an example of a request.
+	Curl       string
+	Errors     []refusals
+	Parameters []referenceField
+	Body       *payload
+	Responses  []payload
+}
+
+// refusals are the codes that an operation answers with one status.
+type refusals struct {
+	Status string
+	Codes  []string
 }
 
 // payload is a request's or a response's body.
 type payload struct {
-	Status, MediaTypes string
-	Fields             []referenceField
+	Status, MediaTypes, Example string
+	Fields                      []referenceField
 }
 
 var referenceView = NewView[reference](files, "templates/reference.html")
@@ -50,7 +62,7 @@ func showReference(document *huma.OpenAPI) Handler {
 }
 
 func layOut(document *huma.OpenAPI) reference {
-	page, groups := reference{Info: document.Info}, map[string]*operationGroup{}
+	page, groups := reference{Info: document.Info, Codes: document.Components.Examples}, map[string]*operationGroup{}
 	schemas := describer{document.Components.Schemas}
 	for _, path := range slices.Sorted(maps.Keys(document.Paths)) {
 		item := document.Paths[path]
@@ -62,7 +74,9 @@ func layOut(document *huma.OpenAPI) reference {
 			if groups[name] == nil {
 				groups[name] = &operationGroup{Name: name, ID: "group-" + strings.ToLower(strings.ReplaceAll(name, " ", "-"))}
 			}
-			groups[name].Operations = append(groups[name].Operations, schemas.operation(path, each))
+			described := schemas.operation(path, each)
+			described.Curl = curl(document.Servers[0].URL, described)
+			groups[name].Operations = append(groups[name].Operations, described)
 			if failure := each.Responses["default"]; failure != nil && page.Error == nil {
 				page.Error = schemas.payload(failure.Content).Fields
 			}
@@ -80,7 +94,7 @@ func layOut(document *huma.OpenAPI) reference {
 func (d describer) operation(path string, from *huma.Operation) operation {
 	described := operation{
 		ID: from.OperationID, Method: from.Method, Path: path, Summary: from.Summary, Description: from.Description,
-		Bearer: len(from.Security) > 0,
+		Credential: credentialOf(from),
 	}
 	for _, parameter := range from.Parameters {
 		field := d.field(parameter.Name, parameter.Schema, parameter.Required)
@@ -91,7 +105,10 @@ func (d describer) operation(path string, from *huma.Operation) operation {
 		described.Body = new(d.payload(from.RequestBody.Content))
 	}
 	for _, status := range slices.Sorted(maps.Keys(from.Responses)) {
-		if code, err := strconv.Atoi(status); err == nil {
+		if code, err := strconv.Atoi(status); code >= http.StatusBadRequest {
+			codes := slices.Sorted(maps.Keys(from.Responses[status].Content["application/json"].Examples))
+			described.Errors = append(described.Errors, refusals{Status: status, Codes: codes})
+		} else if err == nil {
 			response := d.payload(from.Responses[status].Content)
 			response.Status = status + " " + http.StatusText(code)
 			described.Responses = append(described.Responses, response)
@@ -106,6 +123,7 @@ func (d describer) payload(content map[string]*huma.MediaType) payload {
 	for _, name := range types {
 		if content[name] != nil && described.Fields == nil {
 			described.Fields = d.fields("", content[name].Schema, nil)
+			described.Example = exampleOf(content[name])
 		}
 	}
 	return described

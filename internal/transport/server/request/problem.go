@@ -87,7 +87,7 @@ func Explain(ctx context.Context, err error) *Problem {
 	problem := &Problem{
 		Code: string(refusal.Code), Message: refusal.Message.In(lang), RequestID: info.ID,
 		Details: make([]FieldProblem, len(refusal.Details)),
-		status:  cmp.Or(statuses[refusal.Code], http.StatusInternalServerError), retryAfter: refusal.RetryAfter,
+		status:  StatusOf(refusal.Code), retryAfter: refusal.RetryAfter,
 	}
 	for i, detail := range refusal.Details {
 		problem.Details[i] = FieldProblem{Field: detail.Field, Code: detail.Code, Message: detail.Message.In(lang)}
@@ -99,6 +99,9 @@ func Explain(ctx context.Context, err error) *Problem {
 	}
 	return problem
 }
+
+// StatusOf is the HTTP status that goes with a code.
+func StatusOf(code fault.Code) int { return cmp.Or(statuses[code], http.StatusInternalServerError) }
 
 func (p *Problem) Error() string { return p.Code }
 
