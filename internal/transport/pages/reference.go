@@ -51,14 +51,24 @@ type payload struct {
 	Fields                      []referenceField
 }
 
-var referenceView = NewView[reference](files, "templates/reference.html")
+var (
+	referenceView = NewView[Section](files, "templates/reference.html")
+	referenceBody = NewView[reference](files, "templates/reference.html")
+)
 
 // firstGroups are what a newcomer needs first. The others follow by name.
 var firstGroups = []string{"Registration", "Signing in", "Passwords"}
 
+// showReference renders the body once: it is the same for everyone, and would be the costliest page to ask for.
 func showReference(document *huma.OpenAPI) Handler {
-	laidOut := sync.OnceValue(func() reference { return layOut(document) })
-	return func(p *Page) error { return referenceView.Show(p, laidOut()) }
+	rendered := sync.OnceValues(func() ([]byte, error) { return referenceBody.render("section", &Frame{}, layOut(document)) })
+	return func(p *Page) error {
+		body, err := rendered()
+		if err != nil {
+			return err
+		}
+		return referenceView.Show(p, Section(body)) //nolint:gosec // html/template made it
+	}
 }
 
 func layOut(document *huma.OpenAPI) reference {
