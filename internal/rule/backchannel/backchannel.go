@@ -37,6 +37,9 @@ const (
 	watchInterval    = 500 * time.Millisecond
 )
 
+// refusals are an app's own no. Any other status may be an outage, or a proxy's answer during one.
+var refusals = []int{http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden}
+
 // Notifier sends logout tokens.
 type Notifier struct {
 	db     *database.DB
@@ -151,7 +154,7 @@ func (n *Notifier) deliver(ctx context.Context, delivery outbox.Delivery) error 
 		return nil
 	}
 	err = fmt.Errorf("%s answered %d", request.URL.Host, response.StatusCode)
-	if response.StatusCode == http.StatusBadRequest && delivery.Attempt >= refusalsBelieved {
+	if slices.Contains(refusals, response.StatusCode) && delivery.Attempt >= refusalsBelieved {
 		return outbox.Permanent(err)
 	}
 	return err

@@ -76,6 +76,9 @@ func TestAnAppAsksForMoreBeforeARefund(t *testing.T) {
 	s.Customer(ana)
 	app.enter(b).SignIn(ana, apptest.Password).Shows("acr=single")
 
+	// Someone who is not ready to enrol can go back, and is not led in a circle.
+	app.enter(b, "acr_values", "mfa").At("/login/enrol").Follow(".aside a").At("/login")
+
 	s.Time.Advance(time.Hour)
 	app.enter(b, "acr_values", "mfa").At("/login").Look("app-login-again").Focused("#password").Type(apptest.Password).Enter().At("/login/enrol")
 	factor := mfatest.New(s, b.Follow(".primary").Text("#secret"))

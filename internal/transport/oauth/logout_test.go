@@ -13,6 +13,7 @@ import (
 
 	"github.com/portero-auth/portero/ent/sesionterminada"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/outbox"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/oidctest"
 	"github.com/portero-auth/portero/internal/usecase/apps"
@@ -71,6 +72,27 @@ func TestSigningOutEndsTheBrowsersAppsUnlessTheyAreOffline(t *testing.T) {
 			"events", `{"http://schemas.openid.net/event/backchannel-logout":{}}`)
 		apptest.Equal(t, "sessions told of", strings.Count(l.heard.String(), "\n"), 2)
 		v.Open(logoutURL("id_token_hint", told)).Page.Expect(400)
+	})
+}
+
+func TestAnAppThatKeepsRefusingALogoutIsNotAskedForDays(t *testing.T) {
+	withApp(t, func(t *testing.T, s *apptest.Service, _ oidctest.App, v *oidctest.Visitor) {
+		refusing := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusUnauthorized) }))
+		defer refusing.Close()
+		oidctest.Add(s, apps.NewApp{Code: "refusing", AppEdit: apps.AppEdit{BackchannelURI: &refusing.URL}}).Enter(v)
+		v.Open("/account").Submit("/logout")
+		var job outbox.Info
+		apptest.Eventually(t, "the outbox to give up", func() bool {
+			jobs, err := s.Outbox.List(t.Context(), outbox.Filter{Kind: "logout"})
+			if apptest.Must(t, err); len(jobs) > 0 {
+				job = jobs[0]
+			}
+			if job.State == outbox.Retrying {
+				_ = s.Outbox.Retry(t.Context(), job.ID) // it may have begun by itself
+			}
+			return job.State == outbox.Failed
+		})
+		apptest.Equal(t, "attempts", job.Attempts < 10, true)
 	})
 }
 

@@ -33,9 +33,9 @@ func (s *Site) showLogin(p *Page) error {
 	case errors.Is(err, ErrSignedOut):
 	case err != nil:
 		return err
-	case p.again() == "":
+	case p.again() == "" && p.Cookie(stepCookie) == "": // from a step, its destination would only lead back to it
 		return p.Redirect(cmp.Or(p.Next(), "/account"))
-	case p.again() == AsSame:
+	case p.again() != AsOther:
 		p.Identity = identity
 	}
 	buttons, err := s.loginButtons(p)
