@@ -15,6 +15,8 @@ type Config struct {
 	PublicURL  string // AUTH_PUBLIC_URL, with no trailing slash
 	DataDir    string // AUTH_DATA_DIR
 	Name       string // AUTH_NAME: what pages and mail call the service
+	// PasskeyDomain is empty where there can be no passkeys.
+	PasskeyDomain string // AUTH_PASSKEY_DOMAIN
 
 	Database  Database
 	Secret    Secret
@@ -67,12 +69,17 @@ type Passwords struct {
 	Queue      int  // AUTH_HASH_QUEUE: 0 follows the number of workers
 	// ChangeEndsSessions ends a person's other sessions when they change their password.
 	ChangeEndsSessions bool // AUTH_PASSWORD_CHANGE_ENDS_SESSIONS
+
+	Check         string // AUTH_PASSWORD_CHECK: pages, everywhere or off
+	BlocklistFile string // AUTH_PASSWORD_BLOCKLIST_FILE
+	PwnedURL      string // AUTH_PWNED_PASSWORDS_URL
 }
 
 // Limits are the rate limits and where their counters live.
 type Limits struct {
 	LoginPerMinute      int            // RATE_LIMIT_LOGIN_POR_MINUTO
 	RecoveryPerHour     int            // RATE_LIMIT_RECUPERACION_POR_HORA
+	CodesPerHour        int            // RATE_LIMIT_CODIGOS_POR_HORA
 	VerificationPerDay  int            // RATE_LIMIT_VERIFICACION_POR_DIA
 	RefreshPerHour      int            // RATE_LIMIT_REFRESH_POR_HORA
 	SuperadminPerMinute int            // RATE_LIMIT_SUPERADMIN_POR_MINUTO

@@ -79,18 +79,18 @@ func TestDefaults(t *testing.T) {
 	t.Setenv("AUTH_NAME", "ignored by FromValues")
 	got := from(t, nil)
 	want := &Config{
-		Addr: "127.0.0.1:8080", PublicURL: "http://127.0.0.1:8080", DataDir: "./data", Name: "Portero",
+		Addr: "127.0.0.1:8080", PublicURL: "http://127.0.0.1:8080", DataDir: "./data", Name: "Portero", PasskeyDomain: "localhost",
 		Database:  Database{File: filepath.Join("data", "portero.db"), MaxConns: 20, ConnLifetime: 5 * time.Minute},
 		Tokens:    Tokens{Audience: "portero"},
-		Passwords: Passwords{BcryptCost: 12, Interleave: true, ChangeEndsSessions: true},
+		Passwords: Passwords{BcryptCost: 12, Interleave: true, ChangeEndsSessions: true, Check: "pages"},
 		Policy: Policy{
-			MaxLoginAttempts: 5, FirstLock: 5 * time.Minute, MaxSessions: 5, MaxAppSessions: 10, AppSessionAge: 30 * day,
+			MaxLoginAttempts: 5, FirstLock: 5 * time.Minute, TOTPDrift: 1, MaxSessions: 5, MaxAppSessions: 10, AppSessionAge: 30 * day,
 			EmployeePasswordAge: 90 * day, PasswordWarning: 7 * day, ResetTokenTTL: time.Hour, VerifyTokenTTL: day,
 			Customer: Lifetimes{Access: 15 * time.Minute, Refresh: 7 * day}, Employee: Lifetimes{Access: 30 * time.Minute, Refresh: 8 * time.Hour},
 		},
 		Limits: Limits{
 			LoginPerMinute: 10, RequestsPerMinute: 30, StaffPerMinute: 1000,
-			RecoveryPerHour: 3, VerificationPerDay: 5, RefreshPerHour: 60, SuperadminPerMinute: 100,
+			RecoveryPerHour: 3, CodesPerHour: 10, VerificationPerDay: 5, RefreshPerHour: 60, SuperadminPerMinute: 100,
 		},
 		Mail: Mail{
 			VerifyURL: "http://127.0.0.1:8080/auth/verify-email",

@@ -21,6 +21,12 @@ type Policy struct {
 
 	MaxSessions       int  // MAX_SESIONES_POR_USUARIO
 	RejectExtraLogins bool // AUTH_SESSION_LIMIT_MODE
+	RevokeNeedsFresh  bool // AUTH_REVOKE_NEEDS_FRESH_SIGN_IN
+
+	MailNewDevices   bool // AUTH_NEW_DEVICE_MAIL
+	CustomersNeedMFA bool // AUTH_CUSTOMER_MFA_REQUIRED
+	TOTPDrift        int  // AUTH_TOTP_DRIFT_STEPS
+	SSOAlwaysAsks    bool // AUTH_SSO_ALWAYS_ASK
 
 	MaxAppSessions int           // AUTH_APP_MAX_SESSIONS
 	AppSessionAge  time.Duration // AUTH_APP_SESSION_MAX_DAYS

@@ -30,6 +30,9 @@
 # exact origins that may call the API from a browser
 #AUTH_CORS_ORIGINS: [https://shop.example.com]  # example
 
+# domain that passkeys are bound to; by default the public URL's host. Changing it voids them all
+#AUTH_PASSKEY_DOMAIN: example.com  # example
+
 # URLs to which single sign-on may send its one-time code
 #AUTH_REDIRECT_URLS: [https://shop.example.com/signed-in]  # example
 
@@ -97,6 +100,15 @@
 # a password change ends the person's other sessions
 #AUTH_PASSWORD_CHANGE_ENDS_SESSIONS: true
 
+# where guessable passwords are refused: pages (Portero's own forms), everywhere or off
+#AUTH_PASSWORD_CHECK: pages
+
+# more passwords to refuse, one a line
+#AUTH_PASSWORD_BLOCKLIST_FILE: /etc/portero/blocklist.txt  # example
+
+# Pwned Passwords range service, which is sent five characters of a hash
+#AUTH_PWNED_PASSWORDS_URL: https://api.pwnedpasswords.com  # example
+
 # --- Lockout, sessions and lifetimes ---
 
 # failed logins that lock an account
@@ -113,6 +125,21 @@
 
 # at that limit, evict (end the oldest session) or reject (refuse the login)
 #AUTH_SESSION_LIMIT_MODE: evict
+
+# ending one's other sessions takes a sign-in of the last 10 minutes
+#AUTH_REVOKE_NEEDS_FRESH_SIGN_IN: false
+
+# mail the owner when a new device signs in
+#AUTH_NEW_DEVICE_MAIL: false
+
+# customers must have a second factor
+#AUTH_CUSTOMER_MFA_REQUIRED: false
+
+# 30-second steps by which an authenticator app's clock may be off: 0 or 1
+#AUTH_TOTP_DRIFT_STEPS: 1
+
+# a sign-in provider must ask who is there, even if it knows them
+#AUTH_SSO_ALWAYS_ASK: false
 
 # days before an employee must change their password
 #DIAS_EXPIRACION_PASSWORD_EMPLEADO: 90
@@ -168,6 +195,9 @@
 
 # password reset requests an hour for one email
 #RATE_LIMIT_RECUPERACION_POR_HORA: 3
+
+# sign-in codes an hour for one email
+#RATE_LIMIT_CODIGOS_POR_HORA: 10
 
 # verification mails resent a day for one email
 #RATE_LIMIT_VERIFICACION_POR_DIA: 5

@@ -33,6 +33,24 @@ func wrongPassword(_ *walk, v *visitor) url.Values {
 
 func samePassword(*walk, *visitor) url.Values { return url.Values{"new_password": {apptest.Password}} }
 
+func firstStep(*walk, *visitor) url.Values { return url.Values{"mfa_token": {""}} }
+
+func askedForCode(w *walk, v *visitor) url.Values {
+	if v.held == "" {
+		v.submit("/login/email", url.Values{"email": {v.email}}).Expect(http.StatusSeeOther)
+		v.held = "in a cookie"
+	}
+	return nil
+}
+
+func justSignedIn(_ *walk, v *visitor) url.Values {
+	if v.held == "" {
+		v.submit("/login", url.Values{"email": {v.email}, "password": {apptest.Password}}).Expect(http.StatusSeeOther)
+		v.held = "in a cookie"
+	}
+	return nil
+}
+
 func newEmail(w *walk, _ *visitor) url.Values {
 	w.serial++
 	return url.Values{"email": {fmt.Sprintf("new%d@example.com", w.serial)}}

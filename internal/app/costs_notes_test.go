@@ -17,6 +17,8 @@ const (
 	endsOwnSessions    = "each session cost a sign-in, and a thief must not be able to prevent its end"
 	spendsALink        = "it works once, and its link cost a request that has a limit"
 	followsAProvider   = "it works once, after a sign-in at a provider that has a limit"
+	onlyShows          = "it only reads, to show a form"
+	sameAsTheAPI       = "it takes a passkey of the visitor's, and has the limit of the API's route"
 	onlyRedirects      = "it only redirects to its GET"
 	readsWithAKey      = "it only reads, for a service that has a key"
 )
@@ -37,6 +39,21 @@ var costNotes = map[string]costNote{
 	"POST /auth/reset-password": {inputs: []input{liveLink(link.Reset)}},
 	"GET /auth/reset-password":  {inputs: []input{liveLink(link.Reset)}},
 	"POST /reset-password":      {inputs: []input{liveLink(link.Reset)}},
+
+	"POST /auth/login/passkey/options":         {inputs: []input{firstStep}},
+	"GET /account/passkeys/new":                {inputs: []input{justSignedIn}},
+	"POST /login/mfa/passkey":                  {inputs: []input{mustGiveCode}},
+	"POST /account/passkey/:passkey_id":        {notReached: sameAsTheAPI},
+	"POST /account/passkey/:passkey_id/remove": {notReached: sameAsTheAPI},
+	"GET /login/email":                         {notReached: onlyShows},
+	"POST /login/email/code":                   {inputs: []input{askedForCode}},
+	"GET /auth/confirm-email":                  {notReached: onlyShows},
+	"GET /auth/revert-email":                   {notReached: onlyShows},
+	"POST /auth/confirm-email":                 {notReached: spendsALink},
+	"POST /auth/revert-email":                  {notReached: spendsALink},
+	"POST /confirm-email":                      {notReached: spendsALink},
+	"POST /revert-email":                       {notReached: spendsALink},
+	"POST /account/review":                     {notReached: "it clears one mark, which a reset set"},
 
 	"POST /auth/change-password": {inputs: []input{samePassword, wrongPassword, mustChangePassword}, sender: customer},
 	"POST /account/password":     {inputs: []input{samePassword, wrongPassword}, sender: customer},

@@ -19,6 +19,7 @@ import (
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/oidctest"
+	"github.com/portero-auth/portero/internal/test/passkeytest"
 	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/role"
 	"github.com/portero-auth/portero/internal/usecase/sso"
@@ -33,7 +34,7 @@ var callerKinds = []string{"anonymous", "customer", "employee", "another tenant'
 var routeForm = map[string]string{
 	"email": "ana@example.com", "password": apptest.Password, "current_password": apptest.Password, "new_password": "Distinta-1357",
 	"nombre": "Eva", "apellido": "Paz", "token": "none", "refresh_token": "none", "mfa_token": "none", "code": "000000",
-	"organizacion": "principal", "rol": "SOPORTE", "codigo_rol": "NUEVO", "codigo": "nueva",
+	"organizacion": "principal", "rol": "SOPORTE", "codigo_rol": "NUEVO", "codigo": "nueva", "credential": "none", "email_token": "none",
 }
 
 // routeCaller has an access token and a browser's session, unless it is anonymous.
@@ -132,7 +133,7 @@ func firstTenantsThings(s *apptest.Service) (apptest.User, *strings.Replacer) {
 		":account_id", account, ":usuario_id", account, "users/:id", "users/"+account, ":log_id", s.Logged("login_success")[0].ID.String(),
 		"sessions/:id", "sessions/"+owner.Get("/auth/sessions").OK().Field("0.id"),
 		":rol_id", roleID, "roles/:id", "roles/"+roleID, ":codigo_rol", own.Code, "roles/:code", "roles/"+own.Code,
-		":app", app.Code, ":client_id", app.ClientID.String(),
+		":passkey_id", passkeytest.New(s).AddTo(owner.Client).ID, ":app", app.Code, ":client_id", app.ClientID.String(),
 		":cliente_id", "1", "tenants/:id", "tenants/1", ":tenant", "principal", ":provider", "staff", ":code", "staff")
 }
 

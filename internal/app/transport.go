@@ -3,6 +3,7 @@ package app
 import (
 	"context"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -54,12 +55,15 @@ func (a *App) wireMetrics(context.Context) error {
 		c.Next()
 		method, route := c.Request.Method, c.FullPath()
 		meters.Request(method, route, c.Writer.Status(), time.Since(started))
-		if method == http.MethodPost && (route == "/auth/login" || route == "/login") {
+		if method == http.MethodPost && slices.Contains(loginRoutes, route) {
 			meters.Login(loginOutcome(c.Request.Context()))
 		}
 	})
 	return nil
 }
+
+// loginRoutes take the first proof of a sign-in.
+var loginRoutes = []string{"/auth/login", "/auth/login/passkey", "/auth/login/email/confirm", "/login", "/login/passkey", "/login/email/code"}
 
 func loginOutcome(ctx context.Context) string {
 	if err := request.From(ctx).Err; err != nil {

@@ -5,6 +5,10 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/portero-auth/portero/internal/platform/password/guessable"
+	"github.com/portero-auth/portero/internal/usecase/mailcode"
+	"github.com/portero-auth/portero/internal/usecase/passkey"
+
 	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/usecase/account"
 	"github.com/portero-auth/portero/internal/usecase/apps"
@@ -26,38 +30,57 @@ import (
 
 // wireUseCases builds each use case after those that it calls.
 func (a *App) wireUseCases(context.Context) error {
-	a.wireSigningIn()
+	if err := a.wireSigningIn(); err != nil {
+		return err
+	}
 	a.wireApps()
+	a.Accounts.RemoveSince = append(a.Accounts.RemoveSince, a.Passkeys.RemoveSince, a.MFA.RemoveSince, a.SSO.RemoveSince, a.Apps.RemoveSince)
 	a.wireAdministration()
 	a.wireOperations()
 	return nil
 }
 
-func (a *App) wireSigningIn() {
+func (a *App) wireSigningIn() error {
 	cfg := a.Config
+	party, err := passkey.NewParty(cfg)
+	if err != nil {
+		return err
+	}
+	lists, err := guessable.New(cfg, a.Log)
+	if err != nil {
+		return err
+	}
 	a.Feed = revocation.NewFeed(a.DB, a.Keyring, a.Clock, cfg.Tokens.FeedKeys)
 	a.Roles = &role.Service{DB: a.DB, Clock: a.Clock, Audit: a.Audit}
 	a.Sessions = &session.Service{
 		DB: a.DB, Rows: query.NewSessions(a.DB), Clock: a.Clock, Rules: a.rules, Keys: a.Keyring, Geo: a.geo,
-		Audit: a.Audit, Events: a.events, Mailer: a.mailer, RefreshesPerHour: cfg.Limits.RefreshPerHour,
+		Audit: a.Audit, Events: a.events, Mailer: a.mailer, Judge: a.judge, RefreshesPerHour: cfg.Limits.RefreshPerHour,
 	}
 	a.SignIn = &signin.Service{
 		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle, Precedence: a.precedence,
-		Judge: a.judge, Sessions: a.Sessions, Audit: a.Audit, Events: a.events,
+		Judge: a.judge, Sessions: a.Sessions, Audit: a.Audit, Events: a.events, Mailer: a.mailer,
 	}
 	a.Accounts = &account.Service{
 		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle,
-		Judge: a.judge, Sessions: a.Sessions, Links: a.links, Roles: a.Roles,
+		Judge: a.judge, Sessions: a.Sessions, Links: a.links, Roles: a.Roles, Guessable: lists,
 		Audit: a.Audit, Events: a.events, Mailer: a.mailer, ChangeEndsSessions: cfg.Passwords.ChangeEndsSessions,
+	}
+	a.MailedCodes = &mailcode.Service{
+		DB: a.DB, Clock: a.Clock, Throttle: a.throttle, Judge: a.judge, SignIn: a.SignIn, Accounts: a.Accounts, Audit: a.Audit, Mailer: a.mailer,
+	}
+	a.Passkeys = &passkey.Service{
+		DB: a.DB, Clock: a.Clock, Box: a.box, Throttle: a.throttle, Judge: a.judge, SignIn: a.SignIn, Sessions: a.Sessions,
+		Audit: a.Audit, Mailer: a.mailer, Party: party,
 	}
 	a.MFA = &mfa.Service{
 		DB: a.DB, Clock: a.Clock, Box: a.box, Throttle: a.throttle, Judge: a.judge, SignIn: a.SignIn, Sessions: a.Sessions,
-		Audit: a.Audit, Mailer: a.mailer, Issuer: cfg.Name,
+		Audit: a.Audit, Mailer: a.mailer, Passkeys: a.Passkeys, Issuer: cfg.Name,
 	}
 	a.SSO = &sso.Service{
 		DB: a.DB, Clock: a.Clock, Log: a.Log, Config: cfg, Box: a.box, Throttle: a.throttle, Judge: a.judge,
 		SignIn: a.SignIn, Sessions: a.Sessions, Accounts: a.Accounts, Audit: a.Audit, Mailer: a.mailer,
 	}
+	return nil
 }
 
 func (a *App) wireApps() {
@@ -82,7 +105,7 @@ func (a *App) wireAdministration() {
 		Accounts: a.Accounts, MFA: a.MFA, Hasher: a.hasher,
 	}
 	a.Privacy = &privacy.Service{
-		DB: a.DB, Clock: a.Clock, Log: a.Log, Judge: a.judge, Throttle: a.throttle, Audit: a.Audit, Events: a.events, Jobs: a.Outbox,
+		DB: a.DB, Clock: a.Clock, Log: a.Log, Sessions: a.Sessions, Throttle: a.throttle, Audit: a.Audit, Events: a.events, Jobs: a.Outbox,
 		UnverifiedKept: cfg.UnverifiedKept,
 	}
 	a.Sync = &usersync.Service{

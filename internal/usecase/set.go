@@ -5,6 +5,9 @@ package usecase
 import (
 	"context"
 
+	"github.com/portero-auth/portero/internal/usecase/mailcode"
+	"github.com/portero-auth/portero/internal/usecase/passkey"
+
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/usecase/account"
@@ -27,22 +30,24 @@ import (
 
 // Set is every use case of one running installation.
 type Set struct {
-	Accounts   *account.Service
-	SignIn     *signin.Service
-	Sessions   *session.Service
-	MFA        *mfa.Service
-	SSO        *sso.Service
-	Apps       *apps.Service
-	OIDC       *oidc.Service
-	Privacy    *privacy.Service
-	Audit      *audit.Log
-	Roles      *role.Service
-	Tenants    *tenant.Service
-	Reports    *report.Service
-	Import     *importer.Service
-	Sync       *usersync.Service
-	Operations *operations.Service
-	Demo       *demo.Service
+	Accounts    *account.Service
+	SignIn      *signin.Service
+	Sessions    *session.Service
+	MFA         *mfa.Service
+	Passkeys    *passkey.Service
+	MailedCodes *mailcode.Service
+	SSO         *sso.Service
+	Apps        *apps.Service
+	OIDC        *oidc.Service
+	Privacy     *privacy.Service
+	Audit       *audit.Log
+	Roles       *role.Service
+	Tenants     *tenant.Service
+	Reports     *report.Service
+	Import      *importer.Service
+	Sync        *usersync.Service
+	Operations  *operations.Service
+	Demo        *demo.Service
 
 	Keyring *token.Keyring
 	Feed    *revocation.Feed

@@ -36,7 +36,7 @@ func (s *Sender) word(m Message) (letter, error) {
 		return letter{}, fmt.Errorf("unknown kind of message %q", m.Kind)
 	}
 	l := letter{
-		Lang: m.Lang.Code(), Service: s.service, Subject: words.subject.In(m.Lang),
+		Lang: m.Lang.Code(), Service: s.service, Subject: words.subject.With(m.Token).In(m.Lang),
 		Greeting: greeting(m).In(m.Lang), Body: words.body.With(s.service).In(m.Lang),
 		Action: words.action.In(m.Lang), Advice: words.advice.In(m.Lang),
 		CopyHint: i18n.T("Si el botón no funciona, copie esta dirección en su navegador:",
@@ -44,6 +44,9 @@ func (s *Sender) word(m Message) (letter, error) {
 	}
 	if detail := text.Clean(m.Detail, maxDetailLength); detail != "" && words.detail != (i18n.Text{}) {
 		l.Detail = words.detail.In(m.Lang) + ": " + detail
+	}
+	if m.Kind == SignInCode {
+		l.Detail = m.Token
 	}
 	if m.Kind == Locked {
 		l.Body += " " + lockEnd(m.Until).In(m.Lang)
@@ -69,8 +72,12 @@ func (s *Sender) tokenPage(kind Kind) (string, bool) {
 	switch kind {
 	case Verify:
 		return s.links.VerifyURL, true
-	case Reset, Invite, ChoosePassword:
+	case Reset, Invite, ChoosePassword, EmailRestored:
 		return s.links.ResetURL, true
+	case ConfirmEmail:
+		return s.site + "/auth/confirm-email", true
+	case RevertEmail:
+		return s.site + "/auth/revert-email", true
 	default:
 		return "", false
 	}

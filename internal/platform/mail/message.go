@@ -27,6 +27,13 @@ const (
 	MFAEnabled       Kind = "mfa_enabled"
 	MFADisabled      Kind = "mfa_disabled"
 	SSOLinked        Kind = "sso_linked"
+	PasskeyAdded     Kind = "passkey_added"
+	PasskeyRemoved   Kind = "passkey_removed"
+	SignInCode       Kind = "sign_in_code"
+	NewDevice        Kind = "new_device"
+	ConfirmEmail     Kind = "confirm_email" // goes to the new address
+	RevertEmail      Kind = "revert_email"  // goes to the old address
+	EmailRestored    Kind = "email_restored"
 )
 
 // Message is the facts of one mail. It may hold a token, so it is stored only encrypted.
@@ -35,11 +42,11 @@ type Message struct {
 	To   string    `json:"to"`
 	Name string    `json:"name,omitempty"`
 	Lang i18n.Lang `json:"lang,omitempty"`
-	// Token goes into the link of Verify, Reset, Invite and ChoosePassword, which lasts ValidFor.
+	// Token goes into the link, which lasts ValidFor. For SignInCode it is the code.
 	Token    string        `json:"token,omitempty"`
 	ValidFor time.Duration `json:"valid_for,omitempty"`
 	// Until is the end of a password or of a lock. Zero means until support lifts it.
 	Until time.Time `json:"until,omitzero"`
-	// Detail is the provider for SSOLinked, the new address for EmailChanged, and otherwise the device.
+	// Detail is the provider, the passkey, the new address or the device, as the kind has it.
 	Detail string `json:"detail,omitempty"`
 }

@@ -26,6 +26,7 @@ type Sender struct {
 	from    *netmail.Address
 	domain  string // the sender's
 	links   config.Mail
+	site    string
 	relay   *relay // nil writes to folder
 	folder  string
 }
@@ -43,7 +44,7 @@ func NewSender(cfg *config.Config) (*Sender, error) {
 	}
 	from.Name, from.Address = cmp.Or(from.Name, cfg.Name), from.Address[:at]+domain
 
-	s := &Sender{service: cfg.Name, from: from, domain: domain, links: cfg.Mail, folder: folderIn(cfg.DataDir)}
+	s := &Sender{service: cfg.Name, from: from, domain: domain, links: cfg.Mail, site: cfg.PublicURL, folder: folderIn(cfg.DataDir)}
 	if cfg.Mail.SMTPURL != "" {
 		if s.relay, err = newRelay(cfg.Mail.SMTPURL, cfg.Production); err != nil {
 			return nil, fmt.Errorf("AUTH_SMTP_URL %w", err)

@@ -62,6 +62,8 @@ func TestEveryKindInBothLanguages(t *testing.T) {
 		mail.FirstLogin: login, mail.Locked: "", mail.Unlocked: login, mail.PasswordChanged: login, mail.TokenTheft: login,
 		mail.EmailChanged: "", mail.MFAEnabled: login, mail.MFADisabled: login, mail.SSOLinked: login,
 		mail.ChoosePassword: resetLink, mail.PasswordExpiring: login,
+		mail.PasskeyAdded: login, mail.PasskeyRemoved: login, mail.NewDevice: login, mail.EmailRestored: resetLink,
+		mail.ConfirmEmail: site + "/auth/confirm-email?token=" + token, mail.RevertEmail: site + "/auth/revert-email?token=" + token,
 	} {
 		for lang, hello := range map[i18n.Lang]string{"": "Hola", i18n.English: "Hello"} {
 			got := deliver(t, mail.Message{Kind: kind, To: ana, Lang: lang, Token: token}, "AUTH_NAME", "Ñandú & Co")

@@ -7,7 +7,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/i18n"
 )
 
-// wording is what one kind of message says. A %s in body is the service's name.
+// wording is what one kind of message says. A %s in body is the service's name, and one in subject a code.
 type wording struct {
 	subject i18n.Text
 	body    i18n.Text
@@ -18,6 +18,7 @@ type wording struct {
 
 var (
 	device   = i18n.T("Dispositivo", "Device")
+	passkey  = i18n.T("Llave de acceso", "Passkey")
 	signIn   = i18n.T("Iniciar sesión", "Sign in")
 	review   = i18n.T("Revisar mi cuenta", "Review my account")
 	ifNotYou = i18n.T("Si no fue usted, restablezca su contraseña ahora y contacte a soporte.",
@@ -120,6 +121,52 @@ var wordings = map[Kind]wording{
 		body: i18n.T("Su cuenta de %s quedó vinculada a un proveedor de inicio de sesión.",
 			"Your %s account was linked to a sign-in provider."),
 		detail: i18n.T("Proveedor", "Provider"), action: review, advice: ifNotYou,
+	},
+	PasskeyAdded: {
+		subject: i18n.T("Nueva llave de acceso", "A passkey was added"),
+		body: i18n.T("Su cuenta de %s tiene una llave de acceso nueva, que permite entrar sin contraseña.",
+			"Your %s account has a new passkey, which signs in without a password."),
+		detail: passkey, action: review,
+		advice: i18n.T("Si no fue usted, restablezca su contraseña ahora y quite esa llave.", "If this was not you, reset your password now and remove that passkey."),
+	},
+	PasskeyRemoved: {
+		subject: i18n.T("Se quitó una llave de acceso", "A passkey was removed"),
+		body:    i18n.T("Una llave de acceso ya no abre su cuenta de %s.", "A passkey no longer opens your %s account."),
+		detail:  passkey, action: review, advice: ifNotYou,
+	},
+	SignInCode: {
+		subject: i18n.T("%s es su código de acceso", "%s is your sign-in code"),
+		body: i18n.T("Escríbalo donde lo pidió para entrar a su cuenta de %s. Sirve una sola vez y vence en 10 minutos.",
+			"Type it where you asked for it, to sign in to your %s account. It works once and expires in 10 minutes."),
+		advice: i18n.T("No se lo diga a nadie: nunca se lo pediremos. Si usted no lo pidió, ignore este mensaje.",
+			"Tell it to nobody: we will never ask you for it. If you did not ask for it, ignore this message."),
+	},
+	NewDevice: {
+		subject: i18n.T("Inicio de sesión en un dispositivo nuevo", "Sign-in from a new device"),
+		body: i18n.T("Alguien entró a su cuenta de %s desde un dispositivo que no conocíamos.",
+			"Someone signed in to your %s account from a device that we had not seen."),
+		detail: device, action: review, advice: ifNotYou,
+	},
+	ConfirmEmail: {
+		subject: i18n.T("Confirme su nuevo correo", "Confirm your new email"),
+		body: i18n.T("Recibimos una solicitud para que una cuenta de %s pase a usar esta dirección.",
+			"We received a request for a %s account to use this address from now on."),
+		action: i18n.T("Confirmar mi correo", "Confirm my email"),
+		advice: i18n.T("Si usted no lo pidió, ignore este mensaje: nada cambiará.", "If you did not ask for this, ignore this message: nothing will change."),
+	},
+	RevertEmail: {
+		subject: i18n.T("Su cuenta usa ahora otro correo", "Your account now uses another email"),
+		body: i18n.T("Su cuenta de %s ya no usa esta dirección. Si no fue usted, deshaga el cambio: recuperará la cuenta y elegirá otra contraseña.",
+			"Your %s account no longer uses this address. If this was not you, undo the change: you get the account back and choose a new password."),
+		detail: i18n.T("Nueva dirección", "New address"), action: i18n.T("Deshacer el cambio", "Undo the change"),
+		advice: i18n.T("Si fue usted, no tiene que hacer nada.", "If it was you, there is nothing to do."),
+	},
+	EmailRestored: {
+		subject: i18n.T("Recuperó su cuenta", "You have your account back"),
+		body: i18n.T("Su cuenta de %s vuelve a usar esta dirección. Cerramos todas sus sesiones y quitamos su contraseña.",
+			"Your %s account uses this address again. We have ended all its sessions and removed its password."),
+		action: i18n.T("Elegir una contraseña nueva", "Choose a new password"),
+		advice: i18n.T("Si ya la eligió, ignore este mensaje.", "If you have chosen one already, ignore this message."),
 	},
 }
 

@@ -20,6 +20,10 @@ type Actor struct {
 	Ceiling *schema.Techo
 	// Browser is the hash of the refresh token that the caller's browser holds. A new sign-in replaces that session.
 	Browser string
+	// Device is a random name that the caller's browser keeps, by which it is known again.
+	Device string
+	// OnPage is true of a request to Portero's own pages.
+	OnPage bool
 	// Operator is "user@host" for authctl. Whoever can open the database can do
 	// anything to it, so an operator has every permission.
 	Operator string
@@ -65,7 +69,7 @@ func (a Actor) SignedIn() bool { return a.Account != uuid.Nil }
 
 // Anonymous is the caller with nothing proved: where they call from, and no more.
 func (a Actor) Anonymous() Actor {
-	return Actor{Browser: a.Browser, IP: a.IP, UserAgent: a.UserAgent, Subdomain: a.Subdomain, Lang: a.Lang}
+	return Actor{Browser: a.Browser, Device: a.Device, OnPage: a.OnPage, IP: a.IP, UserAgent: a.UserAgent, Subdomain: a.Subdomain, Lang: a.Lang}
 }
 
 // Address is the caller's IP address, or empty when it did not come over the network.

@@ -44,4 +44,10 @@ const (
 	AdministrativeAccess = logautenticacion.TipoEventoACCESO_ADMINISTRATIVO
 	AppAuthorization     = logautenticacion.TipoEventoAUTORIZACION_APP
 	AppWithdrawal        = logautenticacion.TipoEventoRETIRO_APP
+	PasskeyAdded         = logautenticacion.TipoEventoALTA_PASSKEY
+	PasskeyRemoved       = logautenticacion.TipoEventoBAJA_PASSKEY
+	CodeRequest          = logautenticacion.TipoEventoSOLICITUD_CODIGO
+	EmailChangeRequest   = logautenticacion.TipoEventoSOLICITUD_CAMBIO_EMAIL
+	EmailChange          = logautenticacion.TipoEventoCAMBIO_EMAIL
+	EmailRevert          = logautenticacion.TipoEventoREVERSION_EMAIL
 )

@@ -29,6 +29,7 @@ const (
 	SecondFactor   = desafio.TipoMFA
 	Enrolment      = desafio.TipoALTA_MFA
 	SSOCode        = desafio.TipoCODIGO_SSO
+	MailedCode     = desafio.TipoCODIGO_EMAIL
 )
 
 var lifetimes = map[Kind]time.Duration{
@@ -36,6 +37,7 @@ var lifetimes = map[Kind]time.Duration{
 	SecondFactor:   5 * time.Minute,
 	Enrolment:      10 * time.Minute,
 	SSOCode:        time.Minute,
+	MailedCode:     10 * time.Minute,
 }
 
 // Progress is what a sign-in has established so far.
@@ -51,7 +53,7 @@ type Progress struct {
 	Ceiling *schema.Techo `json:"ceiling,omitempty"`
 	// WantsFactor demands a second factor that neither the account nor its tenant would.
 	WantsFactor bool `json:"wants_factor,omitempty"`
-	// Binding ties an SSO code to the app that asked for it.
+	// Binding ties an SSO code to the app that asked for it, and a mailed code to its request.
 	Binding string `json:"binding,omitempty"`
 }
 
@@ -61,22 +63,28 @@ type Challenge struct {
 	Account uuid.UUID
 	Progress
 
-	hash string
+	hash   string
+	misses int32
 }
 
 // Issue stores a challenge and returns its token.
 func Issue(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, kind Kind, progress Progress, now time.Time) (string, error) {
+	plain, _ := token.NewOpaque()
+	return plain, Store(ctx, tx, plain, account, kind, progress, now)
+}
+
+// Store is Issue with a token that the caller has made.
+func Store(ctx context.Context, tx *database.Tx, plain string, account *ent.CuentaUsuario, kind Kind, progress Progress, now time.Time) error {
 	encoded, err := json.Marshal(progress)
 	if err != nil {
-		return "", err
+		return err
 	}
-	plain, hash := token.NewOpaque()
-	err = tx.Desafio.Create().SetID(hash).SetCuentaUsuarioID(account.ID).SetTipo(kind).SetDatos(encoded).
+	err = tx.Desafio.Create().SetID(token.Hash(plain)).SetCuentaUsuarioID(account.ID).SetTipo(kind).SetDatos(encoded).
 		SetVersionCredencial(account.VersionCredencial).SetFechaExpiracion(now.Add(lifetimes[kind])).Exec(ctx)
 	if err != nil {
-		return "", fmt.Errorf("store the challenge: %w", err)
+		return fmt.Errorf("store the challenge: %w", err)
 	}
-	return plain, nil
+	return nil
 }
 
 // Find returns the live challenge of one of these kinds that a token names, or Unauthenticated.
@@ -93,7 +101,7 @@ func Find(ctx context.Context, db *ent.Client, plain string, now time.Time, kind
 	if account := row.Edges.Cuenta; account == nil || account.VersionCredencial != row.VersionCredencial {
 		return Challenge{}, gone()
 	}
-	found := Challenge{Kind: row.Tipo, Account: row.CuentaUsuarioID, hash: row.ID}
+	found := Challenge{Kind: row.Tipo, Account: row.CuentaUsuarioID, hash: row.ID, misses: row.Intentos}
 	return found, json.Unmarshal(row.Datos, &found.Progress)
 }
 
@@ -104,6 +112,14 @@ func (c Challenge) Spend(ctx context.Context, tx *database.Tx) error {
 		return gone()
 	}
 	return err
+}
+
+// Miss counts a wrong guess at a challenge that was found with its account held. The last one allowed spends it.
+func (c Challenge) Miss(ctx context.Context, tx *database.Tx, allowed int32) error {
+	if c.misses+1 >= allowed {
+		return c.Spend(ctx, tx)
+	}
+	return tx.Desafio.Update().Where(desafio.ID(c.hash)).AddIntentos(1).Exec(ctx)
 }
 
 // Void drops the pending challenges of these accounts.

@@ -31,6 +31,8 @@ type Kind = tokenrecuperacion.TipoToken
 const (
 	Verification = tokenrecuperacion.TipoTokenVERIFICACION_EMAIL
 	Reset        = tokenrecuperacion.TipoTokenRECUPERACION_PASSWORD
+	EmailChange  = tokenrecuperacion.TipoTokenCAMBIO_EMAIL
+	EmailRevert  = tokenrecuperacion.TipoTokenREVERSION_EMAIL
 )
 
 // invitationTTL is longer than a reset's: nobody is waiting for an invitation.
@@ -66,14 +68,19 @@ func (s *Sender) Issue(ctx context.Context, tx *database.Tx, by actor.Actor, acc
 	if err := Void(ctx, tx, account.ID, kind); err != nil {
 		return "", err
 	}
-	plain, hash := token.NewOpaque()
-	now := s.Clock.Now()
-	err = tx.TokenRecuperacion.Create().SetCuentaUsuarioID(account.ID).SetTipoToken(kind).SetTokenHash(hash).
-		SetFechaCreacion(now).SetFechaExpiracion(now.Add(ttl)).SetNillableIPSolicitud(text.OrNil(by.Address())).Exec(ctx)
-	if err != nil {
+	plain, row := s.create(tx, by, account.ID, kind, ttl)
+	if err := row.Exec(ctx); err != nil {
 		return "", fmt.Errorf("store the mailed token: %w", err)
 	}
 	return plain, s.Mailer.Send(ctx, tx, account, mail.Message{Kind: purpose, Token: plain, ValidFor: ttl})
+}
+
+// create makes a token, and its row for the caller to add to and store.
+func (s *Sender) create(tx *database.Tx, by actor.Actor, account uuid.UUID, kind Kind, ttl time.Duration) (string, *ent.TokenRecuperacionCreate) {
+	plain, hash := token.NewOpaque()
+	now := s.Clock.Now()
+	return plain, tx.TokenRecuperacion.Create().SetCuentaUsuarioID(account).SetTipoToken(kind).SetTokenHash(hash).
+		SetFechaCreacion(now).SetFechaExpiracion(now.Add(ttl)).SetNillableIPSolicitud(text.OrNil(by.Address()))
 }
 
 // Void invalidates an account's pending tokens of these kinds.

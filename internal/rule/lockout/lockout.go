@@ -56,6 +56,15 @@ func (j *Judge) Gate(ctx context.Context, tx *database.Tx, by actor.Actor, attem
 	return j.Lift(ctx, tx, actor.Actor{}, account, "Bloqueo cumplido")
 }
 
+// GateUnguessable is Gate for a proof that nobody can guess, such as a passkey. A progressive lock is there
+// to stop guessing, and any stranger can cause one, so it lets such a proof by and stays in place.
+func (j *Judge) GateUnguessable(ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry) error {
+	if account := attempt.Account; account.MotivoBloqueo == cuentausuario.MotivoBloqueoINTENTOS && person.Locked(account, j.Clock.Now()) {
+		return nil
+	}
+	return j.Gate(ctx, tx, by, attempt)
+}
+
 // Wrong counts a wrong guess that passed the Gate, and returns the refusal, which commits tx.
 func (j *Judge) Wrong(ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry) error {
 	account := attempt.Account

@@ -9,8 +9,10 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/tokenrecuperacion"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 )
 
@@ -36,7 +38,7 @@ type New struct {
 
 // Create inserts an account, and its customer or employee if there is none yet.
 func Create(ctx context.Context, tx *database.Tx, in New, now time.Time) (*ent.CuentaUsuario, error) {
-	if err := CheckFree(ctx, tx.Client, in.Tenant.ID, in.Profile, uuid.Nil); err != nil {
+	if err := CheckFree(ctx, tx.Client, in.Tenant.ID, in.Profile, uuid.Nil, now); err != nil {
 		return nil, err
 	}
 	created, err := CreateMany(ctx, tx, in.Tenant, []New{in}, now)
@@ -46,11 +48,15 @@ func Create(ctx context.Context, tx *database.Tx, in New, now time.Time) (*ent.C
 	return created[0], nil
 }
 
-// CheckFree refuses an email or a nombre_usuario that an account other than except has.
+// CheckFree refuses an email or a nombre_usuario that an account other than except has, or may yet go back to.
 // The unique constraints have the last word; asking first leaves the transaction usable.
-func CheckFree(ctx context.Context, db *ent.Client, tenant int, profile Profile, except uuid.UUID) error {
+func CheckFree(ctx context.Context, db *ent.Client, tenant int, profile Profile, except uuid.UUID, now time.Time) error {
 	others := db.CuentaUsuario.Query().Where(cuentausuario.IDNEQ(except))
 	taken, err := others.Clone().Where(WithEmail(profile.Email)).Exist(ctx)
+	// In this order: a change of email that commits in between is then seen by one of the two.
+	if !taken && err == nil {
+		taken, err = Reserved(db, now, text.EmailSpellings(profile.Email)...).Where(tokenrecuperacion.CuentaUsuarioIDNEQ(except)).Exist(ctx)
+	}
 	if taken {
 		return fault.New(fault.EmailAlreadyExists)
 	}

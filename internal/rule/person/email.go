@@ -1,10 +1,14 @@
 package person
 
 import (
+	"time"
+
 	entsql "entgo.io/ent/dialect/sql"
 
+	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/predicate"
+	"github.com/portero-auth/portero/ent/tokenrecuperacion"
 	"github.com/portero-auth/portero/internal/base/text"
 )
 
@@ -24,4 +28,11 @@ func WithEmail(email string) predicate.CuentaUsuario {
 			b.WriteString(") ORDER BY email = ").Arg(email).WriteString(" DESC, email LIMIT 1)")
 		}))
 	}
+}
+
+// Reserved finds the live links that would undo a change from one of these addresses. Nobody else may take such an address.
+func Reserved(db *ent.Client, now time.Time, emails ...string) *ent.TokenRecuperacionQuery {
+	return db.TokenRecuperacion.Query().Where(
+		tokenrecuperacion.EmailIn(emails...), tokenrecuperacion.TipoTokenEQ(tokenrecuperacion.TipoTokenREVERSION_EMAIL),
+		tokenrecuperacion.EstadoEQ(tokenrecuperacion.EstadoPENDIENTE), tokenrecuperacion.FechaExpiracionGT(now))
 }

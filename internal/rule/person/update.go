@@ -15,7 +15,7 @@ import (
 
 // SaveProfile stores a checked profile for an account held by Lock.
 func SaveProfile(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, profile Profile, now time.Time) error {
-	if err := CheckFree(ctx, tx.Client, account.OrganizacionID, profile, account.ID); err != nil {
+	if err := CheckFree(ctx, tx.Client, account.OrganizacionID, profile, account.ID, now); err != nil {
 		return err
 	}
 	update := tx.CuentaUsuario.Update().Where(cuentausuario.ID(account.ID)).

@@ -18,10 +18,15 @@ type Rules struct{ Base config.Policy }
 
 // For returns the policy of an account that was loaded with its tenant.
 func (r Rules) For(account *ent.CuentaUsuario) (config.Policy, error) {
-	rules, err := r.Base.With(account.Edges.Organizacion.Politica)
+	return r.Of(account.Edges.Organizacion)
+}
+
+// Of returns a tenant's policy.
+func (r Rules) Of(tenant *ent.Organizacion) (config.Policy, error) {
+	rules, err := r.Base.With(tenant.Politica)
 	if err != nil {
 		// Not wrapped: the fault is the operator's, and must not read as the caller's.
-		return config.Policy{}, fmt.Errorf("tenant %d has a bad policy: %s", account.OrganizacionID, err.Error())
+		return config.Policy{}, fmt.Errorf("tenant %d has a bad policy: %s", tenant.ID, err.Error())
 	}
 	return rules, nil
 }

@@ -36,6 +36,13 @@ func (b *Browser) Await(text string) *Browser {
 	return b
 }
 
+// AwaitVisible is Await for an element.
+func (b *Browser) AwaitVisible(selector string) *Browser {
+	b.tb.Helper()
+	b.until("wait for "+selector, fmt.Sprintf("!!document.querySelector(%q)?.checkVisibility()", selector))
+	return b
+}
+
 // until waits for a page that has loaded, and of which a JavaScript expression is true.
 func (b *Browser) until(what, condition string) {
 	b.tb.Helper()

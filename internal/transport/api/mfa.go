@@ -77,7 +77,7 @@ func (a *API) mountMFA() {
 	}, a.newRecoveryCodes)
 	handle(a, route{
 		id: "resetMFA", pattern: "DELETE /auth/accounts/{account_id}/mfa", tag: tagMFA, staff: true, summary: "Reset someone's second factor",
-		details: "Needs EDITAR_CUENTA. Ends the account's sessions.",
+		details: "Needs EDITAR_CUENTA. Removes its passkeys too, and ends its sessions.",
 	}, a.resetMFA)
 }
 

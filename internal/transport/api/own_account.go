@@ -12,7 +12,7 @@ const tagOwnAccount = "My account"
 
 // ProfileRequest changes the fields that it holds. An empty string clears an optional one.
 type ProfileRequest struct {
-	Email    *string `json:"email,omitempty" doc:"Only staff with EDITAR_CUENTA can change it, and not their own."`
+	Email    *string `json:"email,omitempty" doc:"Only staff with EDITAR_CUENTA can change it, and not their own. A customer uses POST /auth/me/email."`
 	Name     *string `json:"nombre,omitempty"`
 	Surname  *string `json:"apellido,omitempty"`
 	Phone    *string `json:"telefono,omitempty"`

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -12,7 +13,7 @@ const privacyTimeout = time.Minute
 
 // ErasureRequest confirms an erasure.
 type ErasureRequest struct {
-	Password string `json:"password" doc:"A wrong one counts towards a lock."`
+	Password string `json:"password,omitempty" doc:"A wrong one counts towards a lock. Someone who has none must have signed in within 10 minutes."`
 }
 
 type exportResponse struct {
@@ -36,6 +37,6 @@ func (a *API) exportOwnData(ctx context.Context, c *call, _ *none) (*exportRespo
 	return &exportResponse{Disposition: `attachment; filename="personal-data.json"`, Body: data}, err
 }
 
-func (a *API) eraseOwnAccount(ctx context.Context, c *call, in *body[ErasureRequest]) (*none, error) {
-	return &none{}, a.Privacy.EraseOwn(ctx, c.actor(), in.Body.Password)
+func (a *API) eraseOwnAccount(ctx context.Context, c *call, in *body[*ErasureRequest]) (*none, error) {
+	return &none{}, a.Privacy.EraseOwn(ctx, c.actor(), cmp.Or(in.Body, &ErasureRequest{}).Password)
 }

@@ -16,14 +16,23 @@ const tagSignIn = "Signing in"
 
 // LoginRequest is a login by password.
 type LoginRequest struct {
-	Email      string `json:"email,omitempty" doc:"Required, unless nombre_usuario is given." example:"ana@example.com"`
-	Username   string `json:"nombre_usuario,omitempty"`
-	Password   string `json:"password"`
-	Tenant     string `json:"organizacion,omitempty" doc:"The code of the tenant in which to look nombre_usuario up."`
+	Email    string `json:"email,omitempty" doc:"Required, unless nombre_usuario is given." example:"ana@example.com"`
+	Username string `json:"nombre_usuario,omitempty"`
+	Password string `json:"password"`
+	Tenant   string `json:"organizacion,omitempty" doc:"The code of the tenant in which to look nombre_usuario up."`
+	SessionOptions
+}
+
+// SessionOptions are what any login may say of the session that it opens.
+type SessionOptions struct {
 	UseCookie  bool   `json:"use_cookie,omitempty" doc:"Put the refresh token in an HttpOnly cookie instead of the body."`
 	ClientType string `json:"client_type,omitempty" enum:"web,mobile,desktop"`
 	DeviceName string `json:"device_name,omitempty" doc:"By default, a name made from the User-Agent."`
 	DeviceID   string `json:"device_id,omitempty"`
+}
+
+func (o SessionOptions) device() device.Device {
+	return device.Device{Type: o.ClientType, Name: o.DeviceName, ID: o.DeviceID}
 }
 
 // RefreshRequest names a session by its refresh token.
@@ -66,7 +75,7 @@ func (a *API) login(ctx context.Context, c *call, in *body[LoginRequest]) (*body
 	return a.signIn(c, form.UseCookie, func() (session.Tokens, error) {
 		return a.SignIn.Login(ctx, c.actor(), signin.Credentials{
 			Login: cmp.Or(form.Email, form.Username), Password: form.Password, Tenant: form.Tenant,
-			Device: device.Device{Type: form.ClientType, Name: form.DeviceName, ID: form.DeviceID},
+			Device: form.device(),
 		})
 	})
 }

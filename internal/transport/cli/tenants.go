@@ -29,13 +29,14 @@ func withTenantFlags(command *cobra.Command) []string {
 	flags.String("plan", "", strings.Join(tenant.Plans, ", "))
 	flags.String("require-mfa", "", "who must have a second factor: "+strings.Join(tenant.MFAScopes, ", "))
 	flags.Bool("sync", false, "let it sync with other installations (--sync=false stops it)")
+	flags.Bool("email-login", false, "let its customers sign in with a mailed code (--email-login=false stops it)")
 	flags.StringArray("policy", nil, "override a setting, as NAME=VALUE; NAME= removes the override (repeatable)")
 
 	command.Long = command.Short + ". --policy takes these settings:\n"
 	for _, setting := range config.PolicySettings() {
 		command.Long += "\n  " + setting.Name
 	}
-	return []string{"subdomain", "name", "trade-name", "installation", "state", "plan", "require-mfa", "sync", "policy"}
+	return []string{"subdomain", "name", "trade-name", "installation", "state", "plan", "require-mfa", "sync", "email-login", "policy"}
 }
 
 func tenantEdit(c *call) (tenant.TenantEdit, error) {
@@ -44,7 +45,7 @@ func tenantEdit(c *call) (tenant.TenantEdit, error) {
 	edit := tenant.TenantEdit{
 		Subdomain: text("subdomain"), Name: text("name"), TradeName: text("trade-name"), Installation: text("installation"),
 		State: text("state"), Plan: text("plan"), RequireMFA: text("require-mfa"),
-		SyncEnabled: ifGiven(c, "sync", flags.GetBool), Policy: config.Overrides{},
+		SyncEnabled: ifGiven(c, "sync", flags.GetBool), EmailLogin: ifGiven(c, "email-login", flags.GetBool), Policy: config.Overrides{},
 	}
 	settings, err := flags.GetStringArray("policy")
 	for _, setting := range settings {
@@ -132,7 +133,7 @@ func (b Backend) tenantsShowCommand() *cobra.Command {
 			rows := [][]string{
 				{"Id", strconv.Itoa(t.ID)}, {"Code", t.Code}, {"Subdomain", t.Subdomain}, {"Name", t.Name}, {"Trade name", orEmpty(t.TradeName)},
 				{"State", t.State}, {"Plan", t.Plan}, {"Installation", t.Installation}, {"Requires MFA of", t.RequireMFA},
-				{"Sync", strconv.FormatBool(t.SyncEnabled)}, {"Last sync", formatTime(t.LastSync)},
+				{"Email login", strconv.FormatBool(t.EmailLogin)}, {"Sync", strconv.FormatBool(t.SyncEnabled)}, {"Last sync", formatTime(t.LastSync)},
 				{"Last login", cmp.Or(formatTime(t.LastAccess), "never")}, {"Created", formatTime(&t.CreatedAt)},
 			}
 			for _, name := range slices.Sorted(maps.Keys(t.Policy)) {

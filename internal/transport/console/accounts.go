@@ -3,6 +3,8 @@ package console
 import (
 	"github.com/google/uuid"
 
+	"github.com/portero-auth/portero/internal/usecase/passkey"
+
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -54,6 +56,7 @@ type userPage struct {
 	Grants    []role.Assignment
 	Grantable []option
 	Activity  []audit.Item
+	Passkeys  []passkey.Passkey
 }
 
 func showUser(p *page, user report.User) error {
@@ -70,12 +73,15 @@ func showUser(p *page, user report.User) error {
 	if shown.Activity, err = p.Site.Audit.Activity(p.Context(), p.Actor(), user.ID, audit.Window{Limit: latestEvents, SkipRoutine: true}); err != nil {
 		return err
 	}
+	if shown.Passkeys, err = p.Site.Passkeys.List(p.Context(), p.Actor(), user.ID); err != nil {
+		return err
+	}
 	if user.Kind == employee && p.viewer.Can(access.ManageRoles) {
 		if shown.Grantable, err = grantable(p, user.Tenant.Code); err != nil {
 			return err
 		}
 	}
-	state := standing{User: user, own: user.ID == p.Identity.Account, signedIn: sessions.Active > 0}
+	state := standing{User: user, own: user.ID == p.Identity.Account, signedIn: sessions.Active > 0, hasPasskey: len(shown.Passkeys) > 0}
 	for _, act := range acts {
 		if p.viewer.Can(act.permission) && act.suits(state) {
 			shown.Acts = append(shown.Acts, act)

@@ -25,7 +25,7 @@ type act struct {
 // standing is what decides which acts make sense.
 type standing struct {
 	report.User
-	own, signedIn bool
+	own, signedIn, hasPasskey bool
 }
 
 var acts = []act{
@@ -57,9 +57,9 @@ var acts = []act{
 		Name: "reset-mfa", Verb: i18n.T("Restablecer el segundo factor", "Reset second factor"),
 		news: i18n.T("Segundo factor restablecido.", "Second factor reset."),
 		Consequence: i18n.T(
-			"Se borran su autenticador y sus códigos de recuperación, y se cierran sus sesiones. Compruebe antes quién lo pide.",
-			"Their authenticator and recovery codes are removed, and their sessions end. First make sure of who is asking."),
-		permission: access.EditAccounts, suits: func(s standing) bool { return s.MFA && !s.own },
+			"Se borran su autenticador, sus códigos de recuperación y sus llaves de acceso, y se cierran sus sesiones. Compruebe antes quién lo pide.",
+			"Their authenticator, recovery codes and passkeys are removed, and their sessions end. First make sure of who is asking."),
+		permission: access.EditAccounts, suits: func(s standing) bool { return (s.MFA || s.hasPasskey) && !s.own },
 		do: func(p *page, id uuid.UUID) error { return p.Site.MFA.Reset(p.Context(), p.Actor(), id) },
 	},
 	{

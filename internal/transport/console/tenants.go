@@ -62,6 +62,7 @@ func postedTenant(p *page) tenant.TenantEdit {
 		Subdomain: new(p.Form("subdominio")), Name: new(p.Form("razon_social")), TradeName: new(p.Form("nombre_comercial")),
 		Installation: new(p.Form("tipo_instalacion")), State: new(p.Form("estado_suscripcion")), Plan: new(p.Form("plan_suscripcion")),
 		RequireMFA: new(p.Form("mfa_requerido")), SyncEnabled: new(p.checked("sincronizacion_habilitada")), Policy: config.Overrides{},
+		EmailLogin: new(p.checked("login_por_email")),
 	}
 	for _, setting := range config.PolicySettings() {
 		edit.Policy[setting.Name] = p.Form("politica." + setting.Name)

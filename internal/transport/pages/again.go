@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"slices"
 
+	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/transport/server/request"
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
@@ -41,4 +42,14 @@ func (f *Frame) SignInAgain() string {
 		return ""
 	}
 	return Detour("/login", f.Path, "", AsSame)
+}
+
+// signInAgain answers the refusal of a sign-in that is too old with the way to a new one, and back. It returns any other error.
+func (p *Page) signInAgain(err error, back string) error {
+	refusal, _ := fault.As(err)
+	if !session.IsStale(err) {
+		return err
+	}
+	p.Warn(refusal.Message.In(p.Actor().Lang))
+	return p.Redirect(Detour("/login", back, "", AsSame))
 }

@@ -3,6 +3,7 @@ package pages
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/portero-auth/portero/internal/base/fault"
@@ -16,6 +17,8 @@ var ErrSignedOut = fault.New(fault.Unauthenticated)
 
 // stepLifetime outlasts every challenge, whose own expiry is the one that counts.
 const stepLifetime = 15 * time.Minute
+
+const deviceLifetime = 365 * 24 * time.Hour
 
 // Session returns who is signed in on this browser, or ErrSignedOut. It leaves the actor anonymous.
 func (p *Page) Session() (session.Identity, error) {
@@ -50,6 +53,7 @@ func (p *Page) SetSession(tokens session.Tokens) {
 	}
 	p.ClearCookie(stepCookie)
 	p.SetCookie(sessionCookie, p.Site.seal(sessionCookie, tokens.Refresh), tokens.RefreshTTL)
+	p.SetCookie(deviceCookie, p.Actor().Device, deviceLifetime)
 }
 
 // ClearSession makes this browser forget its session.
@@ -57,6 +61,7 @@ func (p *Page) ClearSession() {
 	p.ClearCookie(sessionCookie)
 	keptEnrolment.drop(p)
 	keptRecoveryCodes.drop(p)
+	keptReview.drop(p)
 }
 
 // Continue takes the result of any way of signing in to where it leads: next (or /account)
@@ -75,7 +80,10 @@ func (p *Page) advance(tokens session.Tokens, err error, next string) (string, e
 	next = SafeNext(next)
 	if err == nil {
 		p.SetSession(tokens)
-		return cmp.Or(next, "/account"), nil
+		if next = cmp.Or(next, "/account"); slices.Contains(tokens.Claims.Methods, session.MethodPassword) {
+			return p.afterPassword(tokens, next)
+		}
+		return next, nil
 	}
 	refusal, refused := fault.As(err)
 	if !refused || refusal.Token == "" {

@@ -18,6 +18,7 @@ const (
 	stepCookie    = "portero_step"
 	csrfCookie    = "portero_csrf"
 	noticeCookie  = "portero_notice"
+	deviceCookie  = "portero_device"
 
 	csrfField = "csrf_token"
 	// shownToField names the account that a private form was made for, since another tab may have changed it.

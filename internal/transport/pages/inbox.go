@@ -17,10 +17,14 @@ var (
 	keptEmail = kept[string]{cookie: "portero_email", lifetime: time.Minute}
 )
 
+// postedEmail is the form's email, fit to be shown.
+func (p *Page) postedEmail() string {
+	return text.Clean(strings.TrimSpace(p.Form("email")), text.MaxEmailLength)
+}
+
 // toInbox tells someone to look for a mail at the address that they posted.
 func (p *Page) toInbox(spanish, english string) error {
-	email := text.Clean(strings.TrimSpace(p.Form("email")), text.MaxEmailLength)
-	p.Notify(translator(p.Actor().Lang)(spanish, english, email))
+	p.Notify(translator(p.Actor().Lang)(spanish, english, p.postedEmail()))
 	if login := p.onward("/login"); login != "/login" {
 		if err := keptLogin.put(p, "", login); err != nil {
 			return err

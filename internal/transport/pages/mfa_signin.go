@@ -1,12 +1,16 @@
 package pages
 
 import (
+	"cmp"
+	"encoding/json"
+
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/rule/challenge"
+	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
 var (
-	codeView      = NewView[struct{}](files, "templates/mfa_code.html", "templates/mfa_parts.html")
+	codeView      = NewView[secondStepPage](files, "templates/mfa_code.html", "templates/mfa_parts.html", "templates/passkey_parts.html")
 	mustEnrolView = NewView[struct{}](files, "templates/mfa_required.html")
 )
 
@@ -20,16 +24,46 @@ func (s *Site) awaiting(step challenge.Kind, show Handler) Handler {
 	}
 }
 
+// secondStepPage says what the account can give as its second factor.
+type secondStepPage struct {
+	Code bool
+	// Passkey is the options for the script, as JSON.
+	Passkey string
+}
+
+func (s *Site) showSecondStep(p *Page, refusal error) (err error) {
+	var page secondStepPage
+	if page.Code, err = s.MFA.AwaitsCode(p.Context(), p.Cookie(stepCookie)); err != nil {
+		return p.startOver(err)
+	}
+	if options, err := s.Passkeys.BeginSignIn(p.Context(), p.Cookie(stepCookie)); err == nil {
+		encoded, _ := json.Marshal(options) // it holds only text and numbers
+		page.Passkey = string(encoded)
+	} else if !page.Code {
+		refusal = cmp.Or(refusal, err)
+	}
+	if refusal != nil {
+		return codeView.Refuse(p, refusal, page)
+	}
+	return codeView.Show(p, page)
+}
+
 func (s *Site) loginWithCode(p *Page) error {
+	return s.secondStep(p, func(mfaToken string) (session.Tokens, error) {
+		return s.MFA.Login(p.Context(), p.Actor(), mfaToken, p.Form("code"))
+	})
+}
+
+func (s *Site) secondStep(p *Page, prove func(mfaToken string) (session.Tokens, error)) error {
 	if p.Cookie(stepCookie) == "" {
 		return p.startOver(ErrSignedOut)
 	}
-	tokens, err := s.MFA.Login(p.Context(), p.Actor(), p.Cookie(stepCookie), p.Form("code"))
+	tokens, err := prove(p.Cookie(stepCookie))
 	switch err = p.Continue(tokens, err, p.Next()); {
 	case err == nil:
 		return nil
 	case worthAnotherTry(err):
-		return codeView.Refuse(p, err, struct{}{})
+		return s.showSecondStep(p, err)
 	}
 	return p.startOver(err)
 }

@@ -52,6 +52,9 @@ var (
 )
 
 func (s *Site) showAccount(p *Page) (err error) {
+	if next, due := keptReview.get(p, p.refreshToken()); due {
+		return p.Redirect(withNext(reviewPath, next))
+	}
 	var page accountPage
 	ctx, by := p.Context(), p.Actor()
 	if page.Profile, err = s.Accounts.Profile(ctx, by, by.Account); err != nil {
@@ -70,12 +73,8 @@ func (s *Site) showAccount(p *Page) (err error) {
 	if page.Activity, err = s.Audit.Activity(ctx, by, by.Account, audit.Window{Limit: recentActivity, SkipRoutine: true}); err != nil {
 		return err
 	}
-	for _, render := range s.AccountSections {
-		section, err := render(p)
-		if err != nil {
-			return err
-		}
-		page.Sections = append(page.Sections, section)
+	if page.Sections, err = s.sections(p); err != nil {
+		return err
 	}
 	if s.AccountLinks != nil {
 		if page.Links, err = s.AccountLinks(p); err != nil {
@@ -83,6 +82,17 @@ func (s *Site) showAccount(p *Page) (err error) {
 		}
 	}
 	return accountView.Show(p, page)
+}
+
+func (s *Site) sections(p *Page) (sections []Section, err error) {
+	for _, render := range s.AccountSections {
+		section, err := render(p)
+		if err != nil {
+			return nil, err
+		}
+		sections = append(sections, section)
+	}
+	return sections, nil
 }
 
 func (s *Site) showActivity(p *Page) (err error) {

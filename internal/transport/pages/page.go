@@ -78,4 +78,4 @@ func withNext(path, next string) string {
 }
 
 // securityPolicy allows this site's own files and nothing inline.
-const securityPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'"
+const securityPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; frame-ancestors 'none'"

@@ -38,12 +38,19 @@ func (s *Site) Mount(document *huma.OpenAPI) {
 	s.Private("POST /account/sessions/:id/end", s.endSession)
 	s.Private("POST /account/logout-everywhere", s.logoutEverywhere)
 
+	s.Private("GET "+reviewPath, s.showReview)
+	s.Private("POST "+reviewPath, s.finishReview)
+
+	s.mountOwnData()
+	s.mountEmailChange()
+	s.mountMailedCodes()
+	s.mountPasskeys()
 	s.mountSecondFactor()
 	s.mountSSO()
 }
 
 func (s *Site) mountSecondFactor() {
-	s.Public("GET /login/mfa", s.awaiting(challenge.SecondFactor, codeView.blank))
+	s.Public("GET /login/mfa", func(p *Page) error { return s.showSecondStep(p, nil) })
 	s.Public("POST /login/mfa", s.loginWithCode)
 	s.Public("GET /login/enrol", s.awaiting(challenge.Enrolment, mustEnrolView.blank))
 	s.Public("POST /login/enrol", s.beginAtSignIn)

@@ -17,14 +17,14 @@ func (s *Site) endSession(p *Page) error {
 	case fault.Is(err, fault.NotFound):
 		p.Warn(p.T("Esa sesión ya no existe.", "That session no longer exists."))
 	default:
-		return err
+		return p.signInAgain(err, "/account")
 	}
 	return p.Redirect("/account")
 }
 
 func (s *Site) logoutEverywhere(p *Page) error {
 	if _, err := s.Sessions.RevokeOwn(p.Context(), p.Actor()); err != nil {
-		return err
+		return p.signInAgain(err, "/account")
 	}
 	p.ClearSession()
 	p.Notify(p.T("Se cerró la sesión en todos sus dispositivos.", "You have been signed out everywhere."))

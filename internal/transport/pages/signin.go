@@ -6,6 +6,7 @@ import (
 
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/usecase/account"
+	"github.com/portero-auth/portero/internal/usecase/session"
 	"github.com/portero-auth/portero/internal/usecase/signin"
 )
 
@@ -13,7 +14,7 @@ import (
 const tenantParameter = "organizacion"
 
 var (
-	loginView        = NewView[[]Link](files, "templates/login.html")
+	loginView        = NewView[loginPage](files, "templates/login.html", "templates/passkey_parts.html")
 	forcedChangeView = NewView[string](files, "templates/forced_change.html")
 )
 
@@ -38,31 +39,41 @@ func (s *Site) showLogin(p *Page) error {
 	case p.again() != AsOther:
 		p.Identity = identity
 	}
-	buttons, err := s.loginButtons(p)
+	ways, err := s.otherWays(p)
 	if err != nil {
 		return err
 	}
 	p.recallEmail()
-	return loginView.Show(p, buttons)
+	return loginView.Show(p, ways)
 }
 
-func (s *Site) loginButtons(p *Page) ([]Link, error) {
-	if s.LoginButtons == nil {
-		return nil, nil
+// loginPage is the ways in beside a password and a passkey.
+type loginPage struct {
+	Buttons    []Link
+	MailedCode bool
+}
+
+func (s *Site) otherWays(p *Page) (page loginPage, err error) {
+	if page.MailedCode, err = s.MailedCodes.Offered(p.Context(), p.Actor(), p.Query(tenantParameter)); err == nil && s.LoginButtons != nil {
+		page.Buttons, err = s.LoginButtons(p, p.Next())
 	}
-	return s.LoginButtons(p, p.Next())
+	return page, err
 }
 
 func (s *Site) login(p *Page) error {
 	tokens, err := s.SignIn.Login(p.Context(), p.Actor(), signin.Credentials{
 		Login: p.Form("email"), Password: p.Form("password"), Tenant: p.Query(tenantParameter),
 	})
+	return s.continueOrRefuseLogin(p, tokens, err)
+}
+
+func (s *Site) continueOrRefuseLogin(p *Page, tokens session.Tokens, err error) error {
 	if err = p.Continue(tokens, err, p.Next()); err == nil {
 		return nil
 	}
 	// Why the sign-in failed matters more than why the buttons are missing.
-	buttons, _ := s.loginButtons(p)
-	return loginView.Refuse(p, err, buttons)
+	ways, _ := s.otherWays(p)
+	return loginView.Refuse(p, err, ways)
 }
 
 func (s *Site) showForcedChange(p *Page) error {

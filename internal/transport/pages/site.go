@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/gin-gonic/gin"
+	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/base/clock"
@@ -111,6 +112,10 @@ func (s *Site) page(c *gin.Context) *Page {
 	// With no-referrer, browsers would also hide the Origin of the pages' own forms.
 	c.Header("Referrer-Policy", "strict-origin")
 	p := &Page{Site: s, Gin: c, info: request.From(c.Request.Context())}
+	// A browser is given its name to keep only when it signs in.
+	if p.info.Actor.OnPage, p.info.Actor.Device = true, p.Cookie(deviceCookie); !token.WellFormed(p.info.Actor.Device) {
+		p.info.Actor.Device = uuid.NewString()
+	}
 	if held := p.refreshToken(); held != "" {
 		p.info.Actor.Browser = token.Hash(held)
 	}

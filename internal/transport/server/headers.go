@@ -70,7 +70,7 @@ func cors(origins []string) gin.HandlerFunc {
 
 func isAPI(r *http.Request) bool {
 	path := r.URL.Path
-	if path == "/auth/verify-email" || path == "/auth/reset-password" {
+	if slices.Contains([]string{"/auth/verify-email", "/auth/reset-password", "/auth/confirm-email", "/auth/revert-email"}, path) {
 		return r.Method == http.MethodPost || r.Method == http.MethodOptions // their GET is a mailed link's page
 	}
 	return slices.ContainsFunc([]string{"/auth/", "/api/", "/.well-known/", "/openapi.json"}, func(prefix string) bool {

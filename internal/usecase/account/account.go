@@ -5,6 +5,7 @@ package account
 import (
 	"context"
 	"strings"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/password"
+	"github.com/portero-auth/portero/internal/platform/password/guessable"
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
@@ -33,21 +35,24 @@ import (
 
 // Service holds the use cases of accounts.
 type Service struct {
-	DB       *database.DB
-	Clock    clock.Clock
-	Rules    policy.Rules
-	Hasher   *password.Hasher
-	Throttle *limit.Throttle
-	Judge    *lockout.Judge
-	Sessions *session.Service
-	Links    *link.Sender
-	Roles    *role.Service
-	Audit    *audit.Log
-	Events   *webhook.Publisher
-	Mailer   *notice.Mailer
+	DB        *database.DB
+	Clock     clock.Clock
+	Rules     policy.Rules
+	Hasher    *password.Hasher
+	Guessable *guessable.Checker
+	Throttle  *limit.Throttle
+	Judge     *lockout.Judge
+	Sessions  *session.Service
+	Links     *link.Sender
+	Roles     *role.Service
+	Audit     *audit.Log
+	Events    *webhook.Publisher
+	Mailer    *notice.Mailer
 
 	// ChangeEndsSessions ends a person's other sessions when they change their password.
 	ChangeEndsSessions bool
+	// RemoveSince removes, each for one kind, the ways in that an account held by person.Lock has gained since a time.
+	RemoveSince []func(context.Context, *database.Tx, actor.Actor, *ent.CuentaUsuario, time.Time) error
 	// DeactivatedAgain tells sync of a deactivation that changes nothing here, but may elsewhere.
 	DeactivatedAgain func(context.Context, *database.Tx, *ent.CuentaUsuario) error
 }

@@ -68,6 +68,11 @@ func (s *Service) CreateEmployee(ctx context.Context, by actor.Actor, in NewEmpl
 	if err := checkWithPassword(problems, "temporary_password", in.TemporaryPassword); err != nil {
 		return Employee{}, err
 	}
+	if created.TemporaryPassword == "" {
+		if err := s.refuseGuessable(ctx, by, "temporary_password", in.TemporaryPassword, in.Profile, nil); err != nil {
+			return Employee{}, err
+		}
+	}
 	hash, err := s.Hasher.Hash(ctx, in.TemporaryPassword)
 	if err != nil {
 		return Employee{}, err

@@ -19,14 +19,22 @@ import (
 	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/link"
 	"github.com/portero-auth/portero/internal/rule/lockout"
+	"github.com/portero-auth/portero/internal/rule/person"
 )
 
 // earlierPasswords are kept beside the current one, which makes three that may not be repeated.
 const earlierPasswords = 2
 
-// hashIfFresh hashes a new password for the attempt's account, unless it is one of the last three.
+// hashIfFresh hashes a new password for the attempt's account, unless it is guessable or one of the last three.
 func (s *Service) hashIfFresh(ctx context.Context, by actor.Actor, attempt audit.Entry, plain string) (string, error) {
 	if err := s.Throttle.TakeFor(ctx, by, limit.NewPassword, attempt.Account.ID); err != nil {
+		return "", err
+	}
+	profile, err := person.LoadProfile(ctx, s.DB.Client, attempt.Account.ID)
+	if err != nil {
+		return "", err
+	}
+	if err := s.refuseGuessable(ctx, by, "new_password", plain, profile, attempt.Account.Edges.Organizacion); err != nil {
 		return "", err
 	}
 	used, err := s.DB.HistorialPassword.Query().Where(historialpassword.CuentaUsuarioID(attempt.Account.ID)).
@@ -85,7 +93,7 @@ func (s *Service) DropPassword(ctx context.Context, tx *database.Tx, account *en
 	return s.replaceHash(ctx, tx, account, password.None)
 }
 
-// replaceHash also voids what the old password had earned: pending resets, and through
+// replaceHash also voids what the old password had earned: pending resets and changes of email, and through
 // the version, half-finished sign-ins and comparisons that are under way.
 func (s *Service) replaceHash(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, hash string) error {
 	now := s.Clock.Now()
@@ -98,5 +106,5 @@ func (s *Service) replaceHash(ctx context.Context, tx *database.Tx, account *ent
 	if err != nil {
 		return fmt.Errorf("store the password: %w", err)
 	}
-	return link.Void(ctx, tx, account.ID, link.Reset)
+	return link.Void(ctx, tx, account.ID, link.Reset, link.EmailChange)
 }

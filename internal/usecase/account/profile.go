@@ -52,7 +52,7 @@ func (s *Service) Profile(ctx context.Context, by actor.Actor, id uuid.UUID) (pe
 }
 
 // EditProfile changes a profile for its owner or for staff who may edit accounts. Nobody can
-// change their own email: it receives reset links, so a stolen session must not be enough.
+// change their own email here: it receives reset links, so a stolen session must not be enough.
 func (s *Service) EditProfile(ctx context.Context, by actor.Actor, id uuid.UUID, edit ProfileEdit) (profile person.Profile, err error) {
 	own := by.SignedIn() && by.Account == id
 	change := func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
@@ -63,10 +63,17 @@ func (s *Service) EditProfile(ctx context.Context, by actor.Actor, id uuid.UUID,
 			return err
 		}
 		if profile.Email != account.Email {
+			if own && account.ClienteID != nil {
+				return fault.Say(fault.Forbidden, i18n.T("Para cambiar su email use POST /auth/me/email", "To change your email, use POST /auth/me/email"))
+			}
 			if own {
-				return fault.Say(fault.Forbidden, i18n.T("Pida a un administrador que cambie su email", "Ask an administrator to change your email"))
+				return askAnAdministrator()
 			}
 			if err := access.MayTakeOver(ctx, tx.Client, by, account, s.Clock.Now()); err != nil {
+				return err
+			}
+			// Staff have the last word: the mailbox that could undo an earlier change may be the one that was stolen.
+			if err := link.Void(ctx, tx, id, link.EmailRevert); err != nil {
 				return err
 			}
 		}
@@ -101,7 +108,7 @@ func (s *Service) SetProfile(ctx context.Context, tx *database.Tx, by actor.Acto
 		return err
 	}
 	if profile.Email != before.Email {
-		if err := link.Void(ctx, tx, account.ID, link.Reset, link.Verification); err != nil {
+		if err := voidMailed(ctx, tx, account); err != nil {
 			return err
 		}
 		if err := s.Mailer.Send(ctx, tx, account, mail.Message{Kind: mail.EmailChanged, To: before.Email}); err != nil {

@@ -66,7 +66,10 @@ func (s *Service) Register(ctx context.Context, by actor.Actor, in Registration)
 
 func (s *Service) register(ctx context.Context, by actor.Actor, in Registration, tenant *ent.Organizacion) (registrant Registrant, err error) {
 	// Asked before hashing too, so that a duplicate costs no hash.
-	if err := person.CheckFree(ctx, s.DB.Client, tenant.ID, in.Profile, uuid.Nil); err != nil {
+	if err := person.CheckFree(ctx, s.DB.Client, tenant.ID, in.Profile, uuid.Nil, s.Clock.Now()); err != nil {
+		return registrant, err
+	}
+	if err := s.refuseGuessable(ctx, by, "password", in.Password, in.Profile, tenant); err != nil {
 		return registrant, err
 	}
 	hash, err := s.Hasher.Hash(ctx, in.Password)

@@ -17,10 +17,6 @@ import (
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
-// answerFloor is the least that a request for a link takes. It is well above the
-// time that queueing a mail adds, which would otherwise show that an account exists.
-const answerFloor = 100 * time.Millisecond
-
 // linkRequest is one kind of request for a mailed link.
 type linkRequest struct {
 	purpose mail.Kind
@@ -70,8 +66,7 @@ func (s *Service) requestLink(ctx context.Context, by actor.Actor, email string,
 	if err := s.Throttle.Take(ctx, by, limit.LinkRequest); err != nil {
 		return err
 	}
-	floor := time.NewTimer(answerFloor)
-	defer floor.Stop()
+	defer limit.Unhurried(ctx)()
 
 	verdict, err := s.Throttle.Limiter.Take(ctx, request.limit, text.EmailKey(email))
 	if err != nil {
@@ -79,10 +74,6 @@ func (s *Service) requestLink(ctx context.Context, by actor.Actor, email string,
 	}
 	if verdict.Allowed || verdict.FirstRefusal {
 		err = s.DB.Tx(ctx, func(tx *database.Tx) error { return s.sendLink(ctx, tx, by, email, request, verdict.Allowed) })
-	}
-	select {
-	case <-floor.C:
-	case <-ctx.Done():
 	}
 	return cmp.Or(err, verdict.Err())
 }

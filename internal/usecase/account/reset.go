@@ -79,6 +79,9 @@ func (s *Service) applyReset(ctx context.Context, tx *database.Tx, by actor.Acto
 	if err := s.setPassword(ctx, tx, account, hash); err != nil {
 		return err
 	}
+	if err := s.askForReview(ctx, tx, account.ID); err != nil {
+		return err
+	}
 	ended, err := s.Sessions.EndAll(ctx, tx, by, account, session.ReasonPasswordReset, uuid.Nil)
 	if err != nil {
 		return err

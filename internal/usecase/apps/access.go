@@ -98,3 +98,9 @@ func (s *Service) Withdraw(ctx context.Context, by actor.Actor, app uuid.UUID) e
 		return s.Audit.Record(ctx, tx, by, audit.Entry{Type: audit.AppWithdrawal, Account: account, Meta: meta})
 	})
 }
+
+// RemoveSince withdraws the consents given since a time by an account held by person.Lock. The caller ends its sessions.
+func (s *Service) RemoveSince(ctx context.Context, tx *database.Tx, _ actor.Actor, account *ent.CuentaUsuario, since time.Time) error {
+	_, err := tx.Consentimiento.Delete().Where(consentimiento.CuentaUsuarioID(account.ID), consentimiento.FechaCreacionGTE(since)).Exec(ctx)
+	return err
+}

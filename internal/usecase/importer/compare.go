@@ -12,6 +12,7 @@ import (
 	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/empleado"
+	"github.com/portero-auth/portero/ent/tokenrecuperacion"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/rule/person"
 )
@@ -44,6 +45,8 @@ func (r *reading) compareOne(c *candidate, held holdings) {
 		}
 	case existing != nil:
 		c.existing = existing
+	case slices.ContainsFunc(held.reserved, func(old string) bool { return text.EmailKey(old) == text.EmailKey(c.Email) }):
+		c.Skip = "whose account has just moved to another email"
 	case slices.Contains(held.ids, c.Past.ID):
 		c.Problem = "id: Belongs to an account with another email"
 	case held.customers[c.Email] != nil && c.Employee:
@@ -64,6 +67,7 @@ type holdings struct {
 	customers map[string]*ent.Cliente
 	usernames []string
 	ids       []uuid.UUID
+	reserved  []string
 }
 
 // account is the one that an email names, as in person.WithEmail.
@@ -101,6 +105,9 @@ func (r *reading) lookUp(ctx context.Context, db *ent.Client, batch []candidate)
 		Select(cuentausuario.FieldNombreUsuario).Strings(ctx)
 	if err != nil {
 		return held, fmt.Errorf("look for existing usernames: %w", err)
+	}
+	if held.reserved, err = person.Reserved(db, r.Clock.Now(), emails...).Select(tokenrecuperacion.FieldEmail).Strings(ctx); err != nil {
+		return held, fmt.Errorf("look for reserved emails: %w", err)
 	}
 	if held.customers, err = person.CustomersByEmail(ctx, db, r.tenant.ID, emails); err != nil {
 		return held, fmt.Errorf("look for existing customers: %w", err)

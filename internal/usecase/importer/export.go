@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/portero-auth/portero/internal/usecase/passkey"
+
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
@@ -63,8 +65,13 @@ func (s *Service) Export(ctx context.Context, by actor.Actor, in ExportRequest) 
 		if err != nil {
 			return count, err
 		}
+		passkeys, err := passkey.Export(ctx, s.DB.Client, idsOf(page))
+		if err != nil {
+			return count, err
+		}
 		for _, row := range page {
 			line := s.describe(row, identities[row.ID])
+			line.Past.Passkeys = passkeys[row.ID] // public keys, and so no secret
 			if in.Secrets {
 				if err := s.addSecrets(ctx, row, &line); err != nil {
 					return count, fmt.Errorf("%s: %w", row.Email, err)
@@ -105,12 +112,16 @@ func (s *Service) describe(row *ent.CuentaUsuario, identities []source.Identity)
 	return line
 }
 
-func (s *Service) identitiesOf(ctx context.Context, page []*ent.CuentaUsuario) (map[uuid.UUID][]source.Identity, error) {
+func idsOf(page []*ent.CuentaUsuario) []uuid.UUID {
 	ids := make([]uuid.UUID, len(page))
 	for i, row := range page {
 		ids[i] = row.ID
 	}
-	rows, err := s.DB.IdentidadExterna.Query().Where(identidadexterna.CuentaUsuarioIDIn(ids...)).Order(identidadexterna.ByID()).WithProveedor().All(ctx)
+	return ids
+}
+
+func (s *Service) identitiesOf(ctx context.Context, page []*ent.CuentaUsuario) (map[uuid.UUID][]source.Identity, error) {
+	rows, err := s.DB.IdentidadExterna.Query().Where(identidadexterna.CuentaUsuarioIDIn(idsOf(page)...)).Order(identidadexterna.ByID()).WithProveedor().All(ctx)
 	identities := map[uuid.UUID][]source.Identity{}
 	for _, row := range rows {
 		identity := source.Identity{Provider: row.Edges.Proveedor.Emisor, Issuer: row.Emisor, Subject: row.Sujeto}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/portero-auth/portero/internal/usecase/passkey"
+
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/database"
@@ -99,6 +101,9 @@ func (r *reading) welcome(ctx context.Context, tx *database.Tx, created *ent.Cue
 		if err := r.MFA.RestoreFactor(ctx, tx, created, *c.Past.Factor); err != nil {
 			return err
 		}
+	}
+	if err := passkey.Restore(ctx, tx, created.ID, c.Past.Passkeys); err != nil {
+		return err
 	}
 	for _, identity := range c.Past.Identities {
 		if err := r.link(ctx, tx, created, identity); err != nil {

@@ -27,14 +27,13 @@ import (
 const (
 	appCodeLength = 6
 	period        = 30 // seconds
-	drift         = 1  // steps, either way
 )
 
-// A recovery code has 80 bits, too many to find from its hash. So that hash
+// A recovery code has 120 bits, too many to find from its hash. So that hash
 // needs no key, and the codes outlive any change of AUTH_SECRET_KEY.
 const (
 	recoveryCodes      = 10
-	recoveryCodeLength = 16
+	recoveryCodeLength = 24
 )
 
 var wrongCode = fault.Malformed("code", i18n.T("El código es incorrecto o ya se usó", "The code is wrong or has been used"))
@@ -63,11 +62,11 @@ func newSecret() string {
 	return base32.StdEncoding.EncodeToString(key)
 }
 
-// newRecoveryCodes returns codes such as "k3vq-7xma-2hpd-w5ze", and their hashes.
+// newRecoveryCodes returns codes such as "k3vq-7xma-2hpd-w5ze-6rnb-4tcy", and their hashes.
 func newRecoveryCodes(account uuid.UUID) (codes, hashes []string) {
 	for range recoveryCodes {
 		code := strings.ToLower(rand.Text()[:recoveryCodeLength])
-		codes = append(codes, code[:4]+"-"+code[4:8]+"-"+code[8:12]+"-"+code[12:])
+		codes = append(codes, strings.Join([]string{code[:4], code[4:8], code[8:12], code[12:16], code[16:20], code[20:]}, "-"))
 		hashes = append(hashes, recoveryHash(account, code))
 	}
 	return codes, hashes
@@ -83,8 +82,8 @@ func recoveryHash(account uuid.UUID, code string) string {
 // purpose binds a sealed secret to its account, so that one copied to another row does not open.
 func purpose(account uuid.UUID) string { return "totp " + account.String() }
 
-// matchingStep is the latest time step near now that gives this code, or 0.
-func matchingStep(secret, code string, now time.Time) (matched int64, err error) {
+// matchingStep is the latest time step within drift of now that gives this code, or 0.
+func matchingStep(secret, code string, now time.Time, drift int64) (matched int64, err error) {
 	current := now.Unix() / period
 	for step := current - drift; step <= current+drift; step++ {
 		expected, err := hotp.GenerateCode(secret, uint64(step)) //nolint:gosec // the clock is past 1970
@@ -99,7 +98,7 @@ func matchingStep(secret, code string, now time.Time) (matched int64, err error)
 }
 
 // spend uses up a code of either kind, and reports whether it was good.
-func (s *Service) spend(ctx context.Context, tx *database.Tx, factor *ent.FactorTOTP, code string) (bool, error) {
+func (s *Service) spend(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, factor *ent.FactorTOTP, code string) (bool, error) {
 	update := tx.FactorTOTP.UpdateOneID(factor.ID)
 	if len(code) != appCodeLength {
 		at := slices.Index(factor.CodigosRecuperacion, recoveryHash(factor.CuentaUsuarioID, code))
@@ -112,7 +111,11 @@ func (s *Service) spend(ctx context.Context, tx *database.Tx, factor *ent.Factor
 	if err != nil {
 		return false, fmt.Errorf("open the second factor's secret: %w", err)
 	}
-	step, err := matchingStep(string(secret), code, s.Clock.Now())
+	rules, err := s.SignIn.Rules.For(account)
+	if err != nil {
+		return false, err
+	}
+	step, err := matchingStep(string(secret), code, s.Clock.Now(), int64(rules.TOTPDrift))
 	if err != nil || step <= factor.UltimoPaso {
 		return false, err
 	}
@@ -128,7 +131,7 @@ func (s *Service) judge(ctx context.Context, tx *database.Tx, by actor.Actor, at
 	factor, err := findFactor(ctx, tx.Client, attempt.Account.ID)
 	good := false
 	if factor != nil {
-		good, err = s.spend(ctx, tx, factor, code)
+		good, err = s.spend(ctx, tx, attempt.Account, factor, code)
 	}
 	if err != nil {
 		return err

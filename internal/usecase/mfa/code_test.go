@@ -25,7 +25,7 @@ func TestSecretsAndRecoveryCodesComeFromCryptoRand(t *testing.T) {
 
 	const bitsPerLetter = 5
 	for i, value := range first {
-		want := 80
+		want := 120
 		if i == recoveryCodes {
 			want = 160
 		}

@@ -2,10 +2,12 @@ package mfa
 
 import (
 	"context"
+	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/database"
@@ -26,15 +28,19 @@ type BothFactors struct {
 	Code     string
 }
 
-// Disable turns the caller's second factor off, unless their tenant requires it.
+// Disable turns the caller's second factor off, unless their tenant requires one and they have no passkey.
 func (s *Service) Disable(ctx context.Context, by actor.Actor, in BothFactors) error {
 	return s.asOwner(ctx, by, in, audit.MFADisabling, func(tx *database.Tx, account *ent.CuentaUsuario) error {
-		required, err := signin.NeedsSecondFactor(ctx, tx.Client, account, s.Clock.Now())
+		required, err := s.SignIn.NeedsSecondFactor(ctx, tx.Client, account)
+		if err != nil {
+			return err
+		}
+		hasPasskey, err := signin.HasPasskey(ctx, tx.Client, account.ID)
 		if err != nil {
 			return err
 		}
 		// Before the code is judged, so that a refusal costs no recovery code.
-		if required {
+		if required && !hasPasskey {
 			return s.Audit.Refuse(ctx, tx, by, audit.Entry{Type: audit.MFADisabling, Account: account}, fault.Say(fault.Forbidden,
 				i18n.T("Su organización exige un segundo factor", "Your organisation requires a second factor")))
 		}
@@ -79,14 +85,16 @@ func (s *Service) asOwner(
 	})
 }
 
-// Reset removes the factor of someone who has lost it, and ends their sessions: one may be on the lost phone.
+// Reset removes the app and the passkeys of someone who has lost them, and ends their sessions: one may be on the lost phone.
 // Nobody resets their own, or an administrator's stolen session would be enough to turn it off.
 func (s *Service) Reset(ctx context.Context, by actor.Actor, id uuid.UUID) error {
 	return s.Audit.AdministerAccount(ctx, by, access.EditAccounts, id, func(tx *database.Tx, account *ent.CuentaUsuario) error {
-		switch {
+		switch hasPasskey, err := signin.HasPasskey(ctx, tx.Client, id); {
+		case err != nil:
+			return err
 		case by.Account == id:
 			return fault.Say(fault.Forbidden, i18n.T("No puede restablecer su propio segundo factor", "You cannot reset your own second factor"))
-		case !account.MfaActivo:
+		case !account.MfaActivo && !hasPasskey:
 			return fault.Say(fault.Conflict, notOn)
 		}
 		if err := access.MayTakeOver(ctx, tx.Client, by, account, s.Clock.Now()); err != nil {
@@ -95,6 +103,25 @@ func (s *Service) Reset(ctx context.Context, by actor.Actor, id uuid.UUID) error
 		if _, err := s.Sessions.EndAll(ctx, tx, by, account, reasonReset, uuid.Nil); err != nil {
 			return err
 		}
+		if err := s.Passkeys.RemoveSince(ctx, tx, by, account, time.Time{}); err != nil || !account.MfaActivo {
+			return err
+		}
 		return s.turn(ctx, tx, by, account, false)
 	})
+}
+
+// RemoveSince removes the app of an account held by person.Lock, if it was turned on since a time. The caller has authorised it.
+func (s *Service) RemoveSince(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, since time.Time) error {
+	if !account.MfaActivo {
+		return dropFactor(ctx, tx, account.ID)
+	}
+	// The factor's own date is that of its secret, which may have waited to be confirmed.
+	recent, err := tx.LogAutenticacion.Query().Where(
+		logautenticacion.CuentaUsuarioID(account.ID), logautenticacion.FechaEventoGTE(since),
+		logautenticacion.TipoEventoEQ(audit.MFAEnabling), logautenticacion.ResultadoEQ(logautenticacion.ResultadoEXITOSO),
+	).Exist(ctx)
+	if err != nil || !recent {
+		return err
+	}
+	return s.turn(ctx, tx, by, account, false)
 }

@@ -9,6 +9,8 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/portero-auth/portero/internal/usecase/passkey"
+
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
@@ -44,6 +46,7 @@ type Service struct {
 	Sessions *session.Service
 	Audit    *audit.Log
 	Mailer   *notice.Mailer
+	Passkeys *passkey.Service
 
 	// Issuer is what authenticator apps call the service.
 	Issuer string
@@ -59,7 +62,8 @@ type Status struct {
 	Enabled           bool `json:"enabled"`
 	Required          bool `json:"required" doc:"Whether the tenant requires it of this account."`
 	RecoveryCodesLeft int  `json:"recovery_codes_left"`
-	HasPassword       bool `json:"has_password" doc:"False for someone who only uses single sign-on, who is asked for none."`
+	HasPassword       bool `json:"has_password" doc:"False for someone who signs in only in other ways, who is asked for none."`
+	HasPasskey        bool `json:"has_passkey" doc:"A passkey meets the tenant's requirement too."`
 }
 
 // Status answers an account's owner, or staff who may read accounts.
@@ -73,7 +77,10 @@ func (s *Service) Status(ctx context.Context, by actor.Actor, id uuid.UUID) (Sta
 		return Status{}, err
 	}
 	status := Status{Enabled: account.MfaActivo, HasPassword: account.PasswordHash != password.None}
-	if status.Required, err = signin.NeedsSecondFactor(ctx, s.DB.Client, account, now); err != nil {
+	if status.Required, err = s.SignIn.NeedsSecondFactor(ctx, s.DB.Client, account); err != nil {
+		return Status{}, err
+	}
+	if status.HasPasskey, err = signin.HasPasskey(ctx, s.DB.Client, id); err != nil {
 		return Status{}, err
 	}
 	factor, err := findFactor(ctx, s.DB.Client, id)

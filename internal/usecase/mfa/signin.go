@@ -32,6 +32,16 @@ func (s *Service) Awaits(ctx context.Context, mfaToken string, step challenge.Ki
 	return err
 }
 
+// AwaitsCode reports whether the second step of a sign-in can be a code. If not, it must be a passkey.
+func (s *Service) AwaitsCode(ctx context.Context, mfaToken string) (bool, error) {
+	pending, err := challenge.Find(ctx, s.DB.Client, mfaToken, s.Clock.Now(), challenge.SecondFactor)
+	if err != nil {
+		return false, err
+	}
+	account, err := person.Get(ctx, s.DB.Client, pending.Account)
+	return err == nil && account.MfaActivo, err
+}
+
 // Login goes on with a sign-in that was refused with MFARequired. A wrong code leaves the token good for another try.
 func (s *Service) Login(ctx context.Context, by actor.Actor, mfaToken, code string) (session.Tokens, error) {
 	if mfaToken == "" {
@@ -52,6 +62,9 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, mfaToken, code stri
 		// Again, with the account held: a new password or a parallel request may have ended it.
 		if _, err := challenge.Find(ctx, tx.Client, mfaToken, s.Clock.Now(), challenge.SecondFactor); err != nil {
 			return err
+		}
+		if !attempt.Account.MfaActivo { // the step is a passkey's, and a secret that was never confirmed counts for nothing
+			return fault.Say(fault.ValidationFailed, notOn)
 		}
 		if err := s.judge(ctx, tx, by, attempt, code); err != nil {
 			return err

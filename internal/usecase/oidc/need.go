@@ -78,12 +78,15 @@ func (s *Service) proofNeeded(ctx context.Context, p *pending, row *ent.SesionUs
 	case slices.Contains(methods, signin.MethodSecondFactor):
 		return Nothing, nil
 	}
-	required, err := signin.NeedsSecondFactor(ctx, s.DB.Client, account, now)
+	required, err := s.SignIn.NeedsSecondFactor(ctx, s.DB.Client, account)
 	switch {
 	case err != nil || !required && p.Strength == "":
 		return Nothing, err
-	case !account.MfaActivo && !within(session.FreshFor):
-		return SignInAgain, nil // a borrowed session must not be enough to enrol one
+	case account.MfaActivo || within(session.FreshFor):
+		return SecondFactor, nil
+	}
+	if has, err := signin.HasPasskey(ctx, s.DB.Client, account.ID); !has {
+		return SignInAgain, err // a borrowed session must not be enough to enrol one
 	}
 	return SecondFactor, nil
 }

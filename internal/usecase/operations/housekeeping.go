@@ -8,6 +8,7 @@ import (
 
 	"github.com/portero-auth/portero/ent/autorizacion"
 	"github.com/portero-auth/portero/ent/desafio"
+	"github.com/portero-auth/portero/ent/retogastado"
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/ent/tokengastado"
 	"github.com/portero-auth/portero/ent/tokenrecuperacion"
@@ -105,11 +106,22 @@ func (s *Service) purgeSpentTokens(ctx context.Context) (int, error) {
 
 func (s *Service) purgeChallenges(ctx context.Context) (int, error) {
 	expired := desafio.FechaExpiracionLTE(s.Clock.Now())
-	return sweep(ctx, s.DB, func(after string) ([]string, error) {
+	pending, err := sweep(ctx, s.DB, func(after string) ([]string, error) {
 		return s.DB.Desafio.Query().Where(expired, desafio.IDGT(after)).Order(desafio.ByID()).Limit(batchSize).IDs(ctx)
 	}, func(tx *database.Tx, ids []string) (int, error) {
 		return tx.Desafio.Delete().Where(desafio.IDIn(ids...)).Exec(ctx)
 	})
+	if err != nil {
+		return pending, err
+	}
+	// An hour late, so that an instance whose clock is behind cannot take a passkey's challenge twice.
+	old := retogastado.FechaExpiracionLT(s.Clock.Now().Add(-time.Hour))
+	spent, err := sweep(ctx, s.DB, func(after string) ([]string, error) {
+		return s.DB.RetoGastado.Query().Where(old, retogastado.IDGT(after)).Order(retogastado.ByID()).Limit(batchSize).IDs(ctx)
+	}, func(tx *database.Tx, ids []string) (int, error) {
+		return tx.RetoGastado.Delete().Where(retogastado.IDIn(ids...)).Exec(ctx)
+	})
+	return pending + spent, err
 }
 
 // purgeAuthorizations keeps a code for an hour after it ran out, so that a late second use still ends its session.

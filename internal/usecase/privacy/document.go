@@ -3,6 +3,8 @@ package privacy
 import (
 	"time"
 
+	"github.com/portero-auth/portero/internal/usecase/passkey"
+
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -18,6 +20,7 @@ type PersonalData struct {
 	Profile    person.Profile     `json:"perfil"`
 	Roles      []ExportedRole     `json:"roles"`
 	Factors    []ExportedFactor   `json:"segundos_factores"`
+	Passkeys   []passkey.Passkey  `json:"passkeys"`
 	Identities []ExportedIdentity `json:"identidades"`
 	Sessions   []ExportedSession  `json:"sesiones"`
 	Consents   []ExportedConsent  `json:"consentimientos"`
@@ -112,6 +115,7 @@ type ExportedLink struct {
 	ExpiresAt time.Time  `json:"fecha_expiracion"`
 	UsedAt    *time.Time `json:"fecha_uso"`
 	UsedFrom  string     `json:"ip_uso,omitempty"`
+	Email     string     `json:"email,omitempty" doc:"The address that a link to confirm or undo a change of email is about."`
 }
 
 // ExportedSync is one copying of the account to or from another installation.

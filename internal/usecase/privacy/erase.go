@@ -19,15 +19,12 @@ import (
 
 const reasonErased = "Cuenta borrada"
 
-// EraseOwn erases the caller, who must give their password.
+// EraseOwn erases the caller, who must give their password or, with none, have just signed in.
 func (s *Service) EraseOwn(ctx context.Context, by actor.Actor, password string) error {
-	switch {
-	case !by.SignedIn():
+	if !by.SignedIn() {
 		return fault.New(fault.Unauthenticated)
-	case password == "":
-		return fault.Invalid(fault.Required("password"))
 	}
-	if _, err := s.Judge.ConfirmPassword(ctx, by, by.Account, password, audit.Erasure); err != nil {
+	if _, err := s.Sessions.ConfirmOwner(ctx, by, password, audit.Erasure); err != nil {
 		return err
 	}
 	return s.scrubAfter(ctx, person.Change(ctx, s.DB, by.Account, s.eraser(ctx, by)))

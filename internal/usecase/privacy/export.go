@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"time"
 
+	stored "github.com/portero-auth/portero/ent/passkey"
+	"github.com/portero-auth/portero/internal/usecase/passkey"
+
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
@@ -52,7 +55,7 @@ func (s *Service) Export(ctx context.Context, by actor.Actor, id uuid.UUID) (Per
 	}
 	data := PersonalData{ExportedAt: s.Clock.Now(), Account: describeAccount(account)}
 	for _, add := range []func(context.Context, *ent.CuentaUsuario, *PersonalData) error{
-		s.addProfile, s.addRoles, s.addFactors, s.addIdentities, s.addSessions, s.addConsents, s.addLinks, s.addSyncs,
+		s.addProfile, s.addRoles, s.addFactors, s.addPasskeys, s.addIdentities, s.addSessions, s.addConsents, s.addLinks, s.addSyncs,
 	} {
 		if err := add(ctx, account, &data); err != nil {
 			return PersonalData{}, fmt.Errorf("export an account: %w", err)
@@ -108,6 +111,12 @@ func (s *Service) addFactors(ctx context.Context, account *ent.CuentaUsuario, da
 	return err
 }
 
+func (s *Service) addPasskeys(ctx context.Context, account *ent.CuentaUsuario, data *PersonalData) error {
+	rows, err := s.DB.Passkey.Query().Where(stored.CuentaUsuarioID(account.ID)).Order(stored.ByID()).All(ctx)
+	data.Passkeys = each(rows, passkey.Describe)
+	return err
+}
+
 func (s *Service) addIdentities(ctx context.Context, account *ent.CuentaUsuario, data *PersonalData) error {
 	rows, err := s.DB.IdentidadExterna.Query().Where(identidadexterna.CuentaUsuarioID(account.ID)).Order(identidadexterna.ByID()).All(ctx)
 	data.Identities = each(rows, func(row *ent.IdentidadExterna) ExportedIdentity {
@@ -150,7 +159,7 @@ func (s *Service) addLinks(ctx context.Context, account *ent.CuentaUsuario, data
 	data.Links = each(rows, func(row *ent.TokenRecuperacion) ExportedLink {
 		return ExportedLink{
 			Kind: string(row.TipoToken), State: string(row.Estado),
-			CreatedAt: row.FechaCreacion, ExpiresAt: row.FechaExpiracion, UsedAt: row.FechaUso, UsedFrom: row.IPUso,
+			CreatedAt: row.FechaCreacion, ExpiresAt: row.FechaExpiracion, UsedAt: row.FechaUso, UsedFrom: row.IPUso, Email: row.Email,
 		}
 	})
 	return err

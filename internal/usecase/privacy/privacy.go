@@ -14,7 +14,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/limit"
-	"github.com/portero-auth/portero/internal/rule/lockout"
+	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
 // Service holds the use cases of privacy.
@@ -22,7 +22,7 @@ type Service struct {
 	DB       *database.DB
 	Clock    clock.Clock
 	Log      *slog.Logger
-	Judge    *lockout.Judge
+	Sessions *session.Service
 	Throttle *limit.Throttle
 	Audit    *audit.Log
 	Events   *webhook.Publisher

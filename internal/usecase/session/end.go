@@ -16,6 +16,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/challenge"
+	"github.com/portero-auth/portero/internal/rule/link"
 )
 
 // Why a session ended, as stored in motivo_revocacion.
@@ -97,11 +98,32 @@ func (s *Service) EndAll(
 	if err := challenge.Void(ctx, tx, account.ID); err != nil {
 		return 0, err
 	}
+	// One of those sessions may have asked for it.
+	if err := link.Void(ctx, tx, account.ID, link.EmailChange); err != nil {
+		return 0, err
+	}
 	ended, err := s.end(ctx, tx, revoker(by, account), reason, sesionusuario.CuentaUsuarioID(account.ID), sesionusuario.IDNEQ(keep))
 	if err != nil || len(ended) == 0 {
 		return 0, err
 	}
 	return len(ended), s.Audit.Record(ctx, tx, by, massRevocation(account, reason, len(ended)))
+}
+
+// EndOthersOpenedWith ends the sessions of an account held by person.Lock that one of these methods opened,
+// apart from the caller's. Whoever loses a way in must not stay in by it.
+func (s *Service) EndOthersOpenedWith(
+	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, reason string, methods ...string,
+) error {
+	var opened []predicate.SesionUsuario
+	for _, method := range methods {
+		opened = append(opened, sesionusuario.AmrContains(method))
+	}
+	ended, err := s.end(ctx, tx, revoker(by, account), reason, sesionusuario.CuentaUsuarioID(account.ID), sesionusuario.Or(opened...),
+		sesionusuario.IDNEQ(by.Session), sesionusuario.Or(sesionusuario.SesionPadreIDIsNil(), sesionusuario.SesionPadreIDNEQ(by.Session)))
+	if err != nil || len(ended) == 0 {
+		return err
+	}
+	return s.Audit.Record(ctx, tx, by, massRevocation(account, reason, len(ended)))
 }
 
 func massRevocation(account *ent.CuentaUsuario, reason string, count int) audit.Entry {

@@ -63,6 +63,11 @@ func (s *Service) NamedBy(ctx context.Context, refreshToken string) (*ent.Sesion
 
 // Revoke ends one of the caller's own sessions. Anyone else's does not exist for them.
 func (s *Service) Revoke(ctx context.Context, by actor.Actor, id uuid.UUID) error {
+	if id != by.Session {
+		if err := s.mayEndOthers(ctx, by); err != nil {
+			return err
+		}
+	}
 	return s.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := person.Lock(ctx, tx, by.Account)
 		if err != nil {
@@ -78,6 +83,9 @@ func (s *Service) Revoke(ctx context.Context, by actor.Actor, id uuid.UUID) erro
 
 // RevokeOwn ends all the caller's sessions, the current one too, and returns how many.
 func (s *Service) RevokeOwn(ctx context.Context, by actor.Actor) (count int, err error) {
+	if err := s.mayEndOthers(ctx, by); err != nil {
+		return 0, err
+	}
 	err = person.Change(ctx, s.DB, by.Account, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
 		count, err = s.revokeAll(ctx, tx, by, account, ReasonOwnerAll)
 		return err

@@ -128,3 +128,15 @@ func TestMadeUpTokensCannotFillTheLog(t *testing.T) {
 	}
 	apptest.Equal(t, "rows", len(s.Logged("token_refresh_failed")), 60)
 }
+
+func TestEndingOtherSessionsCanTakeAFreshSignIn(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		user := s.Customer("customer@example.com")
+		other := s.NewSession(user.Email).Get("/auth/me").Field("session_id")
+		s.Time.Advance(10 * time.Minute)
+		user.Delete("/auth/sessions/"+other).Refused(403, fault.Forbidden).Has("details.0.code", "FRESH_SIGN_IN_REQUIRED")
+		user.Delete("/auth/sessions").Refused(403, fault.Forbidden)
+		user.Post("/auth/logout", nil).Expect(204)
+		s.NewSession(user.Email).Delete("/auth/sessions/" + other).Expect(204)
+	}, "AUTH_REVOKE_NEEDS_FRESH_SIGN_IN=true")
+}

@@ -25,6 +25,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/audit"
+	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/rule/notice"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/rule/policy"
@@ -41,6 +42,7 @@ type Service struct {
 	Audit  *audit.Log
 	Events *webhook.Publisher
 	Mailer *notice.Mailer
+	Judge  *lockout.Judge
 
 	RefreshesPerHour int
 }
@@ -101,8 +103,9 @@ func (s *Service) Issue(grant Grant) (Tokens, error) {
 
 // The values of the amr claim.
 const (
-	MethodPassword = "pwd"
-	MethodProvider = "sso"
+	MethodPassword     = "pwd"
+	MethodProvider     = "sso"
+	MethodSecondFactor = "mfa"
 )
 
 // Live selects the sessions that have neither ended nor run out.

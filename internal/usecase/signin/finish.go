@@ -4,19 +4,14 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/google/uuid"
 
-	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cuentausuario"
-	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/internal/base/fault"
-	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/webhook"
-	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/challenge"
@@ -26,7 +21,7 @@ import (
 )
 
 // MethodSecondFactor is the amr value of a sign-in that passed a second factor.
-const MethodSecondFactor = "mfa"
+const MethodSecondFactor = session.MethodSecondFactor
 
 // Proof checks one way of proving identity, inside Finish's transaction and with the
 // attempt's account held. It starts with the Judge's Gate, directly or through Verdict.
@@ -83,7 +78,7 @@ func (s *Service) demandNextStep(
 	if err != nil {
 		return err
 	}
-	mustHaveFactor, err := NeedsSecondFactor(ctx, tx.Client, account, now)
+	mustHaveFactor, err := s.NeedsSecondFactor(ctx, tx.Client, account)
 	if err != nil {
 		return err
 	}
@@ -94,6 +89,12 @@ func (s *Service) demandNextStep(
 		step, refusal = challenge.SecondFactor, fault.New(fault.MFARequired)
 	case !passedFactor && (mustHaveFactor || progress.WantsFactor):
 		step, refusal = challenge.Enrolment, fault.With(fault.MFARequired, enrolmentRequired)
+		// Or whoever had the password could enrol a factor of their own, and pass the passkey by.
+		if has, err := HasPasskey(ctx, tx.Client, account.ID); err != nil {
+			return err
+		} else if has {
+			step, refusal = challenge.SecondFactor, fault.With(fault.MFARequired, passkeyRequired)
+		}
 	case slices.Contains(progress.Methods, session.MethodPassword) && policy.PasswordExpired(rules, account, now):
 		step, refusal = challenge.PasswordChange, fault.New(fault.PasswordChangeRequired)
 	default:
@@ -105,36 +106,11 @@ func (s *Service) demandNextStep(
 	return s.Audit.Refuse(ctx, tx, by, attempt, refusal)
 }
 
-var enrolmentRequired = fault.Detail{
-	Field: "mfa", Code: "ENROLMENT_REQUIRED",
-	Message: i18n.T("Su organización exige un segundo factor. Configúrelo para continuar",
-		"Your organisation requires a second factor. Set one up to continue"),
-}
-
-// MustEnrol reports whether err asks for a second factor that the account has yet to set up.
-func MustEnrol(err error) bool {
-	refusal, ok := fault.As(err)
-	return ok && slices.Contains(refusal.Details, enrolmentRequired)
-}
-
-// NeedsSecondFactor reports whether an account's tenant requires it to have one.
-func NeedsSecondFactor(ctx context.Context, db *ent.Client, account *ent.CuentaUsuario, now time.Time) (bool, error) {
-	required := account.Edges.Organizacion.MfaRequerido
-	if account.TipoUsuario != cuentausuario.TipoUsuarioEMPLEADO || required == organizacion.MfaRequeridoNadie {
-		return false, nil
-	}
-	if required == organizacion.MfaRequeridoEmpleados {
-		return true, nil
-	}
-	authority, err := access.OfAccount(ctx, db, account, now)
-	return authority.Administers(), err
-}
-
 func (s *Service) open(
 	ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry, progress challenge.Progress,
 ) (session.Grant, error) {
 	account, now := attempt.Account, s.Clock.Now()
-	progress.Device = progress.Device.Complete(by.UserAgent)
+	progress.Device = deviceOf(by, account, progress.Device)
 	grant, err := s.Sessions.Open(ctx, tx, by, account, progress)
 	if refusal, refused := fault.As(err); refused {
 		return grant, s.Judge.Refuse(ctx, tx, by, attempt, refusal)
@@ -142,10 +118,15 @@ func (s *Service) open(
 	if err != nil {
 		return grant, err
 	}
-	// Only a whole sign-in clears the count of guesses and the ladder of locks.
-	err = tx.CuentaUsuario.Update().Where(cuentausuario.ID(account.ID)).SetIntentosFallidos(0).SetCodigosFallidos(0).SetBloqueosConsecutivos(0).
-		SetUltimoLogin(now).SetNillableUltimoIP(text.OrNil(by.Address())).Exec(ctx)
-	if err != nil {
+	if err := s.warnOfNewDevice(ctx, tx, by, account, progress.Device, grant.Session()); err != nil {
+		return grant, err
+	}
+	update := tx.CuentaUsuario.Update().Where(cuentausuario.ID(account.ID)).SetUltimoLogin(now).SetNillableUltimoIP(text.OrNil(by.Address()))
+	// Only a whole sign-in clears the count of guesses and the ladder of locks, and not one that a passkey took past a lock.
+	if !person.Locked(account, now) {
+		update.SetIntentosFallidos(0).SetCodigosFallidos(0).SetBloqueosConsecutivos(0)
+	}
+	if err := update.Exec(ctx); err != nil {
 		return grant, fmt.Errorf("note the login: %w", err)
 	}
 	attempt.Meta.Session, attempt.Meta.Device, attempt.Meta.Methods = grant.Session(), progress.Device.Name, progress.Methods

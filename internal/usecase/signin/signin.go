@@ -1,10 +1,10 @@
 // Package signin turns proof of identity into a session.
 //
-// A password, a second factor and single sign-on each check their own proof, and then
+// Each way in checks its own proof, and then they
 // all end in Finish, the only function that opens a session. It may answer that one
 // more step is needed, with a challenge token that leads back to it:
 //
-//	password or SSO → second factor, or enrolling one → new password → session
+//	password, passkey, mailed code or SSO → second factor, or enrolling one → new password → session
 package signin
 
 import (
@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/lockout"
+	"github.com/portero-auth/portero/internal/rule/notice"
 	"github.com/portero-auth/portero/internal/rule/policy"
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
@@ -31,4 +32,5 @@ type Service struct {
 	Sessions   *session.Service
 	Audit      *audit.Log
 	Events     *webhook.Publisher
+	Mailer     *notice.Mailer
 }

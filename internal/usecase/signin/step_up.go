@@ -27,7 +27,7 @@ func (s *Service) StepUp(ctx context.Context, by actor.Actor) (session.Tokens, e
 		progress.At = session.AuthTime(row)
 	}
 	return s.Finish(ctx, by, by.Account, progress, func(tx *database.Tx, attempt audit.Entry) error {
-		if err := s.Judge.Gate(ctx, tx, by.Anonymous(), attempt); err != nil {
+		if err := s.Judge.GateUnguessable(ctx, tx, by.Anonymous(), attempt); err != nil {
 			return err
 		}
 		live, err := tx.SesionUsuario.Query().Where(sesionusuario.ID(row.ID), session.Live(s.Clock.Now())).Exist(ctx)

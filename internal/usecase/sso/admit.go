@@ -198,6 +198,13 @@ func (e *entrance) createCustomer(ctx context.Context) (err error) {
 	case policy.Suspended(tenant.EstadoSuscripcion):
 		return e.refuse(ctx, "", policy.TenantSuspended())
 	}
+	if reserved, err := person.Reserved(e.tx.Client, e.Clock.Now(), text.EmailSpellings(e.vouched.Email)...).Exist(ctx); err != nil {
+		return err
+	} else if reserved {
+		return e.refuse(ctx, "Email reservado tras un cambio", fault.Say(fault.EmailAlreadyExists, i18n.T(
+			"La cuenta de ese email acaba de pasar a otro. Entre con el nuevo, o deshaga el cambio con el enlace que le enviamos",
+			"That email's account has just moved to another. Sign in with the new one, or undo the change with the link that we sent you")))
+	}
 	e.attempt.Account, err = e.Accounts.Create(ctx, e.tx, e.by, person.New{
 		Profile: e.vouchedProfile(), Tenant: tenant, PasswordHash: password.None, Verified: true, Lang: e.by.Lang,
 	})

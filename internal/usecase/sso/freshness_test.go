@@ -61,3 +61,10 @@ func TestSigningInAgainAsksTheProviderToAskAgain(t *testing.T) {
 		browser.Get(p.visit(browser, provedAt(who, s.Time.Now()), again)).Expect(303)
 	})
 }
+
+func TestAProviderCanBeMadeToAskEveryTime(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		asked := location(newBrowser(t).Get(open(s).startURL(nil)))
+		apptest.Equal(t, "prompt", parameter(t, asked, "prompt"), "login")
+	}, "AUTH_SSO_ALWAYS_ASK=true")
+}

@@ -17,6 +17,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/usecase/session"
+	"github.com/portero-auth/portero/internal/usecase/signin"
 )
 
 // Connection is one of a tenant's providers, and whether an account is linked to it.
@@ -76,15 +77,7 @@ func (s *Service) BeginLink(ctx context.Context, by actor.Actor, code, plain str
 	if err != nil {
 		return Departure{}, err
 	}
-	switch {
-	case account.PasswordHash == password.None:
-		err = s.Sessions.RequireOwner(ctx, by, account)
-	case plain == "":
-		err = fault.Invalid(fault.Required("password"))
-	default:
-		_, err = s.Judge.ConfirmPassword(ctx, by, account.ID, plain, audit.SSOLink)
-	}
-	if err != nil {
+	if _, err := s.Sessions.ConfirmOwner(ctx, by, plain, audit.SSOLink); err != nil {
 		return Departure{}, err
 	}
 	return s.depart(ctx, by, provider, ticket{Owner: by.Account, Session: by.Session})
@@ -140,6 +133,9 @@ func (s *Service) Unlink(ctx context.Context, by actor.Actor, code string) error
 			return err
 		}
 		hasOther, err := own.Where(identidadexterna.IDNEQ(identity.ID)).Exist(ctx)
+		if err == nil && !hasOther {
+			hasOther, err = signin.HasPasskey(ctx, tx.Client, account.ID)
+		}
 		if err != nil {
 			return err
 		}
@@ -150,6 +146,9 @@ func (s *Service) Unlink(ctx context.Context, by actor.Actor, code string) error
 				"It is your only way to sign in. Choose a password first, with the forgotten password option")))
 		}
 		if _, err := dropIdentities(ctx, tx, identidadexterna.ID(identity.ID)); err != nil {
+			return err
+		}
+		if err := s.Sessions.EndOthersOpenedWith(ctx, tx, by, account, reasonUnlinked, session.MethodProvider); err != nil {
 			return err
 		}
 		return s.Audit.Record(ctx, tx, by, entry)

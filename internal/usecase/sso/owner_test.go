@@ -79,3 +79,27 @@ func TestABorrowedSessionLinksNothingAndStaffCanUnlink(t *testing.T) {
 		owner.Get("/auth/me").Refused(401, fault.SessionInvalid)
 	}, withApp)
 }
+
+func TestUndoingAChangeOfEmailUnlinksWhatCameSince(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		const stolen = "thief@example.com"
+		p := open(s)
+		s.Customer(ana).Post("/auth/me/email", apptest.JSON{"email": stolen, "password": apptest.Password}).OK()
+		s.Post("/auth/confirm-email", apptest.JSON{"token": s.Mail.Wait(t, stolen, mail.ConfirmEmail).Token()}).OK()
+		refusedPage(t, p.arrive(user("s-2", ana)), 409, fault.EmailAlreadyExists)
+		p.signIn(user("s-1", stolen))
+		apptest.Equal(t, "links", identities(s), 1)
+		s.Post("/auth/revert-email", apptest.JSON{"token": s.Mail.Wait(t, ana, mail.RevertEmail).Token()}).OK()
+		apptest.Equal(t, "links", identities(s), 0)
+	}, withApp)
+}
+
+func TestUnlinkingEndsTheSessionsThatAProviderOpened(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		owner, p := s.Customer(ana), open(s)
+		intruder := p.signIn(user("s-1", ana))
+		owner.Delete("/auth/sso/identities/acme").Expect(204)
+		intruder.Get("/auth/me").Refused(401, fault.SessionInvalid)
+		owner.Get("/auth/me").OK()
+	}, withApp)
+}

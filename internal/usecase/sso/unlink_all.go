@@ -2,6 +2,7 @@ package sso
 
 import (
 	"context"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -33,4 +34,13 @@ func (s *Service) UnlinkAll(ctx context.Context, by actor.Actor, id uuid.UUID) e
 		}
 		return s.Audit.Record(ctx, tx, by, audit.Entry{Type: audit.SSOUnlink, Account: account, Meta: audit.Metadata{Count: dropped}})
 	})
+}
+
+// RemoveSince removes the identities linked since a time to an account held by person.Lock. The caller has authorised it.
+func (s *Service) RemoveSince(ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, since time.Time) error {
+	dropped, err := dropIdentities(ctx, tx, identidadexterna.And(identidadexterna.CuentaUsuarioID(account.ID), identidadexterna.FechaCreacionGTE(since)))
+	if err != nil || dropped == 0 {
+		return err
+	}
+	return s.Audit.Record(ctx, tx, by, audit.Entry{Type: audit.SSOUnlink, Account: account, Meta: audit.Metadata{Count: dropped}})
 }

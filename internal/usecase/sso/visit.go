@@ -63,7 +63,11 @@ func (s *Service) Begin(ctx context.Context, by actor.Actor, in Start) (Departur
 		return Departure{}, err
 	}
 	by.Account, by.Session = uuid.Nil, uuid.Nil
-	return s.depart(ctx, by, provider, ticket{App: in.App, Next: in.Next, Again: in.Again})
+	rules, err := s.SignIn.Rules.Of(provider.Edges.Organizacion)
+	if err != nil {
+		return Departure{}, err
+	}
+	return s.depart(ctx, by, provider, ticket{App: in.App, Next: in.Next, Again: in.Again || rules.SSOAlwaysAsks})
 }
 
 func (s *Service) providerAt(ctx context.Context, tenantCode, code string) (*ent.ProveedorIdentidad, error) {

@@ -50,6 +50,7 @@ type TenantEdit struct {
 	Plan         *string          `json:"plan_suscripcion,omitempty" enum:"trial,basico,profesional,enterprise"`
 	RequireMFA   *string          `json:"mfa_requerido,omitempty" enum:"nadie,administradores,empleados"`
 	SyncEnabled  *bool            `json:"sincronizacion_habilitada,omitempty"`
+	EmailLogin   *bool            `json:"login_por_email,omitempty" doc:"Whether its customers may sign in with a mailed code."`
 	Policy       config.Overrides `json:"politica,omitempty" doc:"Settings to override, by name. An empty value removes one; the others stay."`
 }
 
@@ -128,6 +129,9 @@ func (s *Service) apply(problems *fault.Fields, row *ent.OrganizacionMutation, e
 	setOneOf(problems, "mfa_requerido", edit.RequireMFA, MFAScopes, row.SetMfaRequerido)
 	if edit.SyncEnabled != nil {
 		row.SetSincronizacionHabilitada(*edit.SyncEnabled)
+	}
+	if edit.EmailLogin != nil {
+		row.SetLoginPorEmail(*edit.EmailLogin)
 	}
 	if len(edit.Policy) > 0 {
 		for name, value := range edit.Policy {

@@ -52,6 +52,7 @@ type Tenant struct {
 	RequireMFA  string           `json:"mfa_requerido" enum:"nadie,administradores,empleados"`
 	Policy      config.Overrides `json:"politica" doc:"The settings that it overrides."`
 	SyncEnabled bool             `json:"sincronizacion_habilitada"`
+	EmailLogin  bool             `json:"login_por_email"`
 	LastSync    *time.Time       `json:"ultima_sincronizacion"`
 	LastAccess  *time.Time       `json:"fecha_ultimo_acceso" doc:"The latest login of any of its people."`
 	CreatedAt   time.Time        `json:"fecha_creacion"`
@@ -155,6 +156,7 @@ func (s *Service) visible(ctx context.Context, by actor.Actor, where ...func(*en
 func describe(ctx context.Context, db *ent.Client, row *ent.Organizacion) (Tenant, error) {
 	described := Tenant{
 		TenantInfo: InfoOf(row), Plan: string(row.PlanSuscripcion), RequireMFA: string(row.MfaRequerido), Policy: overridesOf(row),
+		EmailLogin:  row.LoginPorEmail,
 		SyncEnabled: row.SincronizacionHabilitada, LastSync: row.UltimaSincronizacion, CreatedAt: row.FechaCreacion, UpdatedAt: row.FechaModificacion,
 	}
 	latest, err := db.CuentaUsuario.Query().Where(cuentausuario.OrganizacionID(row.ID)).

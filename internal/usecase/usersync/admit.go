@@ -92,7 +92,7 @@ func (l *ledger) setField(ctx context.Context, e *entry, profile *person.Profile
 		return "Is too long", nil
 	}
 	if name == fieldEmail || name == fieldUsername {
-		err = person.CheckFree(ctx, l.tx.Client, l.tenant.ID, alone, e.replica.ID)
+		err = person.CheckFree(ctx, l.tx.Client, l.tenant.ID, alone, e.replica.ID, l.Clock.Now())
 	}
 	if err == nil && name == fieldEmail {
 		err = l.checkNoOtherCustomer(ctx, e.account, alone.Email)

@@ -27,7 +27,7 @@ func (l *ledger) write(ctx context.Context, by actor.Actor, e *entry, next Repli
 			ID: next.ID, Profile: profile, Tenant: l.tenant, Employee: next.Employee,
 			PasswordHash: password.None, Verified: next.Verified, Unproved: true, Lang: lang,
 		})
-	} else if err = l.Accounts.SetProfile(ctx, l.tx, by, e.account, profile); err == nil && next.active() && next.deactivatedSince(e.replica) {
+	} else if err = l.Accounts.FollowProfile(ctx, l.tx, by, e.account, profile); err == nil && next.active() && next.deactivatedSince(e.replica) {
 		// It was undone before it got here, but the sessions from before it must not outlive it.
 		_, err = l.Accounts.Sessions.EndAll(ctx, l.tx, by, e.account, session.ReasonDeactivated, uuid.Nil)
 	}

@@ -3,6 +3,8 @@ package source
 import (
 	"time"
 
+	"github.com/portero-auth/portero/internal/usecase/passkey"
+
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent/cuentausuario"
@@ -47,8 +49,9 @@ type Past struct {
 	Grants     []Grant    `json:"concesiones,omitempty"`
 	Identities []Identity `json:"identidades,omitempty"`
 	// HasFactor is told even when the export has no secrets, and so no Factor.
-	HasFactor bool        `json:"mfa_activo,omitempty"`
-	Factor    *mfa.Factor `json:"factor_totp,omitempty"`
+	HasFactor bool          `json:"mfa_activo,omitempty"`
+	Factor    *mfa.Factor   `json:"factor_totp,omitempty"`
+	Passkeys  []passkey.Key `json:"passkeys,omitempty"`
 }
 
 // Grant is a role in force, described so that an installation that lacks it can create it.
