@@ -82,6 +82,10 @@ func (r *reading) checkRepeats(c *candidate) error {
 		case name.column == "email" && c.Deleted:
 			c.Skip = "deleted, whose email another row has"
 			return nil
+		case name.column == "email" && r.foreign && c.Hash == password.None && !c.Disabled && c.LockedUntil.IsZero():
+			// Auth0 has a row for each way of signing in, and Magento one for each site.
+			c.Skip = "with no password, whose email an earlier row has"
+			return nil
 		default:
 			c.Problem = name.column + ": Repeats that of " + first.String()
 			return nil

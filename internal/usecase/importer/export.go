@@ -92,7 +92,8 @@ func (s *Service) describe(row *ent.CuentaUsuario, identities []source.Identity)
 		Verified: row.EmailVerificado, Active: !person.Disabled(row), Deleted: row.EsEliminado,
 		Past: source.Past{
 			ID: row.ID, UserID: person.UserID(row), Lang: string(row.Idioma), Identities: identities, HasFactor: row.MfaActivo,
-			History: person.History{Created: row.FechaCreacion, LastLogin: row.UltimoLogin, PasswordChanged: row.UltimoCambioPassword},
+			History:  person.History{Created: row.FechaCreacion, LastLogin: row.UltimoLogin, PasswordChanged: row.UltimoCambioPassword},
+			Disputed: row.EmailDisputado, Declared: row.DatosDeclarados,
 		},
 	}
 	now := s.Clock.Now()

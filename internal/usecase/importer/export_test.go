@@ -12,9 +12,11 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
@@ -94,3 +96,37 @@ func TestAnotherPorteroImportsAnExportWhole(t *testing.T) {
 
 // fractions of a second are finer in SQLite than in PostgreSQL.
 var fractions = regexp.MustCompile(`\.\d+Z`)
+
+func TestAStrangersRegistrationGainsNothingByAMove(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		s.Write(func(tx *database.Tx) error {
+			return tx.Cliente.Create().SetOrganizacionID(1).SetEmail(ana).SetNombre("Known").SetApellido("Here").Exec(t.Context())
+		})
+		s.Register(ana).Expect(201)
+		s.Write(func(tx *database.Tx) error { return s.Accounts.Dispute(t.Context(), tx, ana) })
+
+		other := apptest.Start(t, dbtest.SQLite(t))
+		run(other, export(s, importer.ExportRequest{Secrets: true}), importer.Request{})
+		apptest.Equal(t, "the surname that other installations see", other.Row(ana).DatosDeclarados["apellido"], "Ruiz")
+		other.Post("/auth/resend-verification", apptest.JSON{"email": ana}).OK()
+		other.Post("/auth/verify-email", apptest.JSON{"token": other.Mail.Wait(t, ana, mail.Verify).Token()}).OK()
+		other.Login(ana, apptest.Password).Refused(401, fault.InvalidCredentials)
+	})
+}
+
+func TestFillAddsTheSecretsThatAFirstExportLeftOut(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, other *apptest.Service) {
+		s := apptest.Start(t, dbtest.SQLite(t))
+		app := mfatest.Enrol(s, s.Customer(ana))
+		s.Customer("back@example.com")
+		run(other, export(s, importer.ExportRequest{}), importer.Request{})
+		other.Write(func(tx *database.Tx) error {
+			return tx.CuentaUsuario.Update().Where(cuentausuario.Email("back@example.com")).SetUltimoLogin(s.Time.Now().Add(time.Hour)).Exec(t.Context())
+		})
+
+		report := run(other, export(s, importer.ExportRequest{Secrets: true}), importer.Request{Fill: true})
+		apptest.Equal(t, "filled", report.Filled, 1)
+		challenge := other.Login(ana, apptest.Password).Refused(403, fault.MFARequired).Field("mfa_token")
+		other.Post("/auth/login/mfa", apptest.JSON{"mfa_token": challenge, "code": app.Recovery[0]}).OK()
+	})
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -23,13 +24,16 @@ import (
 type filling struct {
 	profile person.Profile
 	// hash is empty unless the account gets one.
-	hash              string
-	verified, disable bool
+	hash                      string
+	verified, disable, factor bool
 }
 
-// untouched reports whether nobody has signed in to an account, or set or dropped its password.
-func untouched(account *ent.CuentaUsuario) bool {
-	return account.UltimoLogin == nil && account.VersionCredencial == 0
+// untouched reports whether nobody has signed in to an account here, or set or dropped its password.
+func (c *candidate) untouched(account *ent.CuentaUsuario) bool {
+	last, brought := account.UltimoLogin, c.Past.LastLogin
+	// Another Portero's export brings its last login along, and databases differ in how finely they keep it.
+	unused := last == nil || brought != nil && last.Sub(*brought).Abs() < time.Millisecond
+	return unused && account.VersionCredencial == 0
 }
 
 // planFilling marks the rows that have something to add.
@@ -69,7 +73,7 @@ func (r *reading) planFilling(ctx context.Context, db *ent.Client, batch []candi
 // fillingFor is nil if the row adds nothing. It replaces no detail, and lets nobody back in.
 func (r *reading) fillingFor(c *candidate, takenUsernames []string) *filling {
 	account := c.existing
-	if !untouched(account) {
+	if !c.untouched(account) {
 		return nil
 	}
 	has := person.ProfileOf(account)
@@ -87,6 +91,8 @@ func (r *reading) fillingFor(c *candidate, takenUsernames []string) *filling {
 		// Whoever chose this password never proved the mailbox, so it must not open a verified account.
 		next.hash, next.verified = c.Hash, (next.verified || c.verified(r.Request)) && c.Verified != source.No
 	}
+	// A password must not arrive without the second factor that went with it.
+	next.factor = c.Past.Factor != nil && !account.MfaActivo
 	if next == now {
 		return nil
 	}
@@ -104,7 +110,7 @@ func (r *reading) fill(ctx context.Context, tx *database.Tx, c *candidate) error
 	if err != nil {
 		return err
 	}
-	if !untouched(account) || account.Email != c.existing.Email {
+	if !c.untouched(account) || account.Email != c.existing.Email {
 		c.filling = nil // since the comparison
 		return nil
 	}
@@ -113,6 +119,11 @@ func (r *reading) fill(ctx context.Context, tx *database.Tx, c *candidate) error
 	}
 	if c.filling.hash != "" {
 		if err := r.fillPassword(ctx, tx, account, c.filling); err != nil {
+			return err
+		}
+	}
+	if c.filling.factor {
+		if err := r.MFA.RestoreFactor(ctx, tx, account, *c.Past.Factor); err != nil {
 			return err
 		}
 	}

@@ -92,6 +92,11 @@ func (r *reading) create(ctx context.Context, tx *database.Tx, fresh []candidate
 }
 
 func (r *reading) welcome(ctx context.Context, tx *database.Tx, created *ent.CuentaUsuario, c candidate) error {
+	if c.Past.Disputed || len(c.Past.Declared) > 0 {
+		if err := tx.CuentaUsuario.UpdateOne(created).SetEmailDisputado(c.Past.Disputed).SetDatosDeclarados(c.Past.Declared).Exec(ctx); err != nil {
+			return fmt.Errorf("store what is in doubt about the email: %w", err)
+		}
+	}
 	for _, code := range c.Roles {
 		if err := r.Roles.GrantIn(ctx, tx, r.by, created, code, c.grant(code).Until); err != nil {
 			return err

@@ -138,3 +138,12 @@ func TestWeakHashesOutliveTheSecretAndNoDumpHasThem(t *testing.T) {
 		apptest.Equal(t, "the history still knows the password", reused && err == nil, true)
 	})
 }
+
+func TestARepeatedEmailStopsAnExportOnlyIfSomethingWouldBeLost(t *testing.T) {
+	s := apptest.Start(t, dbtest.SQLite(t))
+	for rest, want := range map[string]string{",false": "1 0", oldHash + ",false": "0 1", ",true": "0 1"} {
+		content := "user_id,email,password_hash,blocked\nauth0|1," + ana + "," + oldHash + ",false\ngoogle-oauth2|2," + ana + "," + rest
+		report := run(s, content, importer.Request{DryRun: true, SkipInvalid: true})
+		apptest.Equal(t, "skipped and invalid with "+rest, fmt.Sprint(report.Skipped, report.Invalid), want)
+	}
+}

@@ -18,6 +18,9 @@ var django = system{
 		if !strings.HasSuffix(model, "user") && (!r.has("password") || !r.has("lastlogin")) {
 			r.Skip = "records of other models"
 		}
+		if model == "account.emailaddress" && truth(r.get("verified")) == No {
+			r.Skip = "records of emails that django-allauth has not verified; --verified admits their people too"
+		}
 	},
 	hash: unsaltedMD5,
 }

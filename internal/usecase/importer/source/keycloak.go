@@ -22,6 +22,9 @@ var keycloak = system{
 		if r.get("serviceaccountclientid") != "" {
 			r.Skip = skipService
 		}
+		if strings.Contains(r.get("requiredactions"), "UPDATE_PASSWORD") {
+			r.note("had to change their password there, and will not be asked to here")
+		}
 		for _, each := range decode[[]credential](r, "credentials") {
 			switch kind := sheet.Key(each.Type); {
 			case kind == "password":

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"strings"
 	"time"
 
 	"github.com/portero-auth/portero/internal/usecase/passkey"
@@ -14,7 +15,8 @@ import (
 
 var portero = system{
 	code: "portero", name: "Portero",
-	marks: []string{"portero email"},
+	// A list of one's own may have a column of that name too.
+	looksLike: func(r *row) bool { return r.has("email") && strings.HasPrefix(r.get("portero"), "{") },
 	adapt: func(r *row) {
 		r.Past = decode[Past](r, "portero")
 		if r.Past.HasFactor && r.Past.Factor == nil {
@@ -45,6 +47,9 @@ type Past struct {
 	UserID uuid.UUID `json:"user_id"`
 	Lang   string    `json:"idioma"`
 	person.History
+	// Disputed and Declared guard the owner of an email that a stranger may have registered.
+	Disputed bool              `json:"email_disputado,omitempty"`
+	Declared map[string]string `json:"datos_declarados,omitempty"`
 
 	Grants     []Grant    `json:"concesiones,omitempty"`
 	Identities []Identity `json:"identidades,omitempty"`

@@ -1,11 +1,20 @@
 package source
 
-import "errors"
+import (
+	"errors"
+	"slices"
+)
 
 var prestashop = system{
 	code: "prestashop", name: "PrestaShop",
 	marks:  []string{"idcustomer", "idemployee passwd", "lastpasswdgen", "securekey", "passwd firstname", "passwd isguest"},
 	unused: "lastpasswdgen resetpasswordvalidity",
+	adapt: func(r *row) {
+		// Its GDPR module gives the orders of erased customers to one of these.
+		if slices.Contains([]string{"anonymous@psgdpr.com", "anonymous@anonymous.com"}, r.get("email")) {
+			r.Skip = skipService
+		}
+	},
 	hash: func(r *row, hash string) (string, error) {
 		if !bareMD5.MatchString(hash) {
 			return hash, nil
