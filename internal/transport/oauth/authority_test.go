@@ -67,6 +67,8 @@ func TestPermissionsThatDoNotFitAreLeftToUserinfo(t *testing.T) {
 		claims(t, tokens.Access, "permissions", "", "permissions_omitted", "true")
 		claims(t, tokens.Identity, "permissions", "", "permissions_omitted", "true")
 		tokens.Get("/oauth/userinfo").OK().Has("permissions.#", "200")
+		machine := oidctest.Add(s, apps.NewApp{Code: "machine", AppEdit: apps.AppEdit{Grants: list("client_credentials"), Role: new("MANY")}})
+		machine.Call("introspect", "token", machine.Call("token", "grant_type", "client_credentials").Field("access_token")).Has("permissions.#", "200")
 	})
 }
 

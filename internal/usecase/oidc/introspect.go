@@ -73,7 +73,12 @@ func (s *Service) inspectAccess(ctx context.Context, asker apps.Client, raw stri
 		IssuedAt: claims.IssuedAt.Unix(), ExpiresAt: claims.ExpiresAt.Unix(), Entitlements: claims.Entitlements,
 	}
 	if claims.Machine {
-		_, err = s.Apps.Machine(ctx, claims)
+		var by actor.Actor
+		if by.App, err = s.Apps.Machine(ctx, claims); err != nil || !claims.Omitted {
+			return found, err
+		}
+		authority, err := access.Of(ctx, s.DB.Client, by, s.Clock.Now())
+		found.Entitlements = authority.Entitlements()
 		return found, err
 	}
 	found.Type, found.Subject, found.UserType, found.User = "access", claims.Account, claims.UserType, claims.User
