@@ -14,6 +14,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -31,6 +32,8 @@ const (
 	workers = 16
 	// patience is short, since all apps share the workers.
 	patience = 5 * time.Second
+	// rest is how long an app that kept a worker waiting is left alone.
+	rest = time.Minute
 	// refusalsBelieved is how often an app must refuse a token before that is final: it may only have failed to fetch the keys.
 	refusalsBelieved = 8
 	batchSize        = 200
@@ -46,6 +49,10 @@ type Notifier struct {
 	jobs   *outbox.Outbox
 	keys   *token.Keyring
 	client *http.Client
+
+	mu sync.Mutex
+	// timedOut is when each app last did. Its jobs fail at once for a while, and leave the workers to the other apps.
+	timedOut map[uuid.UUID]time.Time
 }
 
 // notice is a job's payload. It holds the address, so that it outlives the app's removal.
@@ -56,7 +63,7 @@ type notice struct {
 
 // NewNotifier registers its handler with jobs.
 func NewNotifier(db *database.DB, jobs *outbox.Outbox, keys *token.Keyring) *Notifier {
-	n := &Notifier{db: db, jobs: jobs, keys: keys, client: &http.Client{
+	n := &Notifier{db: db, jobs: jobs, keys: keys, timedOut: map[uuid.UUID]time.Time{}, client: &http.Client{
 		Timeout:       patience,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, IdleConnTimeout: time.Minute, MaxResponseHeaderBytes: 64 << 10},
@@ -133,6 +140,9 @@ func (n *Notifier) deliver(ctx context.Context, delivery outbox.Delivery) error 
 	if err := json.Unmarshal(delivery.Payload, &ended); err != nil {
 		return outbox.Permanent(err)
 	}
+	if n.resting(ended.App) {
+		return errors.New("the app timed out a moment ago")
+	}
 	signed, err := n.keys.SignLogout(ended.AppSession)
 	if err != nil {
 		return err
@@ -144,6 +154,11 @@ func (n *Notifier) deliver(ctx context.Context, delivery outbox.Delivery) error 
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	response, err := n.client.Do(request)
 	if failure, ok := errors.AsType[*url.Error](err); ok {
+		if failure.Timeout() {
+			n.mu.Lock()
+			n.timedOut[ended.App] = time.Now()
+			n.mu.Unlock()
+		}
 		return fmt.Errorf("%s: %w", request.URL.Host, failure.Err) // without the address, whose query may hold a key
 	}
 	if err != nil {
@@ -158,4 +173,10 @@ func (n *Notifier) deliver(ctx context.Context, delivery outbox.Delivery) error 
 		return outbox.Permanent(err)
 	}
 	return err
+}
+
+func (n *Notifier) resting(app uuid.UUID) bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return time.Since(n.timedOut[app]) < rest
 }

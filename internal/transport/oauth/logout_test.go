@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/outbox"
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/test/oidctest"
 	"github.com/portero-auth/portero/internal/usecase/apps"
 )
@@ -169,4 +170,26 @@ func TestAppsHaveACapAndALifetimeOfTheirOwn(t *testing.T) {
 		s.Time.Advance(3 * 24 * time.Hour)
 		app.Refresh(phone.Refresh).Refused(400, "invalid_grant")
 	}, "AUTH_APP_MAX_SESSIONS=3", "AUTH_APP_SESSION_MAX_DAYS=10", "MAX_SESIONES_POR_USUARIO=3")
+}
+
+func TestAnAppThatHangsDoesNotKeepTheOthersWaiting(t *testing.T) {
+	t.Parallel()
+	s := apptest.Start(t, dbtest.SQLite(t), "AUTH_APP_MAX_SESSIONS=100")
+	var asked atomic.Int32
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		asked.Add(1)
+		_ = r.ParseForm() // only then does the server notice that its client has left
+		<-r.Context().Done()
+	}))
+	t.Cleanup(func() { server.CloseClientConnections(); server.Close() })
+	owner, hanging := s.Customer(ana), oidctest.Add(s, apps.NewApp{AppEdit: apps.AppEdit{BackchannelURI: &server.URL}})
+	app, l := addListeningApp(s)
+	v := oidctest.SignedIn(s, ana)
+	for range 40 {
+		hanging.Enter(v)
+	}
+	last := app.Enter(v)
+	owner.Delete("/auth/sessions").OK()
+	l.await(t, last)
+	apptest.Equal(t, "the hanging app held each worker at most once", asked.Load() <= 16, true)
 }
