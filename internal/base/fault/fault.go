@@ -17,6 +17,8 @@ type Error struct {
 	Details []Detail
 	// RetryAfter is set for RateLimitExceeded and Unavailable.
 	RetryAfter time.Duration
+	// Until is set for an AccountLocked that ends by itself.
+	Until time.Time
 	// Token lets the caller take the next step of a sign-in that is not finished.
 	// It is a secret, and Error never prints it.
 	Token string

@@ -5,6 +5,7 @@
 package i18n
 
 import (
+	"cmp"
 	"strings"
 
 	"golang.org/x/text/language"
@@ -25,18 +26,21 @@ var matcher = language.NewMatcher([]language.Tag{language.Spanish, language.Engl
 const maxHeaderLength = 256
 
 // Negotiate picks the language for an Accept-Language header.
-func Negotiate(acceptLanguage string) Lang {
+func Negotiate(acceptLanguage string) Lang { return cmp.Or(Asked(acceptLanguage), Spanish) }
+
+// Asked is Negotiate, but empty for a header that asks for neither language, so that a tenant's may stand.
+func Asked(acceptLanguage string) Lang {
 	if acceptLanguage == "" || len(acceptLanguage) > maxHeaderLength {
-		return Spanish
+		return ""
 	}
 	wanted, _, err := language.ParseAcceptLanguage(acceptLanguage)
 	if err != nil {
-		return Spanish
+		return ""
 	}
-	if _, index, confidence := matcher.Match(wanted...); index == 1 && confidence >= language.High {
-		return English
+	if _, index, confidence := matcher.Match(wanted...); confidence >= language.High {
+		return []Lang{Spanish, English}[index]
 	}
-	return Spanish
+	return ""
 }
 
 // Code is the language's two-letter code.

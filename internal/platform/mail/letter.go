@@ -1,6 +1,7 @@
 package mail
 
 import (
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
+	"github.com/portero-auth/portero/internal/platform/brand"
 )
 
 //go:embed letter.html
@@ -25,6 +27,9 @@ type letter struct {
 	Action, CopyHint       string
 	Link                   template.URL
 	Advice                 string
+	Logo                   string
+	Palette                brand.Palette
+	Footer                 []brand.Link
 }
 
 const maxDetailLength = 120
@@ -35,9 +40,11 @@ func (s *Sender) word(m Message) (letter, error) {
 		// Not permanent: during an upgrade, a newer process may know it.
 		return letter{}, fmt.Errorf("unknown kind of message %q", m.Kind)
 	}
+	service := cmp.Or(m.Brand.Name, s.service)
 	l := letter{
-		Lang: m.Lang.Code(), Service: s.service, Subject: words.subject.With(m.Token).In(m.Lang),
-		Greeting: greeting(m).In(m.Lang), Body: words.body.With(s.service).In(m.Lang),
+		Palette: brand.PaletteOf(m.Brand.Color), Footer: m.Brand.Links(m.Lang),
+		Lang: m.Lang.Code(), Service: service, Subject: words.subject.With(m.Token).In(m.Lang),
+		Greeting: greeting(m).In(m.Lang), Body: words.body.With(service).In(m.Lang),
 		Action: words.action.In(m.Lang), Advice: words.advice.In(m.Lang),
 		CopyHint: i18n.T("Si el botón no funciona, copie esta dirección en su navegador:",
 			"If the button does not work, copy this address into your browser:").In(m.Lang),
@@ -49,12 +56,18 @@ func (s *Sender) word(m Message) (letter, error) {
 		l.Detail = m.Token
 	}
 	if m.Kind == Locked {
-		l.Body += " " + lockEnd(m.Until).In(m.Lang)
+		l.Body += " " + lockEnd(m).In(m.Lang)
 	}
 	if m.Kind == PasswordExpiring {
-		l.Body += " " + passwordEnd(m.Until).In(m.Lang)
+		l.Body += " " + passwordEnd(m).In(m.Lang)
+	}
+	if path := m.Brand.LogoPath(); path != "" {
+		l.Logo = s.site + path
 	}
 	link := s.links.LoginURL
+	if link == s.site+"/login" && m.Brand.Tenant != "" {
+		link += "?organizacion=" + url.QueryEscape(m.Brand.Tenant)
+	}
 	if target, carriesToken := s.tokenPage(m.Kind); carriesToken {
 		var err error
 		if link, err = withToken(target, m.Token); err != nil {
@@ -116,6 +129,12 @@ func (l letter) text() string {
 		link = l.Action + ":\r\n" + string(l.Link)
 	}
 	paragraphs := []string{l.Greeting, l.Body, l.Detail, link, l.Advice, l.Service}
+	for _, each := range l.Footer {
+		if brand.IsWebAddress(string(each.URL)) {
+			each.Label += ": " + string(each.URL)
+		}
+		paragraphs[len(paragraphs)-1] += "\r\n" + each.Label
+	}
 	return strings.Join(slices.DeleteFunc(paragraphs, func(p string) bool { return p == "" }), "\r\n\r\n") + "\r\n"
 }
 

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/platform/brand"
 )
 
 // Kind says what a message is about. Queued messages store it, so values never change.
@@ -38,10 +39,11 @@ const (
 
 // Message is the facts of one mail. It may hold a token, so it is stored only encrypted.
 type Message struct {
-	Kind Kind      `json:"kind"`
-	To   string    `json:"to"`
-	Name string    `json:"name,omitempty"`
-	Lang i18n.Lang `json:"lang,omitempty"`
+	Kind  Kind        `json:"kind"`
+	To    string      `json:"to"`
+	Name  string      `json:"name,omitempty"`
+	Lang  i18n.Lang   `json:"lang,omitempty"`
+	Brand brand.Brand `json:"brand,omitzero"`
 	// Token goes into the link, which lasts ValidFor. For SignInCode it is the code.
 	Token    string        `json:"token,omitempty"`
 	ValidFor time.Duration `json:"valid_for,omitempty"`

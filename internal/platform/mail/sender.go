@@ -42,7 +42,7 @@ func NewSender(cfg *config.Config) (*Sender, error) {
 	if err != nil {
 		return nil, fmt.Errorf("AUTH_MAIL_FROM: %w", err)
 	}
-	from.Name, from.Address = cmp.Or(from.Name, cfg.Name), from.Address[:at]+domain
+	from.Address = from.Address[:at] + domain
 
 	s := &Sender{service: cfg.Name, from: from, domain: domain, links: cfg.Mail, site: cfg.PublicURL, folder: folderIn(cfg.DataDir)}
 	if cfg.Mail.SMTPURL != "" {
@@ -100,9 +100,9 @@ func (s *Sender) compose(id string, m Message) (*gomail.Msg, error) {
 	if to, err := netmail.ParseAddress(m.To); err != nil || to.Address != m.To {
 		return nil, permanent("the recipient is not one plain address")
 	}
-	msg.FromMailAddress(s.from)
+	msg.FromMailAddress(&netmail.Address{Name: cmp.Or(s.from.Name, l.Service), Address: s.from.Address})
 	msg.ToMailAddress(&netmail.Address{Address: m.To})
-	msg.Subject(l.Subject + " - " + s.service)
+	msg.Subject(l.Subject + " - " + l.Service)
 	msg.SetMessageIDWithValue(s.messageID(id, m))
 	msg.SetGenHeader(kindHeader, string(m.Kind))
 	msg.SetGenHeader("Content-Language", l.Lang)

@@ -170,22 +170,19 @@ var wordings = map[Kind]wording{
 	},
 }
 
-func lockEnd(until time.Time) i18n.Text {
+func lockEnd(m Message) i18n.Text {
 	// A permanent lock is stored as one that ends in the year 9999.
-	if until.IsZero() || until.UTC().Year() >= 9999 {
+	if m.Until.IsZero() || m.Until.UTC().Year() >= 9999 {
 		return i18n.T("Contacte a soporte para desbloquearla.", "Contact support to unlock it.")
 	}
 	// Rounded up, so that whoever comes back at that minute gets in.
-	until = until.UTC().Add(time.Minute - 1)
-	return i18n.T(
-		"Podrá volver a intentarlo el "+until.Format("02/01/2006 a las 15:04 UTC."),
-		"You can try again on "+until.Format("2 January 2006 at 15:04 UTC."))
+	until := m.Brand.Time(m.Until.Add(time.Minute - 1))
+	return i18n.T("Podrá volver a intentarlo el "+until.ES+".", "You can try again on "+until.EN+".")
 }
 
-func passwordEnd(until time.Time) i18n.Text {
-	return i18n.T(
-		"Sirve hasta el "+until.UTC().Format("02/01/2006 a las 15:04 UTC."),
-		"It lasts until "+until.UTC().Format("2 January 2006 at 15:04 UTC."))
+func passwordEnd(m Message) i18n.Text {
+	until := m.Brand.Time(m.Until)
+	return i18n.T("Sirve hasta el "+until.ES+".", "It lasts until "+until.EN+".")
 }
 
 func linkLife(validFor time.Duration) i18n.Text {

@@ -76,7 +76,7 @@ func TestNobodyGrantsPastTheirOwnExpiry(t *testing.T) {
 		for _, until := range []time.Time{{}, end.Add(time.Second)} {
 			for _, to := range []apptest.User{temp, friend} {
 				refusal := grant(temp, to, "ADMIN", until).Refused(403, fault.Forbidden).Field("message")
-				apptest.Equal(t, "the refusal names the date", strings.Contains(refusal, end.UTC().Format(time.RFC3339)), true)
+				apptest.Equal(t, "the refusal names the date", strings.Contains(refusal, end.UTC().Format("2006-01-02 15:04 UTC")), true)
 				grant(temp, to, "CAJERO", until).Refused(403, fault.Forbidden)
 			}
 		}

@@ -38,7 +38,7 @@ func MayGrantUntil(ctx context.Context, db *ent.Client, by actor.Actor, role *en
 		return err
 	}
 	message := i18n.T("No puede conceder nada más allá del %s, cuando vence su propio rol", "You cannot grant anything past %s, when your own role expires")
-	return fault.Say(fault.Forbidden, message.With(end.UTC().Format(time.RFC3339)))
+	return fault.Say(fault.Forbidden, message.With(end.UTC().Format("2006-01-02 15:04 UTC")))
 }
 
 // endOf is the first moment, from now on, at which the caller's authority is not enough, or ForGood.

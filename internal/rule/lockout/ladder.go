@@ -7,6 +7,7 @@ import (
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/platform/brand"
 )
 
 // Forever is the end of a lock that only staff can lift. It is short of the
@@ -29,6 +30,9 @@ func Refusal(account *ent.CuentaUsuario) *fault.Error {
 	if account.MotivoBloqueo != cuentausuario.MotivoBloqueoINTENTOS {
 		return fault.New(fault.AccountLocked)
 	}
-	until := account.BloqueadoHasta.UTC().Format(time.RFC3339)
-	return fault.Say(fault.AccountLocked, i18n.T("Cuenta bloqueada hasta %s", "Account locked until %s").With(until))
+	// Rounded up, so that whoever comes back at that minute gets in.
+	until := brand.Of(account.Edges.Organizacion).Time(account.BloqueadoHasta.Add(time.Minute - 1))
+	refusal := fault.Say(fault.AccountLocked, i18n.T("Cuenta bloqueada hasta el "+until.ES, "Account locked until "+until.EN))
+	refusal.Until = account.BloqueadoHasta.UTC()
+	return refusal
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/brand"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/platform/outbox"
 	"github.com/portero-auth/portero/internal/platform/ratelimit"
@@ -37,10 +38,17 @@ func NewMailer(jobs *outbox.Outbox, sender *mail.Sender, limiter *ratelimit.Limi
 	return mailer
 }
 
-// Send queues a message for an account, in its language. Unless the message
+// Send queues a message for an account, in its language and with its tenant's brand. Unless the message
 // names another address, it goes to the account's.
 func (m *Mailer) Send(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, message mail.Message) error {
 	message.To, message.Lang = cmp.Or(message.To, account.Email), i18n.Lang(account.Idioma)
+	tenant, err := account.Edges.OrganizacionOrErr()
+	if err != nil || tenant.Codigo == "" { // a session's account comes with only part of its tenant
+		if tenant, err = tx.Organizacion.Get(ctx, account.OrganizacionID); err != nil {
+			return fmt.Errorf("read the tenant's brand: %w", err)
+		}
+	}
+	message.Brand = brand.Of(tenant)
 	payload, err := json.Marshal(message)
 	if err != nil {
 		return err

@@ -14,6 +14,7 @@ import (
 	"github.com/portero-auth/portero/ent/cliente"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 )
@@ -118,7 +119,7 @@ func fillCustomer(ctx context.Context, tx *database.Tx, customer *ent.Cliente, g
 func newAccount(tx *database.Tx, tenant *ent.Organizacion, in New, userID uuid.UUID, now time.Time) *ent.CuentaUsuarioCreate {
 	create := tx.CuentaUsuario.Create().SetOrganizacionID(tenant.ID).SetEmail(in.Email).
 		SetNillableNombreUsuario(text.OrNil(in.Username)).SetBusqueda(in.SearchText()).SetPasswordHash(in.PasswordHash).
-		SetEmailVerificado(in.Verified).SetIdioma(cuentausuario.Idioma(in.Lang.Code())).SetFechaCreacion(now).SetFechaModificacion(now)
+		SetEmailVerificado(in.Verified).SetIdioma(cuentausuario.Idioma(cmp.Or(in.Lang, i18n.Lang(tenant.Idioma)).Code())).SetFechaCreacion(now).SetFechaModificacion(now)
 	if in.ID != uuid.Nil {
 		create.SetID(in.ID)
 	}

@@ -82,6 +82,7 @@ var flagsByField = map[string]string{
 	"organizacion": "tenant", "nombre": "name", "descripcion": "description", "idioma": "language", "temporary_password": "password-stdin",
 	"codigo_cliente": "code", "subdominio": "subdomain", "razon_social": "name", "nombre_comercial": "trade-name", "politica": "policy",
 	"tipo_instalacion": "installation", "estado_suscripcion": "state", "plan_suscripcion": "plan", "mfa_requerido": "require-mfa",
+	"zona_horaria": "time-zone", "url_inicio": "home-url", "contacto_soporte": "support-contact", "url_terminos": "terms-url", "url_privacidad": "privacy-url",
 	"rol": "role", "codigo_rol": "code", "nivel_acceso": "level", "permisos": "permission", "fecha_expiracion": "until",
 	"estado": "state", "tipo_usuario": "type for", "ordenar_por": "sort", "orden": "order",
 	"audiencia": "audience", "grants": "grant", "scopes": "scope", "redirect_uris": "redirect-uri", "post_logout_uris": "post-logout-uri",

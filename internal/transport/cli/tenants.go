@@ -36,7 +36,7 @@ func withTenantFlags(command *cobra.Command) []string {
 	for _, setting := range config.PolicySettings() {
 		command.Long += "\n  " + setting.Name
 	}
-	return []string{"subdomain", "name", "trade-name", "installation", "state", "plan", "require-mfa", "sync", "email-login", "policy"}
+	return append(withBrandFlags(flags), "subdomain", "name", "trade-name", "installation", "state", "plan", "require-mfa", "sync", "email-login", "policy")
 }
 
 func tenantEdit(c *call) (tenant.TenantEdit, error) {
@@ -46,6 +46,10 @@ func tenantEdit(c *call) (tenant.TenantEdit, error) {
 		Subdomain: text("subdomain"), Name: text("name"), TradeName: text("trade-name"), Installation: text("installation"),
 		State: text("state"), Plan: text("plan"), RequireMFA: text("require-mfa"),
 		SyncEnabled: ifGiven(c, "sync", flags.GetBool), EmailLogin: ifGiven(c, "email-login", flags.GetBool), Policy: config.Overrides{},
+	}
+	var err error
+	if edit.BrandEdit, err = brandEdit(c); err != nil {
+		return edit, err
 	}
 	settings, err := flags.GetStringArray("policy")
 	for _, setting := range settings {
@@ -136,6 +140,7 @@ func (b Backend) tenantsShowCommand() *cobra.Command {
 				{"Email login", strconv.FormatBool(t.EmailLogin)}, {"Sync", strconv.FormatBool(t.SyncEnabled)}, {"Last sync", formatTime(t.LastSync)},
 				{"Last login", cmp.Or(formatTime(t.LastAccess), "never")}, {"Created", formatTime(&t.CreatedAt)},
 			}
+			rows = append(rows, brandRows(t.Branding)...)
 			for _, name := range slices.Sorted(maps.Keys(t.Policy)) {
 				rows = append(rows, []string{name, t.Policy[name]})
 			}

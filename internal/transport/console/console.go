@@ -13,6 +13,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/transport/pages"
+	"github.com/portero-auth/portero/internal/transport/server/request"
 	"github.com/portero-auth/portero/internal/usecase/report"
 )
 
@@ -54,6 +55,7 @@ func Mount(site *pages.Site) error {
 	on("POST /admin/tenants/new", access.Authority.Super, createTenant)
 	on("GET /admin/tenants/:id", isStaff, onTenant(showTenant))
 	on("POST /admin/tenants/:id", access.Authority.Super, onTenant(updateTenant))
+	on("POST "+request.UploadPath, access.Authority.Super, onTenant(updateBrand))
 
 	on("GET /admin/roles", manageRoles, showRoles)
 	on("GET /admin/roles/new", manageRoles, showNewRole)

@@ -120,6 +120,9 @@ func orNone(label string, options []option) []option {
 
 // Ticked is whether a checkbox was ticked in the posted form or, before there is one, stored.
 func (s shell) Ticked(name string, stored bool) bool {
+	if s.p.Gin.Request.MultipartForm != nil { // the brand's form, which has none of its page's other boxes
+		return stored
+	}
 	if s.p.Gin.Request.Method == http.MethodPost {
 		return s.p.checked(name)
 	}

@@ -21,6 +21,9 @@ var assetTypes = map[string]string{
 	".svg": "image/svg+xml",
 }
 
+// forever is the Cache-Control of a file whose address has its hash.
+const forever = "public, max-age=31536000, immutable"
+
 // AddAssets serves the stylesheets, scripts and drawings in a file system's assets folder.
 // A template gets one's address with {{.Asset "name.css"}}.
 func (s *Site) AddAssets(from fs.FS) error {
@@ -43,7 +46,7 @@ func (s *Site) AddAssets(from fs.FS) error {
 		s.engine.GET("/assets/"+name, func(c *gin.Context) {
 			// During an upgrade an old replica may be asked for the new version, which it must not pin.
 			if c.Query("v") == version {
-				c.Header("Cache-Control", "public, max-age=31536000, immutable")
+				c.Header("Cache-Control", forever)
 			}
 			c.Data(http.StatusOK, contentType, content)
 		})

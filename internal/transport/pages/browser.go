@@ -96,7 +96,7 @@ func (p *Page) advance(tokens session.Tokens, err error, next string) (string, e
 		step = challenge.Enrolment
 	}
 	p.SetCookie(stepCookie, refusal.Token, stepLifetime)
-	return withNext(stepPages[step], next), nil
+	return p.withNext(stepPages[step], next), nil
 }
 
 // toLogin sends someone who is signed out to sign in and, if there is a page at this address, to come back.
@@ -106,7 +106,7 @@ func (p *Page) toLogin() error {
 		p.Warn(p.T("Su sesión terminó. Inicie sesión de nuevo.", "Your session has ended. Sign in again."))
 	}
 	if r := p.Gin.Request; p.Site.paths.match(r.URL.Path) {
-		return p.Redirect(withNext("/login", SafeNext(r.URL.RequestURI())))
+		return p.Redirect(p.withNext("/login", SafeNext(r.URL.RequestURI())))
 	}
 	return p.Redirect("/login")
 }

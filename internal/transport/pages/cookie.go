@@ -6,11 +6,13 @@ import (
 	"encoding/base64"
 	"errors"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/transport/server/request"
 )
 
 const (
@@ -82,7 +84,7 @@ func (p *Page) readForm() error {
 	if err := p.Site.origins.Check(r); err != nil {
 		return err
 	}
-	if err := r.ParseForm(); err != nil {
+	if err := parseForm(r); err != nil {
 		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 			return fault.New(fault.PayloadTooLarge)
 		}
@@ -99,6 +101,14 @@ func (p *Page) readForm() error {
 			"The form has expired. Go back, reload the page and try again"))
 	}
 	return nil
+}
+
+// parseForm keeps a form's files in memory, which the limit on a body bounds.
+func parseForm(r *http.Request) error {
+	if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/form-data") {
+		return r.ParseMultipartForm(request.MaxUpload) //nolint:gosec // the server has limited the body
+	}
+	return r.ParseForm()
 }
 
 // seal hides a text that the browser is to bring back, and keeps it from being changed.

@@ -27,6 +27,8 @@ func (p *Page) showError(err error) {
 		p.info.Err = err
 		return
 	}
+	code := fault.CodeOf(err)
+	p.outage = code == fault.Internal || code == fault.Unavailable
 	if failure := errorView.Refuse(p, err, struct{}{}); failure != nil {
 		request.FailAsJSON(p.Gin, errors.Join(failure, err))
 	}

@@ -1,17 +1,21 @@
 package pages
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/platform/brand"
 	"github.com/portero-auth/portero/internal/transport/server/request"
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
 // Frame is what every template is told, beside its own data.
 type Frame struct {
+	// Brand is the name that the page carries, and Look the rest of its tenant's brand.
 	Brand string
+	Look  brand.Brand
 	Lang  i18n.Lang
 	Path  string
 	// Identity is set on a private page.
@@ -25,7 +29,10 @@ type Frame struct {
 }
 
 func (p *Page) frame() *Frame {
-	return &Frame{Brand: p.Site.Config.Name, Lang: p.Actor().Lang, Path: p.Gin.Request.URL.Path, Identity: p.Identity, page: p}
+	look := p.brand()
+	return &Frame{
+		Brand: cmp.Or(look.Name, p.Site.Config.Name), Look: look, Lang: p.Actor().Lang, Path: p.Gin.Request.URL.Path, Identity: p.Identity, page: p,
+	}
 }
 
 // CSRF is the token that {{template "csrf" $}} puts in a form.
@@ -44,7 +51,7 @@ func (f *Frame) Asset(name string) (string, error) {
 func (f *Frame) Onward(path string) string { return f.page.onward(path) }
 
 func (p *Page) onward(path string) string {
-	return Detour(path, p.Next(), p.Query(tenantParameter), p.again())
+	return Detour(path, p.Next(), p.tenantCode(), p.again())
 }
 
 // Unplaced is what is wrong with things that the form has no field for.

@@ -48,7 +48,7 @@ func (p *Page) backFromInbox(email string) error {
 	if err := keptEmail.put(p, "", email); err != nil {
 		return err
 	}
-	return p.Redirect(cmp.Or(login, "/login"))
+	return p.Redirect(cmp.Or(login, p.onward("/login")))
 }
 
 // recallEmail has the sign-in form start with the address whose link was just used.

@@ -17,7 +17,7 @@ func (p *Page) toRecoveryCodes(holder string, codes []string, onward string) err
 	if err := keptRecoveryCodes.put(p, holder, codes); err != nil {
 		return err
 	}
-	return p.Redirect(withNext("/recovery-codes", onward))
+	return p.Redirect(p.withNext("/recovery-codes", onward))
 }
 
 // showRecoveryCodes is public because someone who enrols while signing in may have no session yet.

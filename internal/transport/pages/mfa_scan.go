@@ -29,14 +29,14 @@ func (p *Page) toScan(holder string, enrolment mfa.Enrolment) error {
 	if err := keptEnrolment.put(p, holder, enrolment); err != nil {
 		return err
 	}
-	return p.Redirect(withNext(p.Gin.FullPath()+"/confirm", p.Next()))
+	return p.Redirect(p.withNext(p.Gin.FullPath()+"/confirm", p.Next()))
 }
 
 // showScan shows this browser's newest secret, with the refusal of a code if there is one.
 func (p *Page) showScan(holder string, refusal error) error {
 	enrolment, found := keptEnrolment.get(p, holder)
 	if !found {
-		return p.Redirect(withNext(path.Dir(p.Gin.FullPath()), p.Next()))
+		return p.Redirect(p.withNext(path.Dir(p.Gin.FullPath()), p.Next()))
 	}
 	drawing, err := DrawQR(enrolment.URL)
 	if err != nil {
@@ -47,7 +47,7 @@ func (p *Page) showScan(holder string, refusal error) error {
 		groups = append(groups, string(group))
 	}
 	page := scanPage{
-		Action: withNext(p.Gin.FullPath(), p.Next()), Secret: strings.Join(groups, " "), QR: drawing,
+		Action: p.withNext(p.Gin.FullPath(), p.Next()), Secret: strings.Join(groups, " "), QR: drawing,
 		AppURL: template.URL(enrolment.URL), //nolint:gosec // the service's own otpauth: address
 	}
 	if refusal != nil {

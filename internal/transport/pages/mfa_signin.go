@@ -102,7 +102,7 @@ func (s *Site) confirmAtSignIn(p *Page) error {
 	onward, err := p.advance(tokens, err, p.Next())
 	if err != nil {
 		// The codes must be shown all the same. The sign-in page will say what is in the way.
-		p.info.Err, onward, holder = err, withNext("/login", p.Next()), p.Cookie(stepCookie)
+		p.info.Err, onward, holder = err, p.withNext("/login", p.Next()), p.Cookie(stepCookie)
 	}
 	return p.toRecoveryCodes(holder, codes, onward)
 }

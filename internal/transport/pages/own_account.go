@@ -53,7 +53,7 @@ var (
 
 func (s *Site) showAccount(p *Page) (err error) {
 	if next, due := keptReview.get(p, p.refreshToken()); due {
-		return p.Redirect(withNext(reviewPath, next))
+		return p.Redirect(p.withNext(reviewPath, next))
 	}
 	var page accountPage
 	ctx, by := p.Context(), p.Actor()

@@ -26,6 +26,9 @@ type Page struct {
 	csrf     string
 	reloadAt string
 	visit    oidc.Visit
+	found    *foundBrand
+	// outage keeps the error page from waiting for the database again.
+	outage bool
 }
 
 // Context is the request's.
@@ -70,11 +73,8 @@ func SafeNext(next string) string {
 // Next is where the person was going before they had to sign in, or empty.
 func (p *Page) Next() string { return SafeNext(p.Query("next")) }
 
-func withNext(path, next string) string {
-	if next == "" {
-		return path
-	}
-	return path + "?next=" + url.QueryEscape(next)
+func (p *Page) withNext(path, next string) string {
+	return Detour(path, next, p.Query(tenantParameter), "")
 }
 
 // securityPolicy allows this site's own files and nothing inline.

@@ -24,13 +24,13 @@ func (p *Page) afterPassword(tokens session.Tokens, to string) (string, error) {
 	case err != nil:
 		return "", err
 	case due:
-		return withNext(reviewPath, to), keptReview.put(p, tokens.Refresh, to)
+		return p.withNext(reviewPath, to), keptReview.put(p, tokens.Refresh, to)
 	case p.Form("keeps_passkeys") == "" || p.again() != "" || strings.HasPrefix(to, newPasskeyPath):
 		return to, nil
 	}
 	offer, err := p.Site.Passkeys.Offer(p.Context(), tokens.Claims.Account)
 	if offer {
-		to = withNext(newPasskeyPath, to)
+		to = p.withNext(newPasskeyPath, to)
 	}
 	return to, err
 }

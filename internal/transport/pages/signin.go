@@ -26,7 +26,7 @@ func (s *Site) home(p *Page) error {
 	case signedIn:
 		return p.Redirect("/account")
 	}
-	return p.Redirect("/login")
+	return p.Redirect(p.onward("/login"))
 }
 
 func (s *Site) showLogin(p *Page) error {
@@ -92,7 +92,7 @@ func (s *Site) forcedChange(p *Page) error {
 	}
 	if shown := p.Form("username"); shown != "" && shown != email {
 		p.warnOfOtherAccount()
-		return p.Redirect(withNext("/login/password", p.Next()))
+		return p.Redirect(p.withNext("/login/password", p.Next()))
 	}
 	changed := false
 	tokens, err := s.SignIn.Renew(ctx, p.Actor(), tempToken, func() error {
@@ -107,7 +107,7 @@ func (s *Site) forcedChange(p *Page) error {
 	if p.Continue(tokens, err, p.Next()) != nil {
 		// The new password stands, and the sign-in page will say what else is in the way.
 		p.ClearCookie(stepCookie)
-		return p.Redirect(withNext("/login", p.Next()))
+		return p.Redirect(p.withNext("/login", p.Next()))
 	}
 	return nil
 }

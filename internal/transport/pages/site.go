@@ -57,16 +57,25 @@ func NewSite(engine *gin.Engine, cfg *config.Config, services *usecase.Set, box 
 	}
 	site := &Site{Set: services, Config: cfg, Clock: clk, engine: engine, box: box, origins: origins, assets: map[string]string{}}
 	site.catchStrays()
+	site.serveBrands()
 	return site, site.AddAssets(files)
 }
 
 // Public adds a page for anyone, at a pattern such as "GET /login" or "POST /things/:id".
 // Its actor is anonymous even in a browser that is signed in: registering or resetting
 // a password there is not that person's act.
-func (s *Site) Public(pattern string, handler Handler) {
+func (s *Site) Public(pattern string, handler Handler) { s.guarded(pattern, false, handler) }
+
+func (s *Site) guarded(pattern string, private bool, handler Handler) {
 	s.Unguarded(pattern, func(p *Page) error {
+		if p.switchLanguage() {
+			return nil
+		}
 		if err := cmp.Or(p.followVisit(p.Next()), p.readForm()); err != nil {
 			return err
+		}
+		if !private {
+			p.fallBackOnTenant()
 		}
 		return handler(p)
 	})
@@ -74,8 +83,11 @@ func (s *Site) Public(pattern string, handler Handler) {
 
 // Private adds a page for someone who is signed in, and sends anyone else to /login and back.
 func (s *Site) Private(pattern string, handler Handler) {
-	s.Public(pattern, func(p *Page) error {
+	s.guarded(pattern, true, func(p *Page) error {
 		err := p.RequireSession()
+		if err == nil || errors.Is(err, ErrSignedOut) {
+			p.fallBackOnTenant()
+		}
 		if errors.Is(err, ErrSignedOut) {
 			return p.toLogin()
 		}
@@ -116,6 +128,7 @@ func (s *Site) page(c *gin.Context) *Page {
 	if p.info.Actor.OnPage, p.info.Actor.Device = true, p.Cookie(deviceCookie); !token.WellFormed(p.info.Actor.Device) {
 		p.info.Actor.Device = uuid.NewString()
 	}
+	p.info.Actor.Lang = cmp.Or(p.chosenLanguage(), p.info.Actor.Lang)
 	if held := p.refreshToken(); held != "" {
 		p.info.Actor.Browser = token.Hash(held)
 	}

@@ -26,7 +26,7 @@ func (p *Page) startOver(err error) error {
 		switch to, err := p.signInSoFar(p.Next()); {
 		case err != nil:
 			return err
-		case to != "" && to != withNext(p.Gin.FullPath(), p.Next()):
+		case to != "" && to != p.withNext(p.Gin.FullPath(), p.Next()):
 			return p.Redirect(to)
 		}
 		warning = p.T("El inicio de sesión caducó. Empiece de nuevo.", "The sign-in has expired. Start again.")
@@ -34,7 +34,7 @@ func (p *Page) startOver(err error) error {
 	p.info.Err = err
 	p.ClearCookie(stepCookie)
 	p.Warn(warning)
-	return p.Redirect(withNext("/login", p.Next()))
+	return p.Redirect(p.withNext("/login", p.Next()))
 }
 
 // signInSoFar is the page that this browser's sign-in has reached, or empty if there is none.
@@ -42,7 +42,7 @@ func (p *Page) signInSoFar(next string) (string, error) {
 	if pending := p.Cookie(stepCookie); pending != "" {
 		for step, page := range stepPages {
 			if err := p.Site.MFA.Awaits(p.Context(), pending, step); !fault.Is(err, fault.Unauthenticated) {
-				return withNext(page, next), err
+				return p.withNext(page, next), err
 			}
 		}
 		return "", nil

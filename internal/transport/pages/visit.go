@@ -35,7 +35,7 @@ func (p *Page) resumeVisit() error { return p.followVisit(p.keptNext()) }
 
 // OnWayTo has the page name an app, speak the language that it asked for, and let its forms lead there.
 func (p *Page) OnWayTo(visit oidc.Visit) {
-	p.visit, p.info.Actor.Lang = visit, cmp.Or(visit.Lang, p.info.Actor.Lang)
+	p.visit, p.info.Actor.Lang = visit, cmp.Or(p.chosenLanguage(), visit.Lang, p.info.Actor.Lang)
 }
 
 // Visit is the app that the person is on their way to. Its name is empty if there is none.
@@ -44,7 +44,7 @@ func (f *Frame) Visit() oidc.Visit { return f.page.visit }
 // LogoutURL keeps the way to an app, for whoever signs in next.
 func (f *Frame) LogoutURL() string {
 	if f.page.visit.Request == "" {
-		return "/logout"
+		return Detour("/logout", "", f.page.tenantCode(), "")
 	}
 	return Detour("/logout", ContinueURL(f.page.visit.Request), f.page.visit.App.Tenant, "")
 }

@@ -47,11 +47,15 @@ func recoverPanics(c *gin.Context) {
 
 // limitBody refuses a declared length at once, and cuts off an undeclared one as it is read.
 func limitBody(c *gin.Context) {
-	if c.Request.ContentLength > request.MaxBody {
+	limit := int64(request.MaxBody)
+	if c.FullPath() == request.UploadPath {
+		limit = request.MaxUpload
+	}
+	if c.Request.ContentLength > limit {
 		c.Header("Connection", "close")
 		request.Fail(c, fault.New(fault.PayloadTooLarge))
 	} else if c.Request.ContentLength != 0 {
-		c.Request.Body = http.MaxBytesReader(c.Writer, c.Request.Body, request.MaxBody)
+		c.Request.Body = http.MaxBytesReader(c.Writer, c.Request.Body, limit)
 	}
 }
 

@@ -33,7 +33,7 @@ func identify(cfg *config.Config) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		r := c.Request
 		info := &request.Info{Secure: r.TLS != nil, Host: r.Host, BasePath: basePath, Actor: actor.Actor{
-			IP: parseAddress(r.RemoteAddr), UserAgent: r.UserAgent(), Lang: i18n.Negotiate(r.Header.Get("Accept-Language")),
+			IP: parseAddress(r.RemoteAddr), UserAgent: r.UserAgent(), Lang: i18n.Asked(r.Header.Get("Accept-Language")),
 		}}
 		if proxies.has(info.Actor.IP) {
 			info.Actor.IP = proxies.client(info.Actor.IP, listed(r.Header, "X-Forwarded-For"))

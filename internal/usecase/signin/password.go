@@ -53,6 +53,10 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, in Credentials) (se
 	}
 	seen := attempt.Account
 	if seen != nil && person.Locked(seen, s.Clock.Now()) {
+		// The lock's end is told in the tenant's zone.
+		if seen.Edges.Organizacion, err = s.DB.Organizacion.Get(ctx, seen.OrganizacionID); err != nil {
+			return session.Tokens{}, err
+		}
 		// Told whatever the password, so there is no need to spend a hash on it.
 		return s.refuse(ctx, by, attempt, "Cuenta bloqueada", lockout.Refusal(seen))
 	}

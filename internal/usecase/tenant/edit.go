@@ -52,6 +52,7 @@ type TenantEdit struct {
 	SyncEnabled  *bool            `json:"sincronizacion_habilitada,omitempty"`
 	EmailLogin   *bool            `json:"login_por_email,omitempty" doc:"Whether its customers may sign in with a mailed code."`
 	Policy       config.Overrides `json:"politica,omitempty" doc:"Settings to override, by name. An empty value removes one; the others stay."`
+	BrandEdit
 }
 
 // NewTenant needs a code, a subdomain and a name.
@@ -81,6 +82,9 @@ func (s *Service) Create(ctx context.Context, by actor.Actor, in NewTenant) (cre
 		if err != nil {
 			return explain(err)
 		}
+		if err := in.storeLogo(ctx, tx, row.ID); err != nil {
+			return explain(err)
+		}
 		created, err = s.record(ctx, tx, by, "tenant.create", row, nil)
 		return err
 	})
@@ -103,6 +107,9 @@ func (s *Service) Update(ctx context.Context, by actor.Actor, id int, edit Tenan
 			}
 			fields := update.Mutation().Fields()
 			if row, err = update.SetFechaModificacion(now).Save(ctx); err != nil {
+				return explain(err)
+			}
+			if err := edit.storeLogo(ctx, tx, row.ID); err != nil {
 				return explain(err)
 			}
 			updated, err = s.record(ctx, tx, by, "tenant.update", row, fields)
@@ -133,6 +140,7 @@ func (s *Service) apply(problems *fault.Fields, row *ent.OrganizacionMutation, e
 	if edit.EmailLogin != nil {
 		row.SetLoginPorEmail(*edit.EmailLogin)
 	}
+	edit.applyBrand(problems, row)
 	if len(edit.Policy) > 0 {
 		for name, value := range edit.Policy {
 			known := slices.ContainsFunc(config.PolicySettings(), func(setting config.Setting) bool { return setting.Name == name })

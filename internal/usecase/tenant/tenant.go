@@ -48,6 +48,7 @@ type TenantInfo struct {
 // Tenant is a tenant and its settings.
 type Tenant struct {
 	TenantInfo
+	Branding
 	Plan        string           `json:"plan_suscripcion" enum:"trial,basico,profesional,enterprise"`
 	RequireMFA  string           `json:"mfa_requerido" enum:"nadie,administradores,empleados"`
 	Policy      config.Overrides `json:"politica" doc:"The settings that it overrides."`
@@ -155,7 +156,7 @@ func (s *Service) visible(ctx context.Context, by actor.Actor, where ...func(*en
 
 func describe(ctx context.Context, db *ent.Client, row *ent.Organizacion) (Tenant, error) {
 	described := Tenant{
-		TenantInfo: InfoOf(row), Plan: string(row.PlanSuscripcion), RequireMFA: string(row.MfaRequerido), Policy: overridesOf(row),
+		TenantInfo: InfoOf(row), Branding: brandingOf(row), Plan: string(row.PlanSuscripcion), RequireMFA: string(row.MfaRequerido), Policy: overridesOf(row),
 		EmailLogin:  row.LoginPorEmail,
 		SyncEnabled: row.SincronizacionHabilitada, LastSync: row.UltimaSincronizacion, CreatedAt: row.FechaCreacion, UpdatedAt: row.FechaModificacion,
 	}

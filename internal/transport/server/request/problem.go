@@ -51,12 +51,13 @@ var statuses = map[fault.Code]int{
 
 // Problem is the body of every error.
 type Problem struct {
-	Code      string         `json:"error" example:"INVALID_CREDENTIALS"`
-	Message   string         `json:"message" doc:"For people, in the language of Accept-Language."`
-	Details   []FieldProblem `json:"details" nullable:"false"`
-	RequestID string         `json:"request_id"`
-	TempToken string         `json:"temp_token,omitempty" doc:"With PASSWORD_CHANGE_REQUIRED at login."`
-	MFAToken  string         `json:"mfa_token,omitempty" doc:"With MFA_REQUIRED."`
+	Code        string         `json:"error" example:"INVALID_CREDENTIALS"`
+	Message     string         `json:"message" doc:"For people, in the language of Accept-Language."`
+	Details     []FieldProblem `json:"details" nullable:"false"`
+	RequestID   string         `json:"request_id"`
+	TempToken   string         `json:"temp_token,omitempty" doc:"With PASSWORD_CHANGE_REQUIRED at login."`
+	MFAToken    string         `json:"mfa_token,omitempty" doc:"With MFA_REQUIRED."`
+	LockedUntil time.Time      `json:"bloqueado_hasta,omitzero" doc:"With ACCOUNT_LOCKED, if the lock ends by itself."`
 
 	status     int
 	retryAfter time.Duration
@@ -85,7 +86,7 @@ func Explain(ctx context.Context, err error) *Problem {
 	}
 	lang := info.Actor.Lang
 	problem := &Problem{
-		Code: string(refusal.Code), Message: refusal.Message.In(lang), RequestID: info.ID,
+		Code: string(refusal.Code), Message: refusal.Message.In(lang), RequestID: info.ID, LockedUntil: refusal.Until,
 		Details: make([]FieldProblem, len(refusal.Details)),
 		status:  StatusOf(refusal.Code), retryAfter: refusal.RetryAfter,
 	}
