@@ -102,7 +102,7 @@ func (a *App) wireAdministration() {
 	}
 	a.Import = &importer.Service{
 		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Events: a.events, Links: a.links, Roles: a.Roles,
-		Accounts: a.Accounts, MFA: a.MFA, Hasher: a.hasher,
+		Accounts: a.Accounts, MFA: a.MFA, Hasher: a.hasher, PasskeyDomain: a.Config.PasskeyDomain,
 	}
 	a.Privacy = &privacy.Service{
 		DB: a.DB, Clock: a.Clock, Log: a.Log, Sessions: a.Sessions, Throttle: a.throttle, Audit: a.Audit, Events: a.events, Jobs: a.Outbox,

@@ -22,6 +22,7 @@ import (
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
+	"github.com/portero-auth/portero/internal/test/passkeytest"
 	"github.com/portero-auth/portero/internal/usecase/importer"
 	"github.com/portero-auth/portero/internal/usecase/role"
 )
@@ -129,4 +130,14 @@ func TestFillAddsTheSecretsThatAFirstExportLeftOut(t *testing.T) {
 		challenge := other.Login(ana, apptest.Password).Refused(403, fault.MFARequired).Field("mfa_token")
 		other.Post("/auth/login/mfa", apptest.JSON{"mfa_token": challenge, "code": app.Recovery[0]}).OK()
 	})
+}
+
+func TestThePreviewCountsPasskeysOfAnotherDomain(t *testing.T) {
+	s := apptest.Start(t, dbtest.SQLite(t), "AUTH_PUBLIC_URL=https://id.example.com")
+	passkeytest.New(s).AddTo(s.Customer(ana).Client)
+	content := export(s, importer.ExportRequest{})
+	for address, notes := range map[string]int{"https://id.example.com": 0, "https://id.example.org": 1} {
+		other := apptest.Start(t, dbtest.SQLite(t), "AUTH_PUBLIC_URL="+address)
+		apptest.Equal(t, "notes at "+address, len(run(other, content, importer.Request{DryRun: true}).Notes), notes)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/google/uuid"
 
@@ -34,13 +35,21 @@ func (s *Service) OldHashes(ctx context.Context, by actor.Actor, tenantCode stri
 			return nil, err
 		}
 		for _, account := range page {
-			if (tenantCode == "" || account.OrganizacionID == tenant.ID) && s.Hasher.NeedsUpgrade(account.PasswordHash) {
+			if (tenantCode == "" || account.OrganizacionID == tenant.ID) && s.isOld(account.PasswordHash) {
 				tally(&kinds, password.Kind(account.PasswordHash))
 			}
 		}
 	}
 	slices.SortFunc(kinds, func(a, b Tally) int { return cmp.Or(b.Count-a.Count, cmp.Compare(a.What, b.What)) })
 	return kinds, nil
+}
+
+// isOld looks past the label of what a login made of a long password, which no later one will replace. Django's own has $2b$.
+func (s *Service) isOld(hash string) bool {
+	if inner, found := strings.CutPrefix(hash, "bcrypt_sha256$"); found && strings.HasPrefix(inner, "$2a$") {
+		hash = inner
+	}
+	return s.Hasher.NeedsUpgrade(hash)
 }
 
 // accountPages reads accounts in the order of their ids, and holds no connection between two pages.

@@ -37,6 +37,8 @@ type Service struct {
 	Accounts *account.Service
 	MFA      *mfa.Service
 	Hasher   *password.Hasher
+	// PasskeyDomain is the one whose passkeys work here.
+	PasskeyDomain string
 }
 
 // Request is a file to import, and how.

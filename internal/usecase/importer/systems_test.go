@@ -147,3 +147,14 @@ func TestARepeatedEmailStopsAnExportOnlyIfSomethingWouldBeLost(t *testing.T) {
 		apptest.Equal(t, "skipped and invalid with "+rest, fmt.Sprint(report.Skipped, report.Invalid), want)
 	}
 }
+
+func TestALongPasswordLeavesTheOldHashesAtItsFirstLogin(t *testing.T) {
+	s, long := apptest.Start(t, dbtest.SQLite(t)), strings.Repeat("Aa1-", 25)
+	run(s, fmt.Sprintf("email,hash\n%s,{noop}%s", ana, long), importer.Request{Verified: true})
+	for _, want := range []string{"[{spring 1}]", "[]"} {
+		kinds, err := s.Import.OldHashes(t.Context(), apptest.Operator, "")
+		apptest.Must(t, err)
+		apptest.Equal(t, "old hashes", fmt.Sprint(kinds), want)
+		s.Login(ana, long).OK()
+	}
+}

@@ -12,6 +12,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/usecase/importer/source"
+	"github.com/portero-auth/portero/internal/usecase/passkey"
 	"github.com/portero-auth/portero/internal/usecase/role"
 )
 
@@ -27,7 +28,7 @@ func (r *reading) loadTenant(ctx context.Context) (err error) {
 	return nil
 }
 
-// checkAgainstTenant settles a row's roles, providers and lock.
+// checkAgainstTenant settles a row's roles, providers, passkeys and lock.
 func (r *reading) checkAgainstTenant(c *candidate) {
 	now := r.Clock.Now()
 	if !c.LockedUntil.IsZero() {
@@ -35,6 +36,9 @@ func (r *reading) checkAgainstTenant(c *candidate) {
 	}
 	if slices.ContainsFunc(c.Past.Identities, func(identity source.Identity) bool { return r.provider(identity) == nil }) {
 		c.Notes = append(c.Notes, "sign in through a provider that the tenant lacks; add it first, or they must link it again")
+	}
+	if slices.ContainsFunc(c.Past.Passkeys, func(key passkey.Key) bool { return key.Domain != r.PasskeyDomain }) {
+		c.Notes = append(c.Notes, "have a passkey for another domain, which does not work here (see AUTH_PASSKEY_DOMAIN)")
 	}
 	c.Roles = slices.DeleteFunc(c.Roles, func(code string) bool {
 		until := c.grant(code).Until
