@@ -2,6 +2,7 @@ package app_test
 
 import (
 	"net/http"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +13,9 @@ import (
 	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
 )
+
+// logoutForm is the usual button, or that of the page on which an app asks for it.
+var logoutForm = regexp.MustCompile(`<form method="post" action="(/logout|/oauth/logout/confirm)["?]`)
 
 func TestEverySignedInPageHasALogout(t *testing.T) {
 	t.Parallel()
@@ -25,7 +29,7 @@ func TestEverySignedInPageHasALogout(t *testing.T) {
 		if page.Status == http.StatusSeeOther || !strings.HasPrefix(page.Header.Get("Content-Type"), "text/html") {
 			return
 		}
-		if shown++; !strings.Contains(string(page.Body), `<form method="post" action="/logout">`) {
+		if shown++; !logoutForm.Match(page.Body) {
 			t.Errorf("%s answers %d with no way to sign out", what, page.Status)
 		}
 	}

@@ -29,6 +29,8 @@ var requestExamples = map[string]string{
 }
 
 // samples are JSON values, by a field's type and name.
+//
+//nolint:gosec // examples, not credentials
 var samples = map[string]string{
 	"string email": `"ana@example.com"`, "string nombre": `"Ana"`, "string apellido": `"Ruiz"`, "string nombre_usuario": `"aruiz"`,
 	"string telefono": `"+51987654321"`, "string dni": `"42799662"`, "string idioma": `"es"`, "string user_type": `"CLIENTE"`,
