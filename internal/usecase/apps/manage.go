@@ -3,33 +3,19 @@ package apps
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
-	"slices"
-	"strings"
-	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/predicate"
-	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
-	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/usecase/session"
-)
-
-// MaxOverlap is the longest that a replaced secret may go on working, and DefaultOverlap how long it does unless told.
-const (
-	MaxOverlap     = 30 * 24 * time.Hour
-	DefaultOverlap = 24 * time.Hour
 )
 
 // sessionsPerBatch keeps each transaction short, so that sign-ins go on while a large app's sessions end.
@@ -87,51 +73,6 @@ func (s *Service) write(to *ent.AplicacionMutation, row *ent.Aplicacion) {
 	}
 }
 
-// Update changes an app. The sessions and tokens that have more than it now allows end.
-func (s *Service) Update(ctx context.Context, by actor.Actor, name string, edit AppEdit) (updated App, err error) {
-	var excess []predicate.SesionUsuario
-	err = s.change(ctx, by, name, func(tx *database.Tx, row *ent.Aplicacion) error {
-		before := s.describe(row)
-		if err := s.apply(ctx, tx.Client, nil, row, edit); err != nil {
-			return err
-		}
-		updated = s.describe(row)
-		excess = outgrown(before, updated)
-		fields := changed(before, updated)
-		if len(fields) == 0 {
-			return nil
-		}
-		update := tx.Aplicacion.UpdateOneID(row.ID)
-		s.write(update.Mutation(), row)
-		if err := update.Exec(ctx); err != nil {
-			return err
-		}
-		lost := !scope.Of(updated.Scopes...).Covers(scope.Of(before.Scopes...)) || !slices.Contains(row.Grants, ClientCredentials)
-		if slices.Contains(before.Grants, ClientCredentials) && (lost || before.Role != updated.Role || before.Audience != updated.Audience) {
-			if err := s.revokeOwnTokens(ctx, tx, row); err != nil {
-				return err
-			}
-		}
-		return s.record(ctx, tx, by, row, audit.Metadata{Action: "app.update", Fields: fields, Role: updated.Role})
-	})
-	if err != nil || len(excess) == 0 {
-		return updated, err
-	}
-	// The change is made, so a caller who hangs up must not leave it half enforced.
-	return updated, s.endSessions(context.WithoutCancel(ctx), updated.ClientID, sesionusuario.Or(excess...))
-}
-
-// outgrown selects the sessions that an app could open before a change, and not after it.
-func outgrown(before, after App) (excess []predicate.SesionUsuario) {
-	for _, name := range scope.Of(before.Scopes...).Without(scope.Of(after.Scopes...)).Names() {
-		excess = append(excess, session.HasScope(name))
-	}
-	if after.UserType != "" && after.UserType != before.UserType {
-		excess = append(excess, sesionusuario.HasCuentaWith(cuentausuario.TipoUsuarioNEQ(cuentausuario.TipoUsuario(after.UserType))))
-	}
-	return excess
-}
-
 // NarrowedBy reports whether an edit would end some of the app's sessions.
 func (a App) NarrowedBy(edit AppEdit) bool {
 	after := a
@@ -139,62 +80,10 @@ func (a App) NarrowedBy(edit AppEdit) bool {
 	return len(outgrown(a, after)) > 0
 }
 
-func changed(before, after App) (fields []string) {
-	note := func(field string, same bool) {
-		if !same {
-			fields = append(fields, field)
-		}
-	}
-	note("nombre", before.Name == after.Name)
-	note("tipo_usuario", before.UserType == after.UserType)
-	note("sin_pkce", before.NoPKCE == after.NoPKCE)
-	note("redirect_uris", slices.Equal(before.RedirectURIs, after.RedirectURIs))
-	note("post_logout_uris", slices.Equal(before.PostLogoutURIs, after.PostLogoutURIs))
-	note("backchannel_logout_uri", before.BackchannelURI == after.BackchannelURI)
-	note("grants", slices.Equal(before.Grants, after.Grants))
-	note("scopes", slices.Equal(before.Scopes, after.Scopes))
-	note("audiencia", before.Audience == after.Audience)
-	note("rol", before.Role == after.Role)
-	return fields
-}
-
-// RotateSecret returns the app with a new secret. The old one works through the overlap, so that a
-// deployment needs no downtime. With none, as after a leak, the app's own tokens are revoked too.
-func (s *Service) RotateSecret(ctx context.Context, by actor.Actor, name string, overlap time.Duration) (rotated App, err error) {
-	err = s.change(ctx, by, name, func(tx *database.Tx, row *ent.Aplicacion) error {
-		switch {
-		case overlap < 0 || overlap > MaxOverlap:
-			return fault.Invalid(fault.OutOfRange("solape_horas", 0, int(MaxOverlap.Hours())))
-		case row.EsPublica:
-			return NoSecret()
-		}
-		now := s.Clock.Now()
-		row.SecretoAnteriorHasta = new(now.Add(overlap))
-		rotated = s.describe(row)
-		rotated.Secret = newSecret()
-		update := tx.Aplicacion.UpdateOneID(row.ID).SetSecretoHash(token.Hash(rotated.Secret)).SetFechaModificacion(now)
-		if overlap > 0 {
-			update.SetSecretoAnteriorHash(row.SecretoHash).SetSecretoAnteriorHasta(*row.SecretoAnteriorHasta)
-		} else if err := s.revokeOwnTokens(ctx, tx, row); err != nil {
-			return err
-		} else {
-			update.ClearSecretoAnteriorHash().ClearSecretoAnteriorHasta()
-		}
-		if err := update.Exec(ctx); err != nil {
-			return err
-		}
-		return s.record(ctx, tx, by, row, audit.Metadata{Action: "app.rotate-secret", Until: *row.SecretoAnteriorHasta})
-	})
-	return rotated, err
-}
-
 // NoSecret is the refusal to rotate the secret of a public app.
 func NoSecret() error {
 	return fault.Say(fault.Conflict, i18n.T("Una aplicación pública no tiene secreto", "A public app has no secret"))
 }
-
-// newSecret has 256 bits, for which a fast hash is as good as a slow one. No character of it needs escaping.
-func newSecret() string { return strings.ToLower(rand.Text() + rand.Text()) }
 
 // Remove deletes an app, with its sessions, its own tokens and what people had allowed it.
 func (s *Service) Remove(ctx context.Context, by actor.Actor, name string) error {
@@ -232,15 +121,6 @@ func (s *Service) endSessions(ctx context.Context, app uuid.UUID, which ...predi
 		})
 	}
 	return err
-}
-
-// revokeOwnTokens ends the session that an app's own tokens name, here and in every guard that follows the feed.
-func (s *Service) revokeOwnTokens(ctx context.Context, tx *database.Tx, row *ent.Aplicacion) error {
-	// The margin is for a token that is being signed as this commits.
-	if err := query.AddToFeed(ctx, tx, row.SesionServicio, s.Clock.Now().Add(MachineTokenTTL+time.Minute)); err != nil {
-		return err
-	}
-	return tx.Aplicacion.UpdateOneID(row.ID).SetSesionServicio(uuid.New()).Exec(ctx)
 }
 
 // administer is for a superadmin whose role does not expire: an app is a way to people's tokens that has no expiry.
