@@ -33,6 +33,7 @@ type Config struct {
 	MetricsAddr   string        // AUTH_METRICS_ADDR: empty serves no metrics
 	GeoIPFile     string        // AUTH_GEOIP_FILE
 	AuditRetained time.Duration // AUTH_AUDIT_RETENTION_DAYS
+	AddressesKept time.Duration // AUTH_AUDIT_ADDRESS_DAYS
 	// UnverifiedKept is 0 to keep unverified registrations for ever.
 	UnverifiedKept time.Duration // AUTH_UNVERIFIED_RETENTION_DAYS
 

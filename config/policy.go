@@ -21,6 +21,7 @@ type Policy struct {
 
 	MaxSessions       int  // MAX_SESIONES_POR_USUARIO
 	RejectExtraLogins bool // AUTH_SESSION_LIMIT_MODE
+	TheftEndsAll      bool // AUTH_THEFT_ENDS_ALL_SESSIONS
 	RevokeNeedsFresh  bool // AUTH_REVOKE_NEEDS_FRESH_SIGN_IN
 
 	MailNewDevices   bool // AUTH_NEW_DEVICE_MAIL

@@ -77,6 +77,9 @@
 # days before a month of the audit log is archived and removed
 #AUTH_AUDIT_RETENTION_DAYS: 365
 
+# days after which the audit log forgets addresses, places and browsers; without it, never
+#AUTH_AUDIT_ADDRESS_DAYS: 90
+
 # days before a registration whose email was never verified is erased; without it, none is
 #AUTH_UNVERIFIED_RETENTION_DAYS: 7
 
@@ -125,6 +128,9 @@
 
 # at that limit, evict (end the oldest session) or reject (refuse the login)
 #AUTH_SESSION_LIMIT_MODE: evict
+
+# a stolen refresh token ends every session of its account, not only its own
+#AUTH_THEFT_ENDS_ALL_SESSIONS: false
 
 # ending one's other sessions takes a sign-in of the last 10 minutes
 #AUTH_REVOKE_NEEDS_FRESH_SIGN_IN: false

@@ -151,6 +151,9 @@ func TestNoRouteCostsAHashAMailOrALogRowWithoutLimit(t *testing.T) {
 		w.app = oidctest.Add(s, apps.NewApp{Code: "walked", AppEdit: apps.AppEdit{Grants: new(apps.Grants())}})
 		// Reading goes first and removing last, so that each route finds what its path names.
 		stage := func(route gin.RouteInfo) int {
+			if last, erases := map[string]int{"/admin/users/:id/erase": 2, "/auth/accounts/:account_id/erase": 3}[route.Path]; erases && route.Method == http.MethodPost {
+				return last
+			}
 			return cmp.Or(map[string]int{http.MethodGet: -1, http.MethodDelete: 1}[route.Method], strings.Count(route.Path, "/remove"))
 		}
 		slices.SortStableFunc(routes, func(a, b gin.RouteInfo) int { return stage(a) - stage(b) })

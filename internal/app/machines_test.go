@@ -55,6 +55,9 @@ func staffRoutes(t *testing.T, s *apptest.Service) gin.RoutesInfo {
 		return !isAPI(route.Path) || strings.HasSuffix(route.Path, "/") || answers == nil || answers[0] != "401" || answers[1] != "403"
 	})
 	stage := func(route gin.RouteInfo) string {
+		if strings.HasSuffix(route.Path, "/erase") {
+			return "~~"
+		}
 		if route.Method == http.MethodDelete {
 			return fmt.Sprint("~", 999-len(route.Path))
 		}
@@ -87,7 +90,9 @@ func TestAMachineGetsFromEachStaffRouteWhatAPersonWithItsRoleGets(t *testing.T) 
 					if got.Outcome() != want.Outcome() || len(rows) != len(wantRows) {
 						t.Errorf("%s: %s and %d log rows, where a person gets %s and %d", key, got.Outcome(), len(rows), want.Outcome(), len(wantRows))
 					}
-					if got.Status >= 500 || role == "SUPER_ADMIN" && got.Status >= 300 && key != "POST /api/v1/sync/run" { // this is no shop
+					// This is no shop, and the account is verified.
+					pointless := key == "POST /api/v1/sync/run" || strings.HasSuffix(key, "/resend-verification")
+					if got.Status >= 500 || role == "SUPER_ADMIN" && got.Status >= 300 && !pointless {
 						t.Errorf("%s: %d %s", key, got.Status, got.Body)
 					}
 					for _, row := range rows {

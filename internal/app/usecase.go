@@ -98,7 +98,8 @@ func (a *App) wireAdministration() {
 	cfg := a.Config
 	a.Tenants = &tenant.Service{DB: a.DB, Clock: a.Clock, Audit: a.Audit, Rules: a.rules}
 	a.Reports = &report.Service{
-		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Throttle: a.throttle, RequestsPerMinute: cfg.Limits.SuperadminPerMinute,
+		Shop: cfg.Sync.URL != "",
+		DB:   a.DB, Clock: a.Clock, Audit: a.Audit, Throttle: a.throttle, RequestsPerMinute: cfg.Limits.SuperadminPerMinute,
 	}
 	a.Import = &importer.Service{
 		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Events: a.events, Links: a.links, Roles: a.Roles,
@@ -126,7 +127,7 @@ func (a *App) wireOperations() {
 	a.Ready, a.DeliverMail = a.DB.Readiness(), a.Outbox.Drain
 	a.Operations = &operations.Service{
 		DB: a.DB, Clock: a.Clock, Audit: a.Audit, Jobs: a.Outbox, Keyring: a.Keyring, Sessions: a.Sessions, Limiter: a.limiter, Feed: a.Feed,
-		Events: a.events, ArchiveDir: filepath.Join(cfg.DataDir, "archive"), LogRetained: cfg.AuditRetained,
+		Events: a.events, ArchiveDir: filepath.Join(cfg.DataDir, "archive"), LogRetained: cfg.AuditRetained, AddressesKept: cfg.AddressesKept,
 		Sealed: []operations.Sealed{
 			{Name: "jobs", Reseal: a.Outbox.Reseal},
 			{Name: "sso-secrets", Reseal: a.SSO.Reseal},
@@ -138,6 +139,9 @@ func (a *App) wireOperations() {
 	}
 	a.Outbox.Every("summarise-log", report.SummariseEvery, a.Reports.Summarise)
 	a.Outbox.Every("recount-log", 24*time.Hour, a.Reports.Recount)
+	a.Outbox.Every("index-search", 5*time.Minute, a.Reports.IndexSearch)
+	a.Outbox.Every("recheck-search", 24*time.Hour, a.Reports.RecheckSearch)
+	a.Outbox.Every("lift-locks", time.Minute, a.judge.LiftDue)
 	a.Outbox.Every("warn-password-expiry", time.Hour, a.Accounts.WarnOfExpiry)
 	a.Outbox.Every("capture-sync-changes", 5*time.Minute, a.Sync.Capture)
 	a.Outbox.Every("purge-unverified", time.Hour, a.Privacy.PurgeUnverified)

@@ -119,7 +119,7 @@ var triggers = map[string][]string{
 		"trg_desactivar_cuenta_empleado", "trg_sesion_revocada", "trg_sesion_eliminada",
 		"trg_sync_cuenta_creada", "trg_sync_cuenta_cambiada", "trg_sync_cuenta_eliminada",
 		"trg_sync_cuenta_desactivada", "trg_sync_cliente_cambiado", "trg_sync_empleado_cambiado",
-		"trg_aviso_revocada", "trg_aviso_eliminada",
+		"trg_aviso_revocada", "trg_aviso_eliminada", "trg_busqueda_cliente", "trg_busqueda_empleado",
 	},
 	"sqlite": {
 		"trg_log_sin_update", "trg_log_sin_delete", "trg_log_sin_replace",
@@ -127,7 +127,7 @@ var triggers = map[string][]string{
 		"trg_desactivar_cuenta_empleado", "trg_sesion_revocada", "trg_sesion_eliminada",
 		"trg_sync_cuenta_creada", "trg_sync_cuenta_cambiada", "trg_sync_cuenta_eliminada",
 		"trg_sync_cuenta_desactivada", "trg_sync_cliente_cambiado", "trg_sync_empleado_cambiado",
-		"trg_aviso_revocada", "trg_aviso_eliminada",
+		"trg_aviso_revocada", "trg_aviso_eliminada", "trg_busqueda_cliente", "trg_busqueda_empleado",
 	},
 }
 

@@ -2,6 +2,7 @@ package database_test
 
 import (
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -33,6 +34,15 @@ func TestPartitionsTakeTheirRowsFromTheDefault(t *testing.T) {
 
 	f.exec("DELETE FROM cliente")
 	f.expect("SELECT count(*), count(cuenta_usuario_id) FROM log_autenticacion", "4 0")
+}
+
+func TestAPartitionMadeByHandCannotBeTruncated(t *testing.T) {
+	f := open(t, dbtest.Postgres(t))
+	f.exec("CREATE TABLE enero PARTITION OF log_autenticacion FOR VALUES FROM ('2020-01-01') TO ('2020-02-01')")
+	f.must(query.EnsureLogPartitions(f.Context(), f.db, march, 0))
+	if _, err := f.db.Writer().ExecContext(f.Context(), "TRUNCATE enero"); err == nil || !strings.Contains(err.Error(), "insert-only") {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestNoInsertFailsWhilePartitionsAreMade(t *testing.T) {

@@ -62,8 +62,9 @@ SELECT quote_ident(current_schema()), coalesce(string_agg(DISTINCT r.name, ', ')
 	coalesce(string_agg(DISTINCT c.relowner::regrole::text, ', '), '')
 FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace,
 	(SELECT rolname::text FROM pg_roles WHERE rolname IN ('anon', 'anonymous', 'authenticated', 'web_anon') UNION SELECT 'public') r (name)
-WHERE n.nspname = current_schema() AND c.relkind IN ('r', 'p') AND NOT c.relrowsecurity
-	AND (c.relname = ANY (string_to_array($1, ' ')) OR c.relname ~ '^(log_autenticacion_|river_|resumen_(estado|evento|direccion|cuenta|corte)$|atlas_schema_revisions$)')
+WHERE n.nspname = current_schema() AND c.relkind IN ('r', 'p', 'v') AND NOT c.relrowsecurity
+	AND (c.relname = ANY (string_to_array($1, ' ')) OR c.relkind = 'v' AND c.relname IN ('usuario', 'auth_audit_log', 'refresh_tokens')
+		OR c.relname ~ '^(log_autenticacion_|river_|resumen_(estado|evento|direccion|cuenta|corte)$|atlas_schema_revisions$)')
 	AND has_schema_privilege(r.name, n.oid, 'USAGE')
 	AND (has_any_column_privilege(r.name, c.oid, 'SELECT, INSERT, UPDATE') OR has_table_privilege(r.name, c.oid, 'DELETE'))`
 

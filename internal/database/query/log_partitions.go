@@ -29,8 +29,24 @@ func EnsureLogPartitions(ctx context.Context, db *database.DB, from time.Time, m
 			return fmt.Errorf("create %s: %w", partitionName(start), err)
 		}
 	}
-	return nil
+	return withShortLocks(ctx, db, func(tx *database.Tx) error { return tx.ExecAll(ctx, guardPartitions) })
 }
+
+// guardPartitions protects those that someone made by hand: a partition inherits no TRUNCATE trigger.
+const guardPartitions = `DO $$
+DECLARE
+  particion regclass;
+BEGIN
+  FOR particion IN
+    SELECT relid FROM pg_partition_tree('log_autenticacion')
+    WHERE NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = relid AND tgname = 'trg_log_sin_truncate') AND has_table_privilege(relid, 'TRIGGER')
+  LOOP
+    BEGIN
+      EXECUTE format('CREATE TRIGGER trg_log_sin_truncate BEFORE TRUNCATE ON %s FOR EACH STATEMENT EXECUTE FUNCTION proteger_log_autenticacion()', particion);
+    EXCEPTION WHEN duplicate_object THEN -- another instance was first
+    END;
+  END LOOP;
+END $$`
 
 func createLogPartition(ctx context.Context, tx *database.Tx, start time.Time) error {
 	name := partitionName(start)

@@ -14,10 +14,13 @@ import (
 // Subject is something by which the log's rows are ranked.
 type Subject struct{ table, column, present string }
 
+// NotARead is true of every row of the log but those that say that staff looked at something.
+const NotARead = "(tipo_evento <> 'ACCESO_ADMINISTRATIVO' OR resultado <> 'EXITOSO')"
+
 // The subjects. A row from the CLI, or of an erased person, has neither.
 var (
-	Addresses = Subject{table: "resumen_direccion", column: "ip_address", present: "ip_address <> ''"}
-	Accounts  = Subject{table: "resumen_cuenta", column: "cuenta_usuario_id", present: "cuenta_usuario_id IS NOT NULL"}
+	Addresses = Subject{table: "resumen_direccion", column: "ip_address", present: "ip_address <> '' AND " + NotARead}
+	Accounts  = Subject{table: "resumen_cuenta", column: "cuenta_usuario_id", present: "cuenta_usuario_id IS NOT NULL AND " + NotARead}
 )
 
 // Tally is one address's or account's events.
@@ -165,4 +168,33 @@ func tallies(ctx context.Context, tx *database.Tx, selector *entsql.Selector) (T
 		tallies[key] = tally
 		return err
 	})
+}
+
+// ForgetAddresses blanks the origin of a span's rows, and takes their addresses out of the summaries.
+// The caller goes on to the end of the span's last day, whose ranking is dropped whole.
+func ForgetAddresses(ctx context.Context, tx *database.Tx, span Span) error {
+	state, err := LockSummaries(ctx, tx)
+	if err != nil {
+		return err
+	}
+	inWindow := span
+	if inWindow.From.Before(state.Window) {
+		inWindow.From = state.Window
+	}
+	if inWindow.To.After(state.Until) {
+		inWindow.To = state.Until
+	}
+	if !inWindow.Empty() {
+		if err := TakeFromWindow(ctx, tx, Addresses, inWindow); err != nil {
+			return err
+		}
+	}
+	for _, statement := range []string{
+		"DELETE FROM {table} WHERE periodo BETWEEN $1 AND $2", "DELETE FROM resumen_corte WHERE tabla = '{table}' AND periodo BETWEEN $1 AND $2",
+	} {
+		if _, err := tx.SQL.ExecContext(ctx, Addresses.in(statement), ordinal(span.From, Day), ordinal(span.To.Add(-time.Microsecond), Day)); err != nil {
+			return fmt.Errorf("drop the days' rankings: %w", err)
+		}
+	}
+	return BlankLogOrigin(ctx, tx, LoggedIn(span, EveryTenant))
 }

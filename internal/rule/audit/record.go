@@ -13,6 +13,7 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/logautenticacion"
+	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/scope"
@@ -67,11 +68,14 @@ type Metadata struct {
 	SessionsEnded *int      `json:"sesiones_revocadas,omitempty"`
 	LockedUntil   time.Time `json:"bloqueado_hasta,omitzero"`
 	Device        string    `json:"dispositivo,omitempty"`
-	Reason        string    `json:"motivo,omitempty"`
-	Methods       []string  `json:"amr,omitempty"`
-	Provider      string    `json:"proveedor,omitempty"`
-	Role          string    `json:"rol,omitempty"`
-	Until         time.Time `json:"hasta,omitzero"`
+	AppVersion    string    `json:"app_version,omitempty"`
+	// Typed is the name given at a failed login. It is kept if it names an account and is not its email.
+	Typed    string    `json:"intento,omitempty"`
+	Reason   string    `json:"motivo,omitempty"`
+	Methods  []string  `json:"amr,omitempty"`
+	Provider string    `json:"proveedor,omitempty"`
+	Role     string    `json:"rol,omitempty"`
+	Until    time.Time `json:"hasta,omitzero"`
 	// Action and Object name an administrative act, such as "tenant.update" and the tenant's code.
 	Action string   `json:"accion,omitempty"`
 	Object string   `json:"objeto,omitempty"`
@@ -89,6 +93,15 @@ func (l *Log) Record(ctx context.Context, tx *database.Tx, by actor.Actor, entri
 		row, err := l.Row(by, entry)
 		if err != nil {
 			return err
+		}
+		if row.Ubicacion != "" && (entry.Account == nil || entry.Account.Edges.Organizacion == nil) {
+			unplaced, err := tx.Organizacion.Query().Where(organizacion.ID(row.OrganizacionID), organizacion.Geolocalizacion(false)).Exist(ctx)
+			if err != nil {
+				return fmt.Errorf("read the tenant: %w", err)
+			}
+			if unplaced {
+				row.Ubicacion = ""
+			}
 		}
 		creates = append(creates, insert(tx, row))
 	}
@@ -141,6 +154,9 @@ func (l *Log) Row(by actor.Actor, entry Entry) (*ent.LogAutenticacion, error) {
 	}
 	if account := entry.Account; account != nil {
 		row.CuentaUsuarioID, row.EmailIntento, row.OrganizacionID = &account.ID, account.Email, account.OrganizacionID
+		if tenant := account.Edges.Organizacion; tenant != nil && !tenant.Geolocalizacion {
+			row.Ubicacion = ""
+		}
 	}
 
 	meta := entry.Meta
@@ -152,7 +168,10 @@ func (l *Log) Row(by actor.Actor, entry Entry) (*ent.LogAutenticacion, error) {
 	if entry.Account == nil || entry.Account.ID != by.Account || entry.Type == AdministrativeAccess && entry.Account.EmpleadoID != nil {
 		meta.Admin = by.Account
 	}
-	for _, value := range []*string{&meta.Operator, &meta.Device, &meta.Reason, &meta.Provider, &meta.Object} {
+	if entry.Account == nil || entry.Failure == "" || meta.Typed == row.EmailIntento || meta.Admin != uuid.Nil {
+		meta.Typed = ""
+	}
+	for _, value := range []*string{&meta.Typed, &meta.Operator, &meta.Device, &meta.Reason, &meta.Provider, &meta.Object} {
 		*value = text.Clean(*value, 200)
 	}
 	encoded, err := json.Marshal(meta)

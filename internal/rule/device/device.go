@@ -25,12 +25,15 @@ type Device struct {
 	Type string `json:"type,omitempty"` // web, mobile or desktop
 	Name string `json:"name,omitempty"`
 	ID   string `json:"id,omitempty"`
+	// Version is the app's own.
+	Version string `json:"version,omitempty"`
 }
 
 // Check tidies the fields and reports those that do not fit.
 func (d *Device) Check(problems *fault.Fields) {
 	d.Name = text.Optional(problems, "device_name", d.Name, maxName)
 	d.ID = text.Optional(problems, "device_id", d.ID, maxID)
+	d.Version = text.Clean(d.Version, maxID) // a released app may send anything here
 	if types := []string{"web", "mobile", "desktop"}; d.Type != "" && !slices.Contains(types, d.Type) {
 		problems.Add(fault.NotOneOf("client_type", types...))
 	}

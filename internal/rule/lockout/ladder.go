@@ -27,7 +27,8 @@ func Duration(first time.Duration, earlier int) time.Duration {
 
 // Refusal is the answer to any attempt on a locked account.
 func Refusal(account *ent.CuentaUsuario) *fault.Error {
-	if account.MotivoBloqueo != cuentausuario.MotivoBloqueoINTENTOS {
+	// A lock that another program wrote has a date and no reason.
+	if !account.BloqueadoHasta.Before(Forever) || account.MotivoBloqueo != "" && account.MotivoBloqueo != cuentausuario.MotivoBloqueoINTENTOS {
 		return fault.New(fault.AccountLocked)
 	}
 	// Rounded up, so that whoever comes back at that minute gets in.

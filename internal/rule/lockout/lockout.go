@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/password"
@@ -42,6 +43,17 @@ type Judge struct {
 // WrongPassword is the cause recorded for a wrong password.
 const WrongPassword = "Password incorrecto"
 
+const lockServed = "Bloqueo cumplido"
+
+// BadCredentials is the answer to a wrong guess and to an unknown name. Its words follow the
+// installation's mode and never a tenant's, or they would tell which names exist.
+func (j *Judge) BadCredentials() *fault.Error {
+	if j.Rules.Base.PermanentLock {
+		return fault.Say(fault.InvalidCredentials, i18n.T("Credenciales incorrectas", "Invalid credentials"))
+	}
+	return fault.New(fault.InvalidCredentials)
+}
+
 // Gate refuses an attempt on a locked account, and lifts a lock that has run out.
 // The attempt's account is held by person.Lock. A refusal commits tx.
 func (j *Judge) Gate(ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry) error {
@@ -53,7 +65,7 @@ func (j *Judge) Gate(ctx context.Context, tx *database.Tx, by actor.Actor, attem
 		attempt.Cause = "Cuenta bloqueada"
 		return j.Refuse(ctx, tx, by, attempt, Refusal(account))
 	}
-	return j.Lift(ctx, tx, actor.Actor{}, account, "Bloqueo cumplido")
+	return j.Lift(ctx, tx, actor.Actor{}, account, lockServed)
 }
 
 // GateUnguessable is Gate for a proof that nobody can guess, such as a passkey. A progressive lock is there
@@ -73,7 +85,7 @@ func (j *Judge) Wrong(ctx context.Context, tx *database.Tx, by actor.Actor, atte
 		return err
 	}
 	account.IntentosFallidos++
-	refusal := fault.New(fault.InvalidCredentials)
+	refusal := j.BadCredentials()
 	if err := j.record(ctx, tx, by, attempt, refusal); err != nil {
 		return err
 	}
@@ -167,7 +179,7 @@ func (j *Judge) Verdict(
 	case seen.VersionCredencial != attempt.Account.VersionCredencial:
 		// It was right a moment ago, so it is no guess: a form sent twice must not lock its owner out.
 		attempt.Cause = "Password recién cambiado"
-		return j.Refuse(ctx, tx, by, attempt, fault.New(fault.InvalidCredentials))
+		return j.Refuse(ctx, tx, by, attempt, j.BadCredentials())
 	}
 	return nil
 }

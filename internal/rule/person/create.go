@@ -65,12 +65,13 @@ func CheckFree(ctx context.Context, db *ent.Client, tenant int, profile Profile,
 	}
 	taken, err = others.Where(cuentausuario.OrganizacionID(tenant), cuentausuario.NombreUsuario(profile.Username)).Exist(ctx)
 	if taken {
-		return usernameTaken()
+		return UsernameTaken()
 	}
 	return err
 }
 
-func usernameTaken() error {
+// UsernameTaken is the refusal of a nombre_usuario that another account has.
+func UsernameTaken() *fault.Error {
 	message := i18n.T("El nombre de usuario ya está en uso", "The username is already in use")
 	return &fault.Error{
 		Code: fault.Conflict, Message: message,
@@ -89,7 +90,7 @@ func explainDuplicate(err error) error {
 	case !database.IsDuplicate(err):
 		return err
 	case strings.Contains(err.Error(), "nombre"):
-		return usernameTaken()
+		return UsernameTaken()
 	case strings.Contains(err.Error(), "empleado"):
 		return EmployeeHasAccount()
 	}

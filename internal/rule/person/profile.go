@@ -71,7 +71,17 @@ func notInUsername(r rune) bool {
 
 // SearchText is what a search for this person is matched against.
 func (p *Profile) SearchText() string {
-	return text.Fold(strings.Join([]string{p.Name, p.Surname, p.Username, p.Email}, " "))
+	return text.Fold(strings.Join([]string{p.Name, p.Surname, p.Username, p.Email, Compact(p.DNI), Compact(p.Phone)}, " "))
+}
+
+// Compact drops the spaces and punctuation that people write a DNI or a phone number with.
+func Compact(number string) string {
+	return strings.Map(func(r rune) rune {
+		if strings.ContainsRune(" +-./()", r) {
+			return -1
+		}
+		return r
+	}, number)
 }
 
 // ProfileOf reads the profile of an account that was loaded with its customer and employee.

@@ -18,6 +18,10 @@ func SaveProfile(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuari
 	if err := CheckFree(ctx, tx.Client, account.OrganizacionID, profile, account.ID, now); err != nil {
 		return err
 	}
+	// In this order: a change to the person's row clears the account's search text.
+	if err := savePerson(ctx, tx, account, profile, now); err != nil {
+		return err
+	}
 	update := tx.CuentaUsuario.Update().Where(cuentausuario.ID(account.ID)).
 		SetEmail(profile.Email).SetBusqueda(profile.SearchText()).SetFechaModificacion(now)
 	setOrClear(profile.Username, update.SetNombreUsuario, update.ClearNombreUsuario)
@@ -30,6 +34,10 @@ func SaveProfile(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuari
 		}
 	}
 	account.Email, account.NombreUsuario = profile.Email, profile.Username
+	return nil
+}
+
+func savePerson(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, profile Profile, now time.Time) error {
 	if account.ClienteID != nil {
 		return explainDuplicate(saveCustomer(ctx, tx, *account.ClienteID, profile, now))
 	}

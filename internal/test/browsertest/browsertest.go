@@ -126,6 +126,12 @@ func (b *Browser) Language(accept string) {
 		emulation.SetUserAgentOverrideParams{UserAgent: windowsChrome, AcceptLanguage: accept}))
 }
 
+// Zone sets the time zone, by a name such as America/Lima.
+func (b *Browser) Zone(name string) {
+	b.tb.Helper()
+	Run(b, "set the zone", command(emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: name}))
+}
+
 // WithoutJavaScript keeps pages from running scripts.
 func (b *Browser) WithoutJavaScript() {
 	b.tb.Helper()

@@ -52,6 +52,9 @@ func upgraded(t *testing.T, cfg config.Database) (empty []string) {
 		if strings.HasSuffix(query, `"sqlite_sequence"`) {
 			continue // SQLite's own, which a rebuilt table rewrites
 		}
+		if strings.Contains(query, `FROM "resumen_`) {
+			continue // made from the log, and made again when what they count changes
+		}
 		after := lines(t, db, query)
 		for _, row := range rows {
 			if !slices.Contains(after, row) {

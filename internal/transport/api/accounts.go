@@ -56,6 +56,12 @@ func (a *API) mountAccounts() {
 		accountAct(a.Accounts.Delete, "Cuenta eliminada", "Account deleted"))
 	handle(a, staffRoute("restoreAccount", "POST "+path+"/restore", "Bring a deleted account back", access.DeactivateAccounts),
 		accountAct(a.Accounts.Restore, "Cuenta restaurada", "Account restored"))
+	handle(a, staffRoute("sendVerification", "POST "+path+"/resend-verification", "Mail an account a new verification link", access.UnlockAccounts),
+		accountAct(a.Accounts.SendVerification, "Verificación enviada", "Verification sent"))
+	handle(a, staffRoute("sendReset", "POST "+path+"/send-reset", "Mail an account a link to reset its password", access.UnlockAccounts),
+		accountAct(a.Accounts.SendReset, "Enlace enviado", "Link sent"))
+	handle(a, staffRoute("verifyAccount", "POST "+path+"/verify", "Mark an account's email as verified", access.EditAccounts),
+		accountAct(a.Accounts.Verify, "Email verificado", "Email verified"))
 	handle(a, staffRoute("accountProfile", "GET "+path+"/profile", "Read an account's profile", access.ReadAccounts), a.accountProfile)
 	handle(a, staffRoute("editAccountProfile", "PATCH "+path+"/profile", "Edit an account's profile", access.EditAccounts), a.editAccountProfile)
 }

@@ -5,6 +5,9 @@ import (
 	"context"
 	"time"
 
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/usecase/privacy"
 )
 
@@ -30,10 +33,22 @@ func (a *API) mountPrivacy() {
 		id: "eraseOwnAccount", pattern: "DELETE /auth/me", tag: tagOwnAccount, timeout: privacyTimeout,
 		summary: "Erase my account and my data", details: "It cannot be undone. The last superadmin gets 409.",
 	}, a.eraseOwnAccount)
+
+	export := staffRoute("exportAccount", "GET /auth/accounts/{account_id}/export", "Download all of a person's data", access.ReadAudit)
+	erase := staffRoute("eraseAccount", "POST /auth/accounts/{account_id}/erase", "Erase a person and their data for good", access.EraseAccounts)
+	export.timeout, erase.timeout = privacyTimeout, privacyTimeout
+	handle(a, export, func(ctx context.Context, c *call, in *AccountPath) (*exportResponse, error) {
+		return a.exportData(ctx, c, in.Account)
+	})
+	handle(a, erase, accountAct(a.Privacy.Erase, "Datos borrados", "Data erased"))
 }
 
 func (a *API) exportOwnData(ctx context.Context, c *call, _ *none) (*exportResponse, error) {
-	data, err := a.Privacy.Export(ctx, c.actor(), c.identity.Account)
+	return a.exportData(ctx, c, c.identity.Account)
+}
+
+func (a *API) exportData(ctx context.Context, c *call, account uuid.UUID) (*exportResponse, error) {
+	data, err := a.Privacy.Export(ctx, c.actor(), account)
 	return &exportResponse{Disposition: `attachment; filename="personal-data.json"`, Body: data}, err
 }
 

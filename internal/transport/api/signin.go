@@ -29,10 +29,11 @@ type SessionOptions struct {
 	ClientType string `json:"client_type,omitempty" enum:"web,mobile,desktop"`
 	DeviceName string `json:"device_name,omitempty" doc:"By default, a name made from the User-Agent."`
 	DeviceID   string `json:"device_id,omitempty"`
+	AppVersion string `json:"app_version,omitempty" doc:"Goes in the audit log."`
 }
 
 func (o SessionOptions) device() device.Device {
-	return device.Device{Type: o.ClientType, Name: o.DeviceName, ID: o.DeviceID}
+	return device.Device{Type: o.ClientType, Name: o.DeviceName, ID: o.DeviceID, Version: o.AppVersion}
 }
 
 // RefreshRequest names a session by its refresh token.

@@ -24,7 +24,7 @@ func (b Backend) accountAct(path, short, done string, act func(c *call, account 
 			return c.result(struct {
 				Account uuid.UUID `json:"account_id"`
 				Result  string    `json:"result"`
-			}{account, strings.ToLower(done)}, done+" "+c.args[0])
+			}{account, strings.ToLower(strings.Fields(done)[0])}, done+" "+c.args[0])
 		}),
 	}
 }
@@ -67,6 +67,12 @@ func (b Backend) editCommands() []*cobra.Command {
 	update.MarkFlagsOneRequired(slices.Sorted(maps.Keys(fields))...)
 	return []*cobra.Command{
 		update,
+		b.accountAct("accounts resend-verification", "Mail a new verification link, which authd sends", "Queued a verification link for",
+			func(c *call, id uuid.UUID) error { return c.Accounts.SendVerification(c.ctx, c.by, id) }),
+		b.accountAct("accounts send-reset", "Mail a link to reset the password, which authd sends", "Queued a reset link for",
+			func(c *call, id uuid.UUID) error { return c.Accounts.SendReset(c.ctx, c.by, id) }),
+		b.accountAct("accounts verify", "Mark an account's email as verified", "Verified",
+			func(c *call, id uuid.UUID) error { return c.Accounts.Verify(c.ctx, c.by, id) }),
 		b.accountAct("accounts delete", "Deactivate an account and hide it from lists, keeping its data", "Deleted",
 			func(c *call, id uuid.UUID) error { return c.Accounts.Delete(c.ctx, c.by, id) }),
 		b.accountAct("accounts restore", "Bring a deleted account back", "Restored",

@@ -46,6 +46,8 @@ func (b Backend) auditListCommand() *cobra.Command {
 	flags.StringVar(&filter.IP, "ip", "", "an IP address")
 	flags.StringVar(&filter.From, "since", "", "a date or an RFC 3339 time")
 	flags.StringVar(&filter.To, "until", "", "a date, which is included, or an RFC 3339 time")
+	flags.StringVar(&filter.Zone, "zone", "", "the zone of those dates, such as America/Lima (default: UTC)")
+	flags.BoolVar(&filter.IncludeReads, "reads", false, "also what staff have only looked at")
 	flags.IntVar(&filter.Limit, "limit", 50, "rows on a page, up to 200")
 	flags.IntVar(&filter.Page, "page", 1, "which page")
 	cobra.CheckErr(command.RegisterFlagCompletionFunc("event", cobra.FixedCompletions(report.EventNames(), cobra.ShellCompDirectiveNoFileComp)))

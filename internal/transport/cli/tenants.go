@@ -29,6 +29,7 @@ func withTenantFlags(command *cobra.Command) []string {
 	flags.String("plan", "", strings.Join(tenant.Plans, ", "))
 	flags.String("require-mfa", "", "who must have a second factor: "+strings.Join(tenant.MFAScopes, ", "))
 	flags.Bool("sync", false, "let it sync with other installations (--sync=false stops it)")
+	flags.Bool("geolocation", false, "turn its people's addresses into places (--geolocation=false stops it)")
 	flags.Bool("email-login", false, "let its customers sign in with a mailed code (--email-login=false stops it)")
 	flags.StringArray("policy", nil, "override a setting, as NAME=VALUE; NAME= removes the override (repeatable)")
 
@@ -36,7 +37,8 @@ func withTenantFlags(command *cobra.Command) []string {
 	for _, setting := range config.PolicySettings() {
 		command.Long += "\n  " + setting.Name
 	}
-	return append(withBrandFlags(flags), "subdomain", "name", "trade-name", "installation", "state", "plan", "require-mfa", "sync", "email-login", "policy")
+	return append(withBrandFlags(flags),
+		"subdomain", "name", "trade-name", "installation", "state", "plan", "require-mfa", "geolocation", "sync", "email-login", "policy")
 }
 
 func tenantEdit(c *call) (tenant.TenantEdit, error) {
@@ -44,7 +46,7 @@ func tenantEdit(c *call) (tenant.TenantEdit, error) {
 	text := func(name string) *string { return ifGiven(c, name, flags.GetString) }
 	edit := tenant.TenantEdit{
 		Subdomain: text("subdomain"), Name: text("name"), TradeName: text("trade-name"), Installation: text("installation"),
-		State: text("state"), Plan: text("plan"), RequireMFA: text("require-mfa"),
+		State: text("state"), Plan: text("plan"), RequireMFA: text("require-mfa"), Geolocation: ifGiven(c, "geolocation", flags.GetBool),
 		SyncEnabled: ifGiven(c, "sync", flags.GetBool), EmailLogin: ifGiven(c, "email-login", flags.GetBool), Policy: config.Overrides{},
 	}
 	var err error

@@ -25,7 +25,8 @@ func TestEachPageOpensForThoseWhoMaySeeIt(t *testing.T) {
 			account + "/block": admins, account + "/deactivate": admins, account + "/reset-mfa": admins, account + "/roles/ADMIN/revoke": admins,
 			"/admin/audit": admins, "/admin/audit.csv": admins, "/admin/sync": admins, "/admin/sync.csv": admins, "/admin/employees/new": admins,
 			"/admin/roles": admins, "/admin/roles/new": admins, "/admin/roles/1": admins, "/admin/sso": admins, "/admin/sso/new": admins,
-			"/admin/tenants/new": superadmins, "/admin/apps": superadmins, "/admin/apps/new": superadmins,
+			account + "/edit": admins, account + "/verify": admins, account + "/export": admins, account + "/erase": admins,
+			"/admin/operations": superadmins, "/admin/tenants/new": superadmins, "/admin/apps": superadmins, "/admin/apps/new": superadmins,
 		} {
 			apptest.Equal(t, path+" signed out", s.Get(path).Expect(http.StatusSeeOther).Header.Get("Location"), "/login?next="+url.QueryEscape(path))
 			for i, viewer := range viewers {

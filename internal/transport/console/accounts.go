@@ -1,18 +1,22 @@
 package console
 
 import (
+	"slices"
+
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/internal/usecase/passkey"
 
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/rule/access"
-	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/usecase/report"
 	"github.com/portero-auth/portero/internal/usecase/role"
 )
 
-const latestEvents = 10
+const (
+	latestEvents = 10
+	latestEnded  = 10
+)
 
 var (
 	usersView = newView[listing[report.UserPage]]("list", "users")
@@ -24,6 +28,7 @@ func showUsers(p *page) error {
 	tenant, filter := p.number(&problems, "cliente_id"), report.UserFilter{
 		Page: p.number(&problems, "page"), Limit: p.number(&problems, "limit"), Search: p.Query("search"),
 		Active: p.Query("es_activo"), State: p.Query("estado"), Kind: p.Query("tipo_usuario"), Provider: p.Query("proveedor_autenticacion"),
+		Installation: p.Query("tipo_instalacion"), Subscription: p.Query("estado_suscripcion"),
 		Deleted: p.Query("incluir_eliminados") == "true", SortBy: p.Query("ordenar_por"), Order: p.Query("orden"),
 	}
 	return list(p, usersView, problems, func() (report.UserPage, error) {
@@ -51,12 +56,13 @@ func userPath(user report.User) string { return "/admin/users/" + user.ID.String
 
 type userPage struct {
 	report.User
-	Acts      []act
-	Sessions  []report.UserSession
-	Grants    []role.Assignment
-	Grantable []option
-	Activity  []audit.Item
-	Passkeys  []passkey.Passkey
+	Acts            []act
+	Troubles        []trouble
+	Sessions, Ended []report.UserSession
+	Grants          []role.Assignment
+	Grantable       []option
+	Activity        []report.AuthLog
+	Passkeys        []passkey.Passkey
 }
 
 func showUser(p *page, user report.User) error {
@@ -70,7 +76,10 @@ func showUser(p *page, user report.User) error {
 		return err
 	}
 	shown := userPage{User: user, Sessions: sessions.Sessions, Grants: history.Grants}
-	if shown.Activity, err = p.Site.Audit.Activity(p.Context(), p.Actor(), user.ID, audit.Window{Limit: latestEvents, SkipRoutine: true}); err != nil {
+	if shown.Ended, err = endedSessions(p, user); err != nil {
+		return err
+	}
+	if shown.Activity, err = latest(p, user, report.EventFilter{Limit: latestEvents, SkipRefreshes: true}); err != nil {
 		return err
 	}
 	if shown.Passkeys, err = p.Site.Passkeys.List(p.Context(), p.Actor(), user.ID); err != nil {
@@ -87,5 +96,20 @@ func showUser(p *page, user report.User) error {
 			shown.Acts = append(shown.Acts, act)
 		}
 	}
+	if shown.Troubles, err = troubles(p, state); err != nil {
+		return err
+	}
 	return userView.show(p, shown)
+}
+
+func endedSessions(p *page, user report.User) ([]report.UserSession, error) {
+	const onlyActive = false
+	all, err := p.Site.Reports.UserSessions(p.Context(), p.Actor(), user.ID, onlyActive)
+	ended := slices.DeleteFunc(all.Sessions, func(each report.UserSession) bool { return each.Active })
+	return ended[:min(len(ended), latestEnded)], err
+}
+
+func latest(p *page, user report.User, filter report.EventFilter) ([]report.AuthLog, error) {
+	activity, err := p.Site.Reports.UserActivity(p.Context(), p.Actor(), user.ID, filter)
+	return activity.Events, err
 }

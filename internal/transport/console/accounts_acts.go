@@ -1,10 +1,13 @@
 package console
 
 import (
+	"cmp"
+
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/rule/access"
+	"github.com/portero-auth/portero/internal/transport/server/request"
 	"github.com/portero-auth/portero/internal/usecase/report"
 )
 
@@ -20,6 +23,8 @@ type act struct {
 	asksWhy    bool
 	do         func(p *page, account uuid.UUID) error
 	news       i18n.Text
+	// leadsTo is where to go afterwards, if not back to the account.
+	leadsTo string
 }
 
 // standing is what decides which acts make sense.
@@ -43,6 +48,26 @@ var acts = []act{
 		Name: "restore", Verb: i18n.T("Restaurar", "Restore"), news: i18n.T("Cuenta restaurada.", "Account restored."),
 		permission: access.DeactivateAccounts, suits: func(s standing) bool { return s.Deleted },
 		do: func(p *page, id uuid.UUID) error { return p.Site.Accounts.Restore(p.Context(), p.Actor(), id) },
+	},
+	{
+		Name: "resend-verification", Verb: i18n.T("Reenviar la verificación", "Resend verification"),
+		news:       i18n.T("Se le envía un nuevo enlace de verificación.", "A new verification link is on its way."),
+		permission: access.UnlockAccounts, suits: func(s standing) bool { return s.Active && !s.EmailVerified },
+		do: func(p *page, id uuid.UUID) error { return p.Site.Accounts.SendVerification(p.Context(), p.Actor(), id) },
+	},
+	{
+		Name: "send-reset", Verb: i18n.T("Enviar enlace de contraseña", "Send a password link"),
+		news:       i18n.T("Se le envía un enlace para elegir una contraseña.", "A link to choose a password is on its way."),
+		permission: access.UnlockAccounts, suits: func(s standing) bool { return s.Active },
+		do: func(p *page, id uuid.UUID) error { return p.Site.Accounts.SendReset(p.Context(), p.Actor(), id) },
+	},
+	{
+		Name: "verify", Verb: i18n.T("Marcar como verificado", "Mark as verified"), news: i18n.T("Email verificado.", "Email verified."),
+		Consequence: i18n.T(
+			"Quien se registró podrá entrar sin probar que el buzón es suyo, y verá lo que la tienda sabe de ese cliente. Compruebe antes quién lo pide.",
+			"Whoever registered can sign in without proving that the mailbox is theirs, and sees what the shop knows of that customer. First make sure of who is asking."),
+		permission: access.EditAccounts, suits: func(s standing) bool { return s.Active && !s.EmailVerified },
+		do: func(p *page, id uuid.UUID) error { return p.Site.Accounts.Verify(p.Context(), p.Actor(), id) },
 	},
 	{
 		Name: "end-sessions", Verb: i18n.T("Cerrar sus sesiones", "End sessions"), news: i18n.T("Sesiones cerradas.", "Sessions ended."),
@@ -81,6 +106,17 @@ var acts = []act{
 		permission: access.DeactivateAccounts, suits: func(s standing) bool { return s.Active && !s.own },
 		do: func(p *page, id uuid.UUID) error { return p.Site.Accounts.Deactivate(p.Context(), p.Actor(), id) },
 	},
+	{
+		Name: "erase", Verb: i18n.T("Borrar sus datos", "Erase their data"), news: i18n.T("Datos borrados.", "Data erased."),
+		Consequence: i18n.T(
+			"Se borran para siempre la cuenta y su ficha de cliente o empleado, y la auditoría deja de nombrarla. No se puede deshacer.",
+			"The account and its customer or employee record are erased for good, and the audit log stops naming them. This cannot be undone."),
+		permission: access.EraseAccounts, suits: func(s standing) bool { return !s.own }, leadsTo: "/admin/users",
+		do: func(p *page, id uuid.UUID) error {
+			defer request.Allow(p.Gin, privacyTime)()
+			return p.Site.Privacy.Erase(p.Context(), p.Actor(), id)
+		},
+	},
 }
 
 func (a act) asks() bool { return a.Consequence != i18n.Text{} }
@@ -95,7 +131,7 @@ func (a act) perform(p *page, user report.User) error {
 	err := a.do(p, user.ID)
 	switch {
 	case err == nil:
-		return p.done(userPath(user), p.say(a.news))
+		return p.done(cmp.Or(a.leadsTo, userPath(user)), p.say(a.news))
 	case a.asks():
 		return confirmView.form(p, err, a.question(p, user))
 	}

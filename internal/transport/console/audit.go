@@ -2,10 +2,12 @@ package console
 
 import (
 	"iter"
+	"slices"
 	"strconv"
 
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/usecase/report"
+	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
 var auditView = newView[listing[report.AuthLogPage]]("list", "audit")
@@ -14,7 +16,8 @@ func auditFilter(p *page) (filter report.LogFilter, problems fault.Fields) {
 	filter = report.LogFilter{
 		Tenant: p.number(&problems, "cliente_id"), Page: p.number(&problems, "page"), Limit: p.number(&problems, "limit"),
 		User: p.Query("usuario_id"), Event: p.Query("evento"), Succeeded: p.Query("exito"), IP: p.Query("ip_address"),
-		Dates: p.dates(), SortBy: p.Query("ordenar_por"), Order: p.Query("orden"),
+		Reads: report.Reads{IncludeReads: p.Query("incluir_consultas") == "true"},
+		Dates: p.dates(), Cutoff: p.cutoff(), SortBy: p.Query("ordenar_por"), Order: p.Query("orden"),
 	}
 	return filter, problems
 }
@@ -22,6 +25,24 @@ func auditFilter(p *page) (filter report.LogFilter, problems fault.Fields) {
 func showAudit(p *page) error {
 	filter, problems := auditFilter(p)
 	return list(p, auditView, problems, func() (report.AuthLogPage, error) { return p.Site.Reports.AuthLogs(p.Context(), p.Actor(), filter) })
+}
+
+// LogNote warns that part of what is asked for was logged at another installation.
+func (s shell) LogNote() (string, error) {
+	p := s.p
+	if p.Site.Config.Sync.URL != "" {
+		return p.T("Este es el registro de esta tienda. Lo que ocurre en la central y en otras tiendas no está aquí.",
+			"This is this shop's log. What happens at the centre and at other shops is not here."), nil
+	}
+	tenants, err := p.Site.Tenants.Names(p.Context(), p.Actor())
+	asked := p.Query("cliente_id")
+	if !slices.ContainsFunc(tenants, func(each tenant.TenantInfo) bool {
+		return each.Installation != "cloud" && (asked == "" || asked == strconv.Itoa(each.ID))
+	}) {
+		return "", err
+	}
+	return p.T("Una instalación local o híbrida guarda su propio registro. Lo que ocurre en ella no está aquí.",
+		"An on-premise or hybrid installation keeps a log of its own. What happens there is not here."), nil
 }
 
 func exportAudit(p *page) error {

@@ -61,6 +61,7 @@ func TestANewcomerLooksAroundTheSampleData(t *testing.T) {
 	apptest.Equal(t, "the address", b.URL().RawQuery, "limit=8&orden=desc&ordenar_por=nombre_usuario&page=2&search=GARCIA")
 
 	b.Language("es")
+	b.Visit("/admin/sync?estado=fallido").Shows("correo: " + fault.New(fault.EmailAlreadyExists).Message.ES)
 	b.Visit(pathOf(s, "caja1.norte@example.com")).Shows("Cajero", "superadmin", "Vigente").Look("console-user")
 	b.Visit("/admin/audit?limit=12&fecha_hasta=" + s.Time.Now().UTC().AddDate(0, 0, -1).Format("2006-01-02")).Click("tbody summary").Look("console-audit")
 	b.Visit("/admin/tenants").Shows("Demo Norte").Look("console-tenants")
@@ -106,7 +107,7 @@ func TestTenantsRolesAndProvidersAreManaged(t *testing.T) {
 	b.Look("console-dashboard-empty")
 	const attempts = "[name='politica.MAX_INTENTOS_LOGIN']"
 	b.Visit("/admin/tenants/new").Click("summary").Fill("#razon_social", "Tienda Sol").Fill("#codigo_cliente", "sol").Fill("#subdominio", "sol")
-	b.Fill(attempts, "muchos").Enter().Shows("En la instalación: progressive").Look("console-tenant")
+	b.Fill(attempts, "muchos").Enter().Shows("Intentos fallidos antes del bloqueo", "En la instalación: 5").Look("console-tenant")
 	apptest.Equal(t, "refused fields", b.Count("[aria-invalid]"), 1)
 	b.Fill(attempts, "3").Enter().Shows("Organización creada")
 	s.Employee("sol", admin, "ADMIN")

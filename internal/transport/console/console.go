@@ -38,6 +38,9 @@ func Mount(site *pages.Site) error {
 
 	on("GET /admin/users", readAccounts, showUsers)
 	on("GET /admin/users/:id", readAccounts, onUser(showUser))
+	on("GET /admin/users/:id/edit", can(access.EditAccounts), onProfile(showProfile))
+	on("POST /admin/users/:id/edit", can(access.EditAccounts), onProfile(updateProfile))
+	on("GET /admin/users/:id/export", readAudit, onUser(exportPerson))
 	for _, act := range acts {
 		if act.asks() {
 			on("GET /admin/users/:id/"+act.Name, can(act.permission), onUser(act.ask))
@@ -80,6 +83,11 @@ func Mount(site *pages.Site) error {
 	on("POST /admin/apps/:app/rotate-secret", access.Authority.Super, onApp(rotateSecret))
 	on("GET /admin/apps/:app/remove", access.Authority.Super, onApp(askRemoveApp))
 	on("POST /admin/apps/:app/remove", access.Authority.Super, onApp(removeApp))
+
+	on("GET /admin/operations", access.Authority.Super, showOperations)
+	on("POST /admin/operations/retry", access.Authority.Super, retryJob)
+	on("POST /admin/operations/retry-all", access.Authority.Super, retryFailedJobs)
+	on("POST /admin/operations/resume", access.Authority.Super, resumeSubscriber)
 
 	site.AccountLinks = linkForStaff
 	return site.AddAssets(files)

@@ -50,8 +50,10 @@ func (p *page) number(problems *fault.Fields, name string) int {
 }
 
 func (p *page) dates() report.Dates {
-	return report.Dates{From: p.Query("fecha_desde"), To: p.Query("fecha_hasta")}
+	return report.Dates{From: p.Query("fecha_desde"), To: p.Query("fecha_hasta"), Zone: p.Query("zona")}
 }
+
+func (p *page) cutoff() report.Cutoff { return report.Cutoff{AsOf: p.Query("corte")} }
 
 // withID makes a handler for the tenant or role whose id is in the path.
 func withID(handle func(p *page, id int) error) handler {

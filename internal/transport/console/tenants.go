@@ -1,7 +1,6 @@
 package console
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/portero-auth/portero/config"
@@ -16,12 +15,12 @@ var (
 // tenantForm is a new tenant's while its ID is 0.
 type tenantForm struct {
 	tenant.Tenant
-	// Settings are those that a tenant may override, with the installation's values.
-	Settings []config.Setting
+	Settings []setting
 }
 
 func showTenants(p *page) error {
 	filter := tenant.Filter{Search: p.Query("search"), State: p.Query("estado_suscripcion"), Installation: p.Query("tipo_instalacion")}
+	filter.SortBy, filter.Order = p.Query("ordenar_por"), p.Query("orden")
 	tenants, err := p.Site.Tenants.List(p.Context(), p.Actor(), filter)
 	if err != nil {
 		return err
@@ -44,16 +43,12 @@ func onTenant(handle func(*page, tenant.Tenant) error) handler {
 func tenantPath(of tenant.Tenant) string { return "/admin/tenants/" + strconv.Itoa(of.ID) }
 
 func tenantPage(p *page, refusal error, shown tenant.Tenant) error {
-	overridable := config.PolicySettings()
-	settings := slices.DeleteFunc(p.Site.Config.Settings(), func(inForce config.Setting) bool {
-		return !slices.ContainsFunc(overridable, func(setting config.Setting) bool { return setting.Name == inForce.Name })
-	})
-	return tenantView.form(p, refusal, tenantForm{Tenant: shown, Settings: settings})
+	return tenantView.form(p, refusal, tenantForm{Tenant: shown, Settings: tenantSettings(p, shown.Policy)})
 }
 
 func showTenant(p *page, shown tenant.Tenant) error { return tenantPage(p, nil, shown) }
 
-var blankTenant = tenant.Tenant{TenantInfo: tenant.TenantInfo{State: "activo"}, Plan: "basico"}
+var blankTenant = tenant.Tenant{TenantInfo: tenant.TenantInfo{State: "activo"}, Plan: "basico", Geolocation: true}
 
 func showNewTenant(p *page) error { return showTenant(p, blankTenant) }
 
@@ -62,7 +57,8 @@ func postedTenant(p *page) tenant.TenantEdit {
 		Subdomain: new(p.Form("subdominio")), Name: new(p.Form("razon_social")), TradeName: new(p.Form("nombre_comercial")),
 		Installation: new(p.Form("tipo_instalacion")), State: new(p.Form("estado_suscripcion")), Plan: new(p.Form("plan_suscripcion")),
 		RequireMFA: new(p.Form("mfa_requerido")), SyncEnabled: new(p.checked("sincronizacion_habilitada")), Policy: config.Overrides{},
-		EmailLogin: new(p.checked("login_por_email")),
+		EmailLogin:  new(p.checked("login_por_email")),
+		Geolocation: new(p.checked("geolocalizacion")),
 	}
 	for _, setting := range config.PolicySettings() {
 		edit.Policy[setting.Name] = p.Form("politica." + setting.Name)

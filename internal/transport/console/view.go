@@ -58,6 +58,7 @@ var sections = []section{
 	{"/admin/roles", i18n.T("Roles", "Roles"), can(access.ManageRoles)},
 	{"/admin/sso", i18n.T("SSO", "SSO"), can(access.ManageSSO)},
 	{"/admin/apps", i18n.T("Aplicaciones", "Apps"), access.Authority.Super},
+	{"/admin/operations", i18n.T("Operación", "Operations"), access.Authority.Super},
 }
 
 func (s shell) Sections() []section {
@@ -74,6 +75,7 @@ func (s shell) Query(name string) string { return s.p.Query(name) }
 func (s shell) Link(path string, pairs ...string) string {
 	query := s.p.Gin.Request.URL.Query()
 	query.Del("page")
+	query.Del("corte")
 	for pair := range slices.Chunk(pairs, 2) {
 		query.Set(pair[0], pair[1])
 	}
@@ -151,11 +153,15 @@ type pager struct {
 // Pager is for the "pager" template.
 func (s shell) Pager(total int, at report.Pagination) pager {
 	links := pager{Pagination: at, Total: total}
+	var cutoff string
+	if !at.Cutoff.IsZero() {
+		cutoff = exactTime(at.Cutoff)
+	}
 	if at.Page > 1 {
-		links.Previous = s.here("page", strconv.Itoa(max(1, min(at.Page-1, at.Pages))))
+		links.Previous = s.here("page", strconv.Itoa(max(1, min(at.Page-1, at.Pages))), "corte", cutoff)
 	}
 	if at.Page < at.Pages {
-		links.Next = s.here("page", strconv.Itoa(at.Page+1))
+		links.Next = s.here("page", strconv.Itoa(at.Page+1), "corte", cutoff)
 	}
 	return links
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/tenant"
+	"github.com/portero-auth/portero/internal/usecase/usersync"
 )
 
 const employee = "EMPLEADO"
@@ -74,6 +75,27 @@ var terms = map[string]term{
 	"parcial":       {"Parcial", "Partial", "warn"},
 	"pendiente":     {"Pendiente", "Pending", "info"},
 
+	"mail":     {"Correo", "Mail", ""},
+	"webhook":  {"Evento", "Event", ""},
+	"task":     {"Tarea periódica", "Periodic job", ""},
+	"failed":   {"Fallido", "Failed", "bad"},
+	"retrying": {"Reintentando", "Retrying", "warn"},
+	"active":   {"En servicio", "Active", "good"},
+	"failing":  {"Con fallos", "Failing", "warn"},
+	"paused":   {"En pausa", "Paused", "warn"},
+	"disabled": {"Desactivado", "Disabled", "bad"},
+	"silent":   {"Sin contacto", "Silent", "warn"},
+	"pending":  {"Pendiente", "Pending", "info"},
+	"signing":  {"Firmando", "Signing", "good"},
+	"retiring": {"En retirada", "Retiring", "info"},
+	"retired":  {"Retirada", "Retired", ""},
+	"revoked":  {"Revocada", "Revoked", "bad"},
+
+	"progressive": {"Termina solo, y crece al repetirse", "Ends by itself, and grows if repeated", ""},
+	"permanent":   {"Dura hasta que el personal lo levante", "Lasts until staff lift it", ""},
+	"evict":       {"Cerrar la más antigua", "End the oldest", ""},
+	"reject":      {"Rechazar la nueva", "Refuse the new one", ""},
+
 	string(access.ReadAccounts):       {"Ver cuentas", "Read accounts", ""},
 	string(access.UnlockAccounts):     {"Desbloquear cuentas", "Unlock accounts", ""},
 	string(access.EndSessions):        {"Cerrar sesiones", "End sessions", ""},
@@ -121,12 +143,13 @@ func functions(lang i18n.Lang) template.FuncMap {
 	w, printer := wording{lang}, message.NewPrinter(language.Make(lang.Code()))
 	return template.FuncMap{
 		"word": w.word, "options": w.options, "events": w.events, "day": w.day,
-		"tone":  func(value string) string { return terms[value].tone },
-		"yesNo": func(value bool) string { return w.word(strconv.FormatBool(value)) },
-		"count": func(n int) string { return printer.Sprint(n) },
-		"share": func(part, whole int) string { return percent(float64(part) / float64(max(whole, 1))) },
-		"date":  func(at time.Time) string { return at.UTC().Format(time.DateOnly) },
-		"exact": exactTime, "endless": endless,
+		"tone":      func(value string) string { return terms[value].tone },
+		"yesNo":     func(value bool) string { return w.word(strconv.FormatBool(value)) },
+		"count":     func(n int) string { return printer.Sprint(n) },
+		"share":     func(part, whole int) string { return percent(float64(part) / float64(max(whole, 1))) },
+		"date":      func(at time.Time) string { return at.UTC().Format(time.DateOnly) },
+		"syncError": func(stored string) string { return usersync.Explain(stored).In(lang) },
+		"exact":     exactTime, "endless": endless,
 
 		"installations": func() []option { return w.options(tenant.Installations...) },
 		"subscriptions": func() []option { return w.options(tenant.States...) },

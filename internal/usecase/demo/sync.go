@@ -6,6 +6,7 @@ import (
 	"time"
 
 	synclog "github.com/portero-auth/portero/ent/logsincronizacionusuario"
+	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/schema"
 )
@@ -26,7 +27,8 @@ func (f *filler) addSyncLog(ctx context.Context) error {
 		switch {
 		case f.made.Operations < failures:
 			at = f.now.Add(-f.within(time.Hour))
-			row.SetOperacion(synclog.OperacionCreate).SetEstado(synclog.EstadoFallido).SetMensajeError("El email pertenece a otra cuenta")
+			row.SetOperacion(synclog.OperacionCreate).SetEstado(synclog.EstadoFallido).
+				SetMensajeError("correo: " + fault.New(fault.EmailAlreadyExists).Message.EN)
 		case f.made.Operations%3 == 0:
 			row.SetClienteOrigenID(database.FirstTenant).SetClienteDestinoID(shop.ID).
 				SetDireccion(synclog.DireccionPull).SetTipoSincronizacion(synclog.TipoSincronizacionPullAuto)

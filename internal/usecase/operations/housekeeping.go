@@ -46,6 +46,7 @@ func (s *Service) Housekeeping() []Task {
 		{"purge-feed", time.Hour, s.Feed.Purge},
 		{"purge-keys", day, s.Keyring.Purge},
 		{"create-log-partitions", day, func(ctx context.Context) (int, error) { return 0, s.CreateLogPartitions(ctx) }},
+		{"forget-addresses", day, s.forgetAddresses},
 		{"archive-log", day, s.archiveLog},
 	}
 }

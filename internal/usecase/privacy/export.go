@@ -34,6 +34,11 @@ var ownExports = ratelimit.Rule{Name: "export", Max: 20, Window: time.Hour}
 
 // Export returns all that is stored about a person, to them or to staff who may read the audit log.
 func (s *Service) Export(ctx context.Context, by actor.Actor, id uuid.UUID) (PersonalData, error) {
+	if by.Account != id {
+		if _, err := s.Audit.Authorize(ctx, by, audit.Act{Needs: access.ReadAudit, Object: id.String()}); err != nil {
+			return PersonalData{}, err
+		}
+	}
 	if err := access.OwnerOr(ctx, s.DB.Client, by, access.ReadAudit, id, s.Clock.Now()); err != nil {
 		return PersonalData{}, err
 	}

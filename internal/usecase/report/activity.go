@@ -79,7 +79,9 @@ func (s *Service) Activity(ctx context.Context, by actor.Actor, filter ActivityF
 			return ActivityPage{}, err
 		}
 		onPage := merged.Logs[min(paging.offset(), len(merged.Logs)):min(depth, len(merged.Logs))]
-		return ActivityPage{Logs: append([]ActivityEntry{}, onPage...), Total: merged.Total, Pagination: paging.of(merged.Total, merged.Estimated)}, nil
+		page := ActivityPage{Logs: append([]ActivityEntry{}, onPage...), Total: merged.Total, Pagination: paging.of(merged.Total, merged.Estimated)}
+		page.Cutoff = filter.cutoff(v.now)
+		return page, nil
 	})
 }
 
@@ -100,7 +102,7 @@ func (p *ActivityPage) addAuth(ctx context.Context, v view, where conditions, di
 
 func (p *ActivityPage) addSync(ctx context.Context, v view, filter LogFilter, direction direction, depth int) error {
 	var problems fault.Fields
-	where, err := SyncFilter{Tenant: filter.Tenant, User: filter.User, Dates: filter.Dates}.conditions(ctx, v, &problems)
+	where, err := SyncFilter{Tenant: filter.Tenant, User: filter.User, Dates: filter.Dates, Cutoff: filter.Cutoff}.conditions(ctx, v, &problems)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -44,6 +45,17 @@ type AuthLog struct {
 	Device      *string            `json:"device_info"`
 	Location    *string            `json:"geolocation"`
 	Metadata    json.RawMessage    `json:"metadata_json"`
+	Actor       *Actor             `json:"realizado_por" doc:"Who did it, when that was staff, authctl or an app."`
+	Reason      *string            `json:"motivo" doc:"Why, if it was said."`
+	Origin      string             `json:"origen_log" enum:"central,local" doc:"local at a shop that syncs with a centre, and otherwise central. Neither has the other's log."`
+}
+
+// Actor is who did something to an account, or to the installation.
+type Actor struct {
+	ID      *uuid.UUID `json:"usuario_id"`
+	Name    *string    `json:"nombre" doc:"Null for someone who was erased, or whose tenant the caller may not see."`
+	Email   *string    `json:"correo"`
+	Program *string    `json:"operador" doc:"user@host for authctl, or an app."`
 }
 
 // LogFilter picks a page of the audit log.
@@ -55,7 +67,9 @@ type LogFilter struct {
 	Event     string `query:"evento" doc:"An event's name, such as login_failed."`
 	Succeeded string `query:"exito" doc:"true or false."`
 	IP        string `query:"ip_address"`
+	Reads
 	Dates
+	Cutoff
 	SortBy string `query:"ordenar_por" default:"fecha_evento" doc:"fecha_evento or, except in the unified activity, evento, exito, ip_address or cliente_id."`
 	Order  string `query:"orden" enum:"desc,asc" default:"desc"`
 }
@@ -84,6 +98,7 @@ func (s *Service) AuthLogs(ctx context.Context, by actor.Actor, filter LogFilter
 			return page, err
 		}
 		page.Total, page.Pagination, err = paging.count(ctx, v, logautenticacion.Table, where, len(page.Logs), exactTotal)
+		page.Cutoff = filter.cutoff(v.now)
 		return page, err
 	})
 }
@@ -104,7 +119,10 @@ func (s *Service) AuthLog(ctx context.Context, by actor.Actor, id uuid.UUID) (Au
 
 // conditions fails with the filter's problems and those already found, before it looks anything up.
 func (f LogFilter) conditions(ctx context.Context, v view, problems *fault.Fields) (conditions, error) {
-	where := conditions{within(logautenticacion.FieldFechaEvento, f.span(problems))}
+	where := conditions{within(logautenticacion.FieldFechaEvento, f.span(problems)), f.upTo(problems, logautenticacion.FieldFechaEvento)}
+	if !f.IncludeReads && f.Event == "" {
+		where.add(notARead)
+	}
 	where.event(problems, "evento", f.Event)
 	if succeeded, given := parseBool(problems, "exito", f.Succeeded); succeeded {
 		where.add(logautenticacion.ResultadoEQ(logautenticacion.ResultadoEXITOSO))
@@ -171,8 +189,10 @@ func (v view) authLogs(ctx context.Context, query *ent.LogAutenticacionQuery) ([
 	}
 	var accounts []uuid.UUID
 	var tenants []int
-	for _, row := range rows {
-		accounts, tenants = appendSet(accounts, row.CuentaUsuarioID), append(tenants, row.OrganizacionID)
+	metadata := make([]audit.Metadata, len(rows))
+	for i, row := range rows {
+		metadata[i] = audit.MetadataOf(row)
+		accounts, tenants = appendSet(accounts, row.CuentaUsuarioID, &metadata[i].Admin), append(tenants, row.OrganizacionID)
 	}
 	names, err := v.names(ctx, accounts, tenants)
 	logs := make([]AuthLog, len(rows))
@@ -188,8 +208,9 @@ func (v view) authLogs(ctx context.Context, query *ent.LogAutenticacionQuery) ([
 		if row.TipoEvento == audit.AdministrativeAccess && !v.authority.Super() {
 			log.Metadata = nil // a superadmin's reads are logged in their own tenant, and name the others
 		}
+		log.Actor, log.Reason, log.Origin = names.actor(metadata[i]), text.OrNil(metadata[i].Reason), v.origin
 		if !log.Succeeded || log.UserID == nil {
-			log.Attempted = text.OrNil(row.EmailIntento)
+			log.Attempted = text.OrNil(cmp.Or(metadata[i].Typed, row.EmailIntento))
 		}
 		if row.UserAgent != "" {
 			log.Device = new(device.Name(row.UserAgent).In(v.lang))

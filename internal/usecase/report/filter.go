@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	_ "time/tzdata" // a container may have no zones of its own
 
 	entsql "entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
@@ -19,17 +20,22 @@ import (
 
 // Filters hold text as it comes from a URL or a flag, and the empty string filters nothing.
 
-// Dates is a period, both ends included. A time with no zone is in UTC.
+// Dates is a period, both ends included. A date, and a time with no zone, are in Zone.
 type Dates struct {
 	From string `query:"fecha_desde" doc:"An RFC 3339 time, or a date."`
-	To   string `query:"fecha_hasta" doc:"An RFC 3339 time, or a date, which includes that whole day in UTC."`
+	To   string `query:"fecha_hasta" doc:"An RFC 3339 time, or a date, which includes that whole day."`
+	Zone string `query:"zona" doc:"The zone of the dates, such as America/Lima. By default UTC."`
 }
 
 // span leaves zero the ends that were not given.
 func (d Dates) span(problems *fault.Fields) query.Span {
-	from, _ := parseTime(problems, "fecha_desde", d.From)
-	to, length := parseTime(problems, "fecha_hasta", d.To)
-	span := query.Span{From: from, To: to.Add(length)}
+	zone, err := time.LoadLocation(d.Zone)
+	if err != nil || zone == time.Local {
+		problems.Add(fault.Malformed("zona", i18n.T("Debe ser una zona horaria, como America/Lima", "Must be a time zone, such as America/Lima")))
+		zone = time.UTC
+	}
+	from, to := parseTime(problems, "fecha_desde", d.From, zone).From, parseTime(problems, "fecha_hasta", d.To, zone).To
+	span := query.Span{From: from, To: to}
 	if !from.IsZero() && !to.IsZero() && span.Empty() {
 		problems.Add(reversedDates())
 	}
@@ -40,10 +46,10 @@ func reversedDates() fault.Detail {
 	return fault.Malformed("fecha_desde", i18n.T("No puede ser posterior a fecha_hasta", "May not be after fecha_hasta"))
 }
 
-// parseTime also says how long the value lasts: a day for a date, and otherwise the database's smallest step.
-func parseTime(problems *fault.Fields, field, value string) (time.Time, time.Duration) {
+// parseTime returns the time that a value lasts: a day for a date, and otherwise the database's smallest step.
+func parseTime(problems *fault.Fields, field, value string, zone *time.Location) query.Span {
 	if value = strings.TrimSpace(value); value == "" {
-		return time.Time{}, 0
+		return query.Span{}
 	}
 	// In a URL, the + of a zone arrives as a space unless it was escaped.
 	if date, clock, found := strings.Cut(value, " "); found && len(date) == len(time.DateOnly) {
@@ -51,20 +57,41 @@ func parseTime(problems *fault.Fields, field, value string) (time.Time, time.Dur
 	}
 	value = strings.Replace(value, " ", "+", 1)
 	for _, layout := range []string{time.DateOnly, time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04"} {
-		at, err := time.Parse(layout, value)
+		at, err := time.ParseInLocation(layout, value, zone)
 		if err != nil {
 			continue
 		}
-		// Nothing was logged outside these bounds, and both databases compare times rightly within them.
-		at = later(time.Unix(0, 0), earlier(at, time.Date(9999, time.December, 30, 0, 0, 0, 0, time.UTC))).UTC()
 		if layout == time.DateOnly {
-			return at, query.Day
+			date, _ := time.Parse(layout, value)
+			return query.Span{From: bounded(dayStart(date, zone)), To: bounded(dayStart(date.Add(query.Day), zone).Add(-time.Microsecond)).Add(time.Microsecond)}
 		}
-		return at.Truncate(time.Microsecond), time.Microsecond
+		at = bounded(at).Truncate(time.Microsecond)
+		return query.Span{From: at, To: at.Add(time.Microsecond)}
 	}
 	problems.Add(fault.Malformed(field, i18n.T("Debe ser una fecha (AAAA-MM-DD) o una hora RFC 3339", "Must be a date (YYYY-MM-DD) or an RFC 3339 time")))
-	return time.Time{}, 0
+	return query.Span{}
 }
+
+// dayStart is the first instant of a UTC date's day in a zone, even one whose clocks skip midnight.
+func dayStart(date time.Time, zone *time.Location) time.Time {
+	start := time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, zone)
+	if start.Day() != date.Day() {
+		_, start = start.ZoneBounds()
+	}
+	return start
+}
+
+// bounded keeps a time to the years in which something can be logged, and which both databases compare rightly.
+func bounded(at time.Time) time.Time {
+	return later(time.Unix(0, 0), earlier(at, time.Date(9999, time.December, 30, 0, 0, 0, 0, time.UTC))).UTC()
+}
+
+// Reads asks for the rows that only say that staff looked at something. Reading the log adds such rows.
+type Reads struct {
+	IncludeReads bool `query:"incluir_consultas" doc:"Also count admin_access, which each read by staff adds."`
+}
+
+func notARead(selector *entsql.Selector) { selector.Where(entsql.ExprP(query.NotARead)) }
 
 func earlier(a, b time.Time) time.Time { return slices.MinFunc([]time.Time{a, b}, time.Time.Compare) }
 func later(a, b time.Time) time.Time   { return slices.MaxFunc([]time.Time{a, b}, time.Time.Compare) }

@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/internal/base/text"
+	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
@@ -25,13 +28,15 @@ func username(account *ent.CuentaUsuario) string { return cmp.Or(account.NombreU
 // names are the accounts and tenants that some rows mention. Those that are gone, and
 // accounts outside the caller's sight, are missing.
 type names struct {
-	users   map[uuid.UUID]*UserInfo
-	tenants map[int]*tenant.TenantInfo
+	users     map[uuid.UUID]*UserInfo
+	tenants   map[int]*tenant.TenantInfo
+	employees map[uuid.UUID]string
 }
 
 func (v view) names(ctx context.Context, accountIDs []uuid.UUID, tenantIDs []int) (names, error) {
 	accounts, err := v.CuentaUsuario.Query().Where(cuentausuario.IDIn(accountIDs...)).
-		Select(cuentausuario.FieldEmail, cuentausuario.FieldNombreUsuario, cuentausuario.FieldOrganizacionID).All(ctx)
+		Select(cuentausuario.FieldEmail, cuentausuario.FieldNombreUsuario, cuentausuario.FieldOrganizacionID, cuentausuario.FieldEmpleadoID).
+		WithEmpleado().All(ctx)
 	if err != nil {
 		return names{}, fmt.Errorf("read accounts' names: %w", err)
 	}
@@ -39,10 +44,13 @@ func (v view) names(ctx context.Context, accountIDs []uuid.UUID, tenantIDs []int
 	if err != nil {
 		return names{}, fmt.Errorf("read tenants' names: %w", err)
 	}
-	found := names{users: map[uuid.UUID]*UserInfo{}, tenants: map[int]*tenant.TenantInfo{}}
+	found := names{users: map[uuid.UUID]*UserInfo{}, tenants: map[int]*tenant.TenantInfo{}, employees: map[uuid.UUID]string{}}
 	for _, account := range accounts {
 		if v.authority.Reaches(account.OrganizacionID) {
 			found.users[account.ID] = &UserInfo{ID: account.ID, Username: username(account), Email: account.Email}
+			if employee := account.Edges.Empleado; employee != nil {
+				found.employees[account.ID] = strings.TrimSpace(employee.Nombre + " " + employee.Apellido)
+			}
 		}
 	}
 	for _, row := range tenants {
@@ -51,6 +59,21 @@ func (v view) names(ctx context.Context, accountIDs []uuid.UUID, tenantIDs []int
 		}
 	}
 	return found, nil
+}
+
+// actor is nil for what people did themselves, and for what nobody did.
+func (n names) actor(meta audit.Metadata) *Actor {
+	if meta.Admin == uuid.Nil && meta.Operator == "" {
+		return nil
+	}
+	actor := Actor{Program: text.OrNil(meta.Operator)}
+	if meta.Admin != uuid.Nil {
+		actor.ID = &meta.Admin
+	}
+	if user := n.users[meta.Admin]; user != nil {
+		actor.Name, actor.Email = new(cmp.Or(n.employees[user.ID], user.Username)), &user.Email
+	}
+	return &actor
 }
 
 // appendSet appends the ids that are not null.

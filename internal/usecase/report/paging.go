@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"context"
+	"time"
 
 	entsql "entgo.io/ent/dialect/sql"
 
@@ -20,9 +21,24 @@ const (
 
 // Pagination says where a page stands in its list.
 type Pagination struct {
-	Page      int  `json:"pagina_actual"`
-	Pages     int  `json:"total_paginas"`
-	Estimated bool `json:"total_estimado" doc:"Whether the totals are estimates, as they are for very long lists."`
+	Page      int       `json:"pagina_actual"`
+	Pages     int       `json:"total_paginas"`
+	Estimated bool      `json:"total_estimado" doc:"Whether the totals are estimates, as they are for very long lists."`
+	Cutoff    time.Time `json:"corte,omitzero" doc:"In a log. Send it as corte for the other pages, so that new rows do not shift them."`
+}
+
+// Cutoff holds a log as it stood when its first page was read.
+type Cutoff struct {
+	AsOf string `query:"corte" doc:"The corte of an earlier page. Rows logged since then are left out."`
+}
+
+func (c Cutoff) upTo(problems *fault.Fields, column string) func(*entsql.Selector) {
+	return within(column, query.Span{To: parseTime(problems, "corte", c.AsOf, time.UTC).To})
+}
+
+// cutoff is the one that was given, or else now.
+func (c Cutoff) cutoff(now time.Time) time.Time {
+	return cmp.Or(parseTime(new(fault.Fields), "corte", c.AsOf, time.UTC).From, now.UTC().Truncate(time.Microsecond))
 }
 
 // paging is a checked page and page size.

@@ -22,7 +22,6 @@ import (
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/limit"
-	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
 // Service holds the use cases of reports.
@@ -33,6 +32,8 @@ type Service struct {
 	Throttle *limit.Throttle
 	// RequestsPerMinute limits each account's use of the superadmin API.
 	RequestsPerMinute int
+	// Shop is true of an installation that syncs with a centre.
+	Shop bool
 }
 
 // view is the database at one moment, as one caller may see it.
@@ -42,12 +43,17 @@ type view struct {
 	authority access.Authority
 	lang      i18n.Lang
 	now       time.Time
+	// origin says whose log this is.
+	origin string
 }
 
 // read builds a report for a caller who has a permission.
 func read[T any](ctx context.Context, s *Service, by actor.Actor, permission access.Permission, build func(view) (T, error)) (result T, err error) {
 	err = s.DB.Snapshot(ctx, func(tx *database.Tx) (err error) {
-		v := view{Tx: tx, lang: by.Lang, now: s.Clock.Now()}
+		v := view{Tx: tx, lang: by.Lang, now: s.Clock.Now(), origin: "central"}
+		if s.Shop {
+			v.origin = "local"
+		}
 		if v.authority, err = access.Require(ctx, tx.Client, by, permission, v.now); err != nil {
 			return err
 		}
@@ -61,7 +67,7 @@ func read[T any](ctx context.Context, s *Service, by actor.Actor, permission acc
 func (v view) scope(ctx context.Context, asked int) (int, error) {
 	switch {
 	case asked != 0 && !v.authority.Reaches(asked):
-		return 0, tenant.NotFound()
+		return 0, unknownTenant()
 	case asked != 0:
 		return asked, v.requireTenant(ctx, asked)
 	case v.authority.Super():
@@ -70,10 +76,15 @@ func (v view) scope(ctx context.Context, asked int) (int, error) {
 	return v.authority.Tenant, nil
 }
 
+// unknownTenant speaks as the superadmin API does, in which a cliente is a tenant.
+func unknownTenant() error {
+	return fault.Say(fault.NotFound, i18n.T("Cliente no encontrado", "There is no such tenant"))
+}
+
 func (v view) requireTenant(ctx context.Context, id int) error {
 	exists, err := v.Organizacion.Query().Where(organizacion.ID(id)).Exist(ctx)
 	if err == nil && !exists {
-		err = tenant.NotFound()
+		err = unknownTenant()
 	}
 	return err
 }

@@ -3,12 +3,14 @@ package report
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/logautenticacion"
 	synclog "github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
@@ -27,6 +29,7 @@ const (
 // StatisticsFilter picks a tenant and a period, by default the last 30 days.
 type StatisticsFilter struct {
 	Tenant int `query:"cliente_id" minimum:"1"`
+	Reads
 	Dates
 }
 
@@ -105,6 +108,11 @@ func (s *Service) Statistics(ctx context.Context, by actor.Actor, filter Statist
 		events, err := log.events(ctx, span)
 		if err != nil {
 			return stats, err
+		}
+		if !filter.IncludeReads {
+			events = slices.DeleteFunc(events, func(count query.EventCount) bool {
+				return count.Type == audit.AdministrativeAccess && count.Result == logautenticacion.ResultadoEXITOSO
+			})
 		}
 		stats.Period, stats.Auth = Period{From: span.From, To: span.To.Add(-time.Microsecond)}, addUpEvents(events, span)
 		if stats.TopAddresses, err = topAddresses(ctx, log, span); err != nil {

@@ -305,3 +305,17 @@ func TestStreamYieldsEachRowOnce(t *testing.T) {
 		}
 	})
 }
+
+func TestOldAddressesAreForgottenInTheLogAndItsSummaries(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		h := newHistory(s)
+		h.log(700, 40*day, 11*day, func() int { return 256 + h.random.IntN(30) })
+		h.log(100, 9*day, 0, func() int { return h.random.IntN(30) })
+		h.recount()
+		_, err := s.Operations.RunJob(t.Context(), apptest.Operator, "forget-addresses")
+		apptest.Must(t, err)
+		apptest.Equal(t, "an old address anywhere", strings.Contains(s.Dump(), "10.0.1."), false)
+		apptest.Equal(t, "recent addresses", s.DB.LogAutenticacion.Query().Where(logautenticacion.IPAddressHasPrefix("10.0.0.")).CountX(t.Context()), 100)
+		h.check("after forgetting")
+	}, "AUTH_AUDIT_ADDRESS_DAYS=10")
+}

@@ -63,6 +63,7 @@ type SyncFilter struct {
 	Operation   string `query:"operacion" enum:"create,update,delete"`
 	State       string `query:"estado" enum:"exitoso,fallido,parcial,pendiente"`
 	Dates
+	Cutoff
 	SortBy string `query:"ordenar_por" enum:"fecha_sincronizacion,tipo_sincronizacion,direccion,operacion,estado,duracion_ms" default:"fecha_sincronizacion"`
 	Order  string `query:"orden" enum:"desc,asc" default:"desc"`
 }
@@ -94,6 +95,7 @@ func (s *Service) SyncLogs(ctx context.Context, by actor.Actor, filter SyncFilte
 			return page, err
 		}
 		page.Total, page.Pagination, err = paging.count(ctx, v, synclog.Table, where, len(page.Logs), exactTotal)
+		page.Cutoff = filter.cutoff(v.now)
 		return page, err
 	})
 }
@@ -111,7 +113,7 @@ func (s *Service) RecentSyncFailures(ctx context.Context, by actor.Actor, tenant
 }
 
 func (f SyncFilter) conditions(ctx context.Context, v view, problems *fault.Fields) (conditions, error) {
-	where := conditions{within(synclog.FieldFechaSincronizacion, f.span(problems))}
+	where := conditions{within(synclog.FieldFechaSincronizacion, f.span(problems)), f.upTo(problems, synclog.FieldFechaSincronizacion)}
 	where.oneOf(problems, synclog.FieldTipoSincronizacion, f.Type, "manual", "push_auto", "pull_auto", "scheduled")
 	where.oneOf(problems, synclog.FieldDireccion, f.Direction, "push", "pull", "bidireccional")
 	where.oneOf(problems, synclog.FieldOperacion, f.Operation, "create", "update", "delete")
@@ -123,6 +125,14 @@ func (f SyncFilter) conditions(ctx context.Context, v view, problems *fault.Fiel
 		where.add(synclog.ClienteDestinoID(f.Destination))
 	}
 	where, err := v.narrow(ctx, problems, where, f.Tenant, synclog.FieldUsuarioID, f.User)
+	if fault.Is(err, fault.AccountNotFound) {
+		// An account that sync refused to create has rows all the same.
+		id, _ := parseAccount(problems, f.User)
+		scope, _ := v.scope(ctx, 0) // which reads nothing
+		if logged, unread := v.LogSincronizacionUsuario.Query().Where(inTenant(scope), synclog.UsuarioID(id)).Exist(ctx); logged || unread != nil {
+			err = unread
+		}
+	}
 	for _, end := range []int{f.Origin, f.Destination} {
 		if err == nil {
 			_, err = v.scope(ctx, end)

@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/device"
 )
 
@@ -22,6 +23,8 @@ import (
 type EventFilter struct {
 	Limit int    `query:"limite" minimum:"1" maximum:"200" default:"50"`
 	Event string `query:"tipo_evento" doc:"An event's name, such as login_failed."`
+	Reads
+	SkipRefreshes bool `query:"omitir_renovaciones" doc:"Leave out token_refresh."`
 }
 
 // UserActivity is an account's latest events, newest first.
@@ -39,6 +42,12 @@ func (s *Service) UserActivity(ctx context.Context, by actor.Actor, id uuid.UUID
 		var problems fault.Fields
 		where := conditions{logautenticacion.CuentaUsuarioID(id)}
 		where.event(&problems, "tipo_evento", filter.Event)
+		if !filter.IncludeReads && filter.Event == "" {
+			where.add(notARead)
+		}
+		if filter.SkipRefreshes {
+			where.add(logautenticacion.Or(logautenticacion.TipoEventoNEQ(audit.Refresh), logautenticacion.ResultadoEQ(logautenticacion.ResultadoFALLIDO)))
+		}
 		if filter.Limit < 0 || filter.Limit > maxLogs {
 			problems.Add(fault.OutOfRange("limite", 1, maxLogs))
 		}

@@ -2,12 +2,12 @@ package report
 
 import (
 	"context"
-	"strings"
 	"time"
 
 	entsql "entgo.io/ent/dialect/sql"
 
 	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/text"
@@ -25,16 +25,18 @@ const (
 
 // UserFilter picks a page of accounts.
 type UserFilter struct {
-	Page     int    `query:"page" minimum:"1" default:"1"`
-	Limit    int    `query:"limit" minimum:"1" maximum:"100" default:"20"`
-	Search   string `query:"search" doc:"Words that must all be in the names, nombre_usuario or email. Case and accents do not count."`
-	Active   string `query:"es_activo" doc:"true or false."`
-	State    string `query:"estado" enum:"ACTIVA,INACTIVA,BLOQUEADA,PENDIENTE_VERIFICACION"`
-	Kind     string `query:"tipo_usuario" enum:"CLIENTE,EMPLEADO"`
-	Provider string `query:"proveedor_autenticacion" enum:"local,google,azure_ad,oidc"`
-	Deleted  bool   `query:"incluir_eliminados"`
-	SortBy   string `query:"ordenar_por" enum:"fecha_creacion,fecha_ultimo_acceso,nombre_usuario" default:"fecha_creacion"`
-	Order    string `query:"orden" enum:"desc,asc" default:"desc"`
+	Page         int    `query:"page" minimum:"1" default:"1"`
+	Limit        int    `query:"limit" minimum:"1" maximum:"100" default:"20"`
+	Search       string `query:"search" doc:"An id, or words that must all be in the names, nombre_usuario, email, DNI or phone, or be the tenant's code. Case and accents do not count."`
+	Active       string `query:"es_activo" doc:"true or false."`
+	State        string `query:"estado" enum:"ACTIVA,INACTIVA,BLOQUEADA,PENDIENTE_VERIFICACION"`
+	Kind         string `query:"tipo_usuario" enum:"CLIENTE,EMPLEADO"`
+	Provider     string `query:"proveedor_autenticacion" enum:"local,google,azure_ad,oidc"`
+	Installation string `query:"tipo_instalacion" enum:"cloud,onpremise,hybrid" doc:"The tenant's."`
+	Subscription string `query:"estado_suscripcion" enum:"trial,activo,suspendido,cancelado,moroso" doc:"The tenant's."`
+	Deleted      bool   `query:"incluir_eliminados"`
+	SortBy       string `query:"ordenar_por" enum:"fecha_creacion,fecha_ultimo_acceso,nombre_usuario" default:"fecha_creacion"`
+	Order        string `query:"orden" enum:"desc,asc" default:"desc"`
 }
 
 // UserPage is a page of accounts.
@@ -50,9 +52,16 @@ func (p UserPage) Rows() []User { return p.Users }
 
 // Users lists the accounts of one tenant, or with 0 of all that the caller may see.
 func (s *Service) Users(ctx context.Context, by actor.Actor, tenantID int, filter UserFilter) (UserPage, error) {
+	if filter.Search != "" {
+		// What another program wrote a moment ago is found at once. A backlog is left to IndexSearch.
+		if _, _, err := s.indexSome(ctx, unindexed); err != nil {
+			return UserPage{}, err
+		}
+	}
 	return read(ctx, s, by, access.ReadAccounts, func(v view) (page UserPage, err error) {
 		var problems fault.Fields
 		paging := newPaging(&problems, filter.Page, filter.Limit, defaultUsers, maxUsers)
+		typed := text.Optional(&problems, "search", filter.Search, maxSearch)
 		where, order := filter.conditions(&problems, v.now), filter.order(&problems)
 		if err := problems.Err(); err != nil {
 			return page, err
@@ -68,7 +77,11 @@ func (s *Service) Users(ctx context.Context, by actor.Actor, tenantID int, filte
 			}
 			page.Tenant = new(tenant.InfoOf(row))
 		}
-		where.add(inTenant(scope))
+		matches, err := v.search(ctx, typed)
+		if err != nil {
+			return page, err
+		}
+		where.add(inTenant(scope), matches.apply)
 		query := v.CuentaUsuario.Query().Where(where.apply).Order(order).Offset(paging.offset()).Limit(paging.limit)
 		if page.Users, err = v.users(ctx, query, false); err != nil {
 			return page, err
@@ -86,8 +99,11 @@ func (f UserFilter) conditions(problems *fault.Fields, now time.Time) (where con
 	if !f.Deleted {
 		where.add(cuentausuario.EsEliminado(false))
 	}
-	for word := range strings.FieldsSeq(text.Fold(text.Optional(problems, "search", f.Search, maxSearch))) {
-		where.add(cuentausuario.BusquedaContains(word))
+	var ofTenant conditions
+	ofTenant.oneOf(problems, organizacion.FieldTipoInstalacion, f.Installation, tenant.Installations...)
+	ofTenant.oneOf(problems, organizacion.FieldEstadoSuscripcion, f.Subscription, tenant.States...)
+	if len(ofTenant) > 0 {
+		where.add(cuentausuario.HasOrganizacionWith(ofTenant.apply))
 	}
 	where.oneOf(problems, cuentausuario.FieldTipoUsuario, f.Kind, "CLIENTE", "EMPLEADO")
 	where.oneOf(problems, cuentausuario.FieldProveedorAutenticacion, f.Provider, "local", "google", "azure_ad", "oidc")

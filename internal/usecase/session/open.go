@@ -73,6 +73,9 @@ func (s *Service) place(row *ent.SesionUsuario, by actor.Actor, from device.Devi
 
 // store writes a new session and returns its first tokens.
 func store(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, row *ent.SesionUsuario, rules config.Policy) (Grant, error) {
+	if !account.Edges.Organizacion.Geolocalizacion {
+		row.Ubicacion = ""
+	}
 	grant, refreshHash := newGrant(account, row, rules, row.FechaCreacion)
 	create := tx.SesionUsuario.Create().
 		SetID(row.ID).SetCuentaUsuarioID(account.ID).SetRefreshTokenHash(refreshHash).

@@ -125,6 +125,20 @@ func TestAnOldTokenIsTheft(t *testing.T) {
 	})
 }
 
+func TestTheftCanEndEverySession(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		user, other := s.Customer(ana), s.NewSession(ana)
+		rotate(s.Client, user.RefreshToken)
+		s.Time.Advance(11 * time.Second)
+		s.Refresh(user.RefreshToken).Refused(401, fault.SessionInvalid)
+		other.Get("/auth/me").Refused(401, fault.SessionInvalid)
+
+		again := s.NewSession(ana)
+		s.Refresh(user.RefreshToken).Refused(401, fault.SessionInvalid)
+		again.Get("/auth/me").OK()
+	}, "AUTH_THEFT_ENDS_ALL_SESSIONS=true")
+}
+
 func TestALostAnswerCanBeRetried(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		first := s.Customer(ana).RefreshToken

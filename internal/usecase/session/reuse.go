@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/ent/tokengastado"
@@ -66,6 +68,13 @@ func (s *Service) reuse(ctx context.Context, tx *database.Tx, by actor.Actor, in
 func (s *Service) theft(ctx context.Context, tx *database.Tx, by actor.Actor, attempt audit.Entry, row *ent.SesionUsuario) error {
 	account := attempt.Account
 	if _, err := s.EndOne(ctx, tx, by, account, row.ID, audit.SessionRevocation, ReasonTheft); err != nil {
+		return err
+	}
+	rules, err := s.Rules.For(account)
+	if err == nil && rules.TheftEndsAll {
+		_, err = s.EndAll(ctx, tx, by, account, ReasonTheft, uuid.Nil)
+	}
+	if err != nil {
 		return err
 	}
 	alarm := attempt.Failed(fault.SessionInvalid, ReasonTheft)

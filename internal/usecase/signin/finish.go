@@ -38,7 +38,7 @@ func (s *Service) Finish(
 	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := person.Lock(ctx, tx, accountID)
 		if fault.Is(err, fault.AccountNotFound) {
-			return fault.New(fault.InvalidCredentials)
+			return s.Judge.BadCredentials()
 		}
 		if err != nil {
 			return err
@@ -130,6 +130,7 @@ func (s *Service) open(
 		return grant, fmt.Errorf("note the login: %w", err)
 	}
 	attempt.Meta.Session, attempt.Meta.Device, attempt.Meta.Methods = grant.Session(), progress.Device.Name, progress.Methods
+	attempt.Meta.AppVersion = progress.Device.Version
 	if err := s.Audit.Record(ctx, tx, by, attempt); err != nil {
 		return grant, err
 	}

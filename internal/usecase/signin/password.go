@@ -69,11 +69,12 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, in Credentials) (se
 		return session.Tokens{}, err
 	}
 	if seen == nil {
-		return s.refuse(ctx, by, attempt, "Cuenta inexistente", fault.New(fault.InvalidCredentials))
+		return s.refuse(ctx, by, attempt, "Cuenta inexistente", s.Judge.BadCredentials())
 	}
 
 	progress := challenge.Progress{Methods: []string{session.MethodPassword}, Device: in.Device}
 	tokens, err := s.Finish(ctx, by, seen.ID, progress, func(tx *database.Tx, attempt audit.Entry) error {
+		attempt.Meta.Typed = in.Login
 		if err := s.Judge.Verdict(ctx, tx, by, attempt, seen, matches); err != nil {
 			return err
 		}
@@ -112,7 +113,7 @@ func (in *Credentials) check() error {
 
 // identify finds the account that a login names. A name that could be nobody's is just unknown.
 func (s *Service) identify(ctx context.Context, by actor.Actor, in Credentials) (attempt audit.Entry, err error) {
-	attempt = audit.Entry{Type: audit.Login, Attempted: in.Login}
+	attempt = audit.Entry{Type: audit.Login, Attempted: in.Login, Meta: audit.Metadata{Typed: in.Login}}
 	byEmail := strings.Contains(in.Login, "@")
 	if email, malformed := text.ParseEmail(in.Login); malformed == nil {
 		attempt.Attempted = email

@@ -5,7 +5,6 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -40,7 +39,7 @@ func (s *Service) Unchanged(ctx context.Context, by actor.Actor, version int32) 
 			return err
 		}
 		if attempt.Account.VersionCredencial != version {
-			return s.Judge.Refuse(ctx, tx, by, attempt, fault.New(fault.InvalidCredentials))
+			return s.Judge.Refuse(ctx, tx, by, attempt, s.Judge.BadCredentials())
 		}
 		return nil
 	}

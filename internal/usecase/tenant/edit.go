@@ -49,6 +49,7 @@ type TenantEdit struct {
 	State        *string          `json:"estado_suscripcion,omitempty" enum:"trial,activo,suspendido,cancelado,moroso"`
 	Plan         *string          `json:"plan_suscripcion,omitempty" enum:"trial,basico,profesional,enterprise"`
 	RequireMFA   *string          `json:"mfa_requerido,omitempty" enum:"nadie,administradores,empleados"`
+	Geolocation  *bool            `json:"geolocalizacion,omitempty" doc:"Whether its people's addresses are turned into places. A new on-premise tenant starts without."`
 	SyncEnabled  *bool            `json:"sincronizacion_habilitada,omitempty"`
 	EmailLogin   *bool            `json:"login_por_email,omitempty" doc:"Whether its customers may sign in with a mailed code."`
 	Policy       config.Overrides `json:"politica,omitempty" doc:"Settings to override, by name. An empty value removes one; the others stay."`
@@ -74,7 +75,8 @@ func (s *Service) Create(ctx context.Context, by actor.Actor, in NewTenant) (cre
 		if in.Name == nil {
 			problems.Add(fault.Required("razon_social"))
 		}
-		create := tx.Organizacion.Create().SetCodigo(code).SetFechaCreacion(now).SetFechaModificacion(now)
+		create := tx.Organizacion.Create().SetCodigo(code).SetFechaCreacion(now).SetFechaModificacion(now).
+			SetGeolocalizacion(in.Installation == nil || *in.Installation != "onpremise")
 		if err := s.apply(&problems, create.Mutation(), in.TenantEdit, config.Overrides{}); err != nil {
 			return err
 		}
@@ -139,6 +141,9 @@ func (s *Service) apply(problems *fault.Fields, row *ent.OrganizacionMutation, e
 	}
 	if edit.EmailLogin != nil {
 		row.SetLoginPorEmail(*edit.EmailLogin)
+	}
+	if edit.Geolocation != nil {
+		row.SetGeolocalizacion(*edit.Geolocation)
 	}
 	edit.applyBrand(problems, row)
 	if len(edit.Policy) > 0 {

@@ -3,6 +3,7 @@
 package tenant
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -51,6 +52,7 @@ type Tenant struct {
 	Branding
 	Plan        string           `json:"plan_suscripcion" enum:"trial,basico,profesional,enterprise"`
 	RequireMFA  string           `json:"mfa_requerido" enum:"nadie,administradores,empleados"`
+	Geolocation bool             `json:"geolocalizacion"`
 	Policy      config.Overrides `json:"politica" doc:"The settings that it overrides."`
 	SyncEnabled bool             `json:"sincronizacion_habilitada"`
 	EmailLogin  bool             `json:"login_por_email"`
@@ -78,6 +80,19 @@ type Filter struct {
 	Search       string `query:"search" doc:"Part of the code, the subdomain or a name. Case and accents do not count."`
 	State        string `query:"estado_suscripcion" enum:"trial,activo,suspendido,cancelado,moroso"`
 	Installation string `query:"tipo_instalacion" enum:"cloud,onpremise,hybrid"`
+	SortBy       string `query:"ordenar_por" enum:"fecha_creacion,fecha_ultimo_acceso" default:"fecha_creacion"`
+	Order        string `query:"orden" enum:"asc,desc" default:"asc"`
+}
+
+// sort takes tenants in the order of their creation. Never is longer ago than any date.
+func (f Filter) sort(tenants []Tenant) {
+	if f.SortBy == "fecha_ultimo_acceso" {
+		never := new(time.Time)
+		slices.SortStableFunc(tenants, func(a, b Tenant) int { return cmp.Or(a.LastAccess, never).Compare(*cmp.Or(b.LastAccess, never)) })
+	}
+	if f.Order == "desc" {
+		slices.Reverse(tenants)
+	}
 }
 
 func (f Filter) rejects(row *ent.Organizacion) bool {
@@ -97,7 +112,7 @@ func (s *Service) Names(ctx context.Context, by actor.Actor) ([]TenantInfo, erro
 	return names, err
 }
 
-// List describes the tenants that the caller may see, in the order of their creation.
+// List describes the tenants that the caller may see.
 func (s *Service) List(ctx context.Context, by actor.Actor, filter Filter) ([]Tenant, error) {
 	rows, err := s.visible(ctx, by)
 	if err != nil {
@@ -111,6 +126,7 @@ func (s *Service) List(ctx context.Context, by actor.Actor, filter Filter) ([]Te
 		}
 		tenants = append(tenants, described)
 	}
+	filter.sort(tenants)
 	return tenants, nil
 }
 
@@ -157,6 +173,7 @@ func (s *Service) visible(ctx context.Context, by actor.Actor, where ...func(*en
 func describe(ctx context.Context, db *ent.Client, row *ent.Organizacion) (Tenant, error) {
 	described := Tenant{
 		TenantInfo: InfoOf(row), Branding: brandingOf(row), Plan: string(row.PlanSuscripcion), RequireMFA: string(row.MfaRequerido), Policy: overridesOf(row),
+		Geolocation: row.Geolocalizacion,
 		EmailLogin:  row.LoginPorEmail,
 		SyncEnabled: row.SincronizacionHabilitada, LastSync: row.UltimaSincronizacion, CreatedAt: row.FechaCreacion, UpdatedAt: row.FechaModificacion,
 	}

@@ -11,11 +11,6 @@ import (
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
-const (
-	reasonBarred        = "The account holds a global role or belongs to another tenant"
-	reasonAdministrator = "The account is an administrator here, so no other shop can deactivate, delete or erase it"
-)
-
 // standing is what the account's roles here protect it from.
 type standing struct{ holdsRole, administrator bool }
 
@@ -37,7 +32,7 @@ func (l *ledger) admit(ctx context.Context, e *entry, here standing, next *Repli
 		kept := next.forRoleHolder(e.replica, here.administrator)
 		switch {
 		case next.active() && !kept.active():
-			result.refuse(fieldActive+": The account holds a role here, so it can only be activated here", fieldActive)
+			result.refuse(fieldActive+": "+reasonActivateHere, fieldActive)
 		case !next.active() && kept.active():
 			result.refuse(fieldActive+": "+reasonAdministrator, fieldActive)
 		}
@@ -54,10 +49,10 @@ func (l *ledger) admit(ctx context.Context, e *entry, here standing, next *Repli
 			reason = reasonBarred
 		case name == fieldEmail && here.holdsRole:
 			// Whoever chooses the email can reset the password, and would gain the role.
-			reason = "The account holds a role here, so its email can only be changed here"
+			reason = reasonRoleEmail
 		case name == fieldEmail && e.account != nil && person.Withholds(e.account):
 			// Or would sign in here, and read what is withheld.
-			reason = "The account is of a customer who was known here, so its email can only be changed here"
+			reason = reasonKnownEmail
 		case name == fieldDeleted && here.administrator && next.active():
 			reason = reasonAdministrator
 		case name != fieldDeleted:
@@ -65,7 +60,7 @@ func (l *ledger) admit(ctx context.Context, e *entry, here standing, next *Repli
 				return profile, err
 			}
 		case value != "true" && value != "false":
-			reason = "Must be true or false"
+			reason = reasonNotBoolean
 		}
 		if reason != "" {
 			next.Fields[name] = e.replica.Fields[name]
@@ -89,7 +84,7 @@ func (l *ledger) setField(ctx context.Context, e *entry, profile *person.Profile
 		return problems[0].Message.EN, nil
 	}
 	if len([]rune(value)) > maxValue {
-		return "Is too long", nil
+		return reasonTooLong, nil
 	}
 	if name == fieldEmail || name == fieldUsername {
 		err = person.CheckFree(ctx, l.tx.Client, l.tenant.ID, alone, e.replica.ID, l.Clock.Now())

@@ -76,7 +76,7 @@ func (l *ledger) attempt(ctx context.Context, from peer, e *entry, incoming Repl
 	} else {
 		// The database's own words may quote the person's data.
 		l.Log.ErrorContext(ctx, "could not apply a synced account", "account", incoming.ID, "error", failure)
-		result.refuse("The change could not be stored; the receiver's log says why", allFields...)
+		result.refuse(reasonNotStored, allFields...)
 	}
 	result.after = e.replica
 	return result, nil
@@ -110,7 +110,7 @@ func (l *ledger) apply(ctx context.Context, from peer, e *entry, incoming Replic
 		return nil
 	case e.replica.Erased:
 		if !incoming.Erased && l.atCentre() {
-			result.reasons = []string{"The account has been erased"}
+			result.reasons = []string{reasonErased}
 		}
 		return nil
 	case incoming.Erased && here.administrator && (l.atCentre() || incoming.ByShop):

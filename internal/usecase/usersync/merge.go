@@ -87,14 +87,14 @@ func (l *ledger) counterLimit(own Replica) int64 {
 func (r Replica) malformed(limit int64) string {
 	for origin := range r.Deactivations {
 		if id, err := uuid.Parse(origin); origin != centre && (err != nil || id.String() != origin) {
-			return "A deactivation has an unknown origin"
+			return reasonUnknownOrigin
 		}
 	}
 	switch {
 	case r.ID == uuid.Nil:
-		return "The account has no id"
+		return reasonNoID
 	case slices.ContainsFunc(r.counters(), func(n int64) bool { return n < 0 || n > limit }):
-		return "A version is out of range"
+		return reasonBadVersion
 	}
 	return ""
 }
@@ -114,7 +114,7 @@ func (o *outcome) refuse(reason string, fields ...string) {
 func (o *outcome) message() string {
 	reasons := o.reasons
 	if len(o.lost) > 0 {
-		reasons = append(slices.Clone(reasons), strings.Join(o.lost, ", ")+": a concurrent change won")
+		reasons = append(slices.Clone(reasons), strings.Join(o.lost, ", ")+": "+reasonLost)
 	}
 	return strings.Join(reasons, "; ")
 }

@@ -163,24 +163,24 @@ func inspect(ctx context.Context, db *database.DB) (atlasmigrate.Driver, *atlas.
 }
 
 // keepTriggers wraps a plan that rebuilds a SQLite table. Dropping the old table
-// drops its triggers, and renaming the new one fails while other triggers name it.
+// drops its triggers, and renaming the new one fails while other triggers or views name it.
 func keepTriggers(ctx context.Context, db *database.DB, changes []*atlasmigrate.Change) ([]*atlasmigrate.Change, error) {
 	if !slices.ContainsFunc(changes, func(c *atlasmigrate.Change) bool { return strings.Contains(c.Cmd, "` RENAME TO `") }) {
 		return changes, nil
 	}
-	rows, err := db.Writer().QueryContext(ctx, "SELECT name, sql FROM sqlite_schema WHERE type = 'trigger' ORDER BY name")
+	rows, err := db.Writer().QueryContext(ctx, "SELECT type, name, sql FROM sqlite_schema WHERE type IN ('trigger', 'view') ORDER BY name")
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
 	var drops, creates []*atlasmigrate.Change
 	for rows.Next() {
-		var name, definition string
-		if err := rows.Scan(&name, &definition); err != nil {
+		var kind, name, definition string
+		if err := rows.Scan(&kind, &name, &definition); err != nil {
 			return nil, err
 		}
-		drops = append(drops, &atlasmigrate.Change{Cmd: "DROP TRIGGER " + name})
-		creates = append(creates, &atlasmigrate.Change{Cmd: definition, Comment: "restore trigger " + name})
+		drops = append(drops, &atlasmigrate.Change{Cmd: "DROP " + strings.ToUpper(kind) + " " + name})
+		creates = append(creates, &atlasmigrate.Change{Cmd: definition, Comment: "restore " + kind + " " + name})
 	}
 	return slices.Concat(drops, changes, creates), rows.Err()
 }

@@ -1,0 +1,26 @@
+-- A change to a person's row, by any program, clears the account's search text. Portero writes it anew.
+CREATE FUNCTION vaciar_busqueda() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  UPDATE cuenta_usuario SET busqueda = '' WHERE cliente_id = NEW.id OR empleado_id = NEW.id;
+  RETURN NULL;
+END;
+$$;
+
+CREATE TRIGGER trg_busqueda_cliente AFTER UPDATE OF nombre, apellido, telefono, dni ON cliente
+  FOR EACH ROW WHEN ((OLD.nombre, OLD.apellido, OLD.telefono, OLD.dni) IS DISTINCT FROM (NEW.nombre, NEW.apellido, NEW.telefono, NEW.dni))
+  EXECUTE FUNCTION vaciar_busqueda();
+
+CREATE TRIGGER trg_busqueda_empleado AFTER UPDATE OF nombre, apellido, telefono, dni ON empleado
+  FOR EACH ROW WHEN ((OLD.nombre, OLD.apellido, OLD.telefono, OLD.dni) IS DISTINCT FROM (NEW.nombre, NEW.apellido, NEW.telefono, NEW.dni))
+  EXECUTE FUNCTION vaciar_busqueda();
+
+CREATE INDEX idx_informe_sin_busqueda ON cuenta_usuario (id) WHERE busqueda = '';
+
+-- The rankings no longer count what staff read. The job summarise-log builds them again.
+DELETE FROM resumen_evento;
+DELETE FROM resumen_direccion;
+DELETE FROM resumen_cuenta;
+DELETE FROM resumen_corte;
+UPDATE resumen_estado SET primero = NULL, ventana = NULL, hasta = NULL;
+
+CALL fijar_funciones('vaciar_busqueda');
