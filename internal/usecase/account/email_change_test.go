@@ -103,6 +103,11 @@ func TestAChangeOfEmailTakesTheSecondFactorAndDiesWithItsSessions(t *testing.T) 
 
 		user.Delete("/auth/sessions").OK()
 		useLink(s, "confirm-email", s.Mail.Wait(t, otherEmail, mail.ConfirmEmail)).Refused(400, fault.TokenInvalid)
+
+		askToMove(s.Customer("third@example.com").Client, otherEmail).OK()
+		_, err := s.Sessions.RevokeMany(t.Context(), apptest.Operator, session.Scope{UserType: "CLIENTE"}, "", func(int) {})
+		apptest.Must(t, err)
+		useLink(s, "confirm-email", s.Mail.Wait(t, otherEmail, mail.ConfirmEmail)).Refused(400, fault.TokenInvalid)
 	})
 }
 

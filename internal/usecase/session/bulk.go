@@ -15,7 +15,6 @@ import (
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
-	"github.com/portero-auth/portero/internal/rule/challenge"
 	"github.com/portero-auth/portero/internal/rule/policy"
 )
 
@@ -72,7 +71,7 @@ func (s *Service) revokeBatch(ctx context.Context, by actor.Actor, ids []uuid.UU
 		if err != nil {
 			return err
 		}
-		if err := challenge.Void(ctx, tx, ids...); err != nil {
+		if err := voidUnfinished(ctx, tx, ids...); err != nil {
 			return err
 		}
 		ended, err := s.end(ctx, tx, by.AccountOrNil(), reason, sesionusuario.CuentaUsuarioIDIn(ids...))

@@ -10,6 +10,7 @@ import (
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/ent/sesionusuario"
+	"github.com/portero-auth/portero/ent/tokenrecuperacion"
 	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/webhook"
@@ -95,11 +96,7 @@ func (s *Service) EndOne(
 func (s *Service) EndAll(
 	ctx context.Context, tx *database.Tx, by actor.Actor, account *ent.CuentaUsuario, reason string, keep uuid.UUID,
 ) (int, error) {
-	if err := challenge.Void(ctx, tx, account.ID); err != nil {
-		return 0, err
-	}
-	// One of those sessions may have asked for it.
-	if err := link.Void(ctx, tx, account.ID, link.EmailChange); err != nil {
+	if err := voidUnfinished(ctx, tx, account.ID); err != nil {
 		return 0, err
 	}
 	ended, err := s.end(ctx, tx, revoker(by, account), reason, sesionusuario.CuentaUsuarioID(account.ID), sesionusuario.IDNEQ(keep))
@@ -124,6 +121,17 @@ func (s *Service) EndOthersOpenedWith(
 		return err
 	}
 	return s.Audit.Record(ctx, tx, by, massRevocation(account, reason, len(ended)))
+}
+
+// voidUnfinished drops what would outlast the end of these accounts' sessions: half-finished sign-ins and changes of email.
+func voidUnfinished(ctx context.Context, tx *database.Tx, accounts ...uuid.UUID) error {
+	if err := challenge.Void(ctx, tx, accounts...); err != nil {
+		return err
+	}
+	return tx.TokenRecuperacion.Update().Where(
+		tokenrecuperacion.CuentaUsuarioIDIn(accounts...), tokenrecuperacion.TipoTokenEQ(link.EmailChange),
+		tokenrecuperacion.EstadoEQ(tokenrecuperacion.EstadoPENDIENTE),
+	).SetEstado(tokenrecuperacion.EstadoINVALIDADO).Exec(ctx)
 }
 
 func massRevocation(account *ent.CuentaUsuario, reason string, count int) audit.Entry {
