@@ -8,6 +8,7 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/tokenrecuperacion"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/actor"
@@ -65,4 +66,13 @@ func (s *Sender) LeftAt(ctx context.Context, tx *database.Tx, account uuid.UUID,
 		return time.Time{}, ent.MaskNotFound(err)
 	}
 	return *row.DeshaceDesde, Spend(ctx, tx, actor.Actor{}, row, now)
+}
+
+// LeftElsewhere reports whether NoteLeft was told of an address whose account may yet come back to it.
+func (s *Sender) LeftElsewhere(ctx context.Context, db *ent.Client, email string) (bool, error) {
+	return db.TokenRecuperacion.Query().Where(
+		tokenrecuperacion.EmailIn(text.EmailSpellings(email)...), tokenrecuperacion.TipoTokenEQ(EmailRevert),
+		tokenrecuperacion.IPSolicitudIsNil(), // nobody asked for it here
+		tokenrecuperacion.FechaUsoIsNil(), tokenrecuperacion.FechaExpiracionGT(s.Clock.Now()),
+	).Exist(ctx)
 }

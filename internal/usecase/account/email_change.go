@@ -65,15 +65,24 @@ func (s *Service) RequestEmailChange(ctx context.Context, by actor.Actor, email,
 	})
 }
 
-// MayChangeEmail refuses staff, and a customer who must first sign in again.
+// MayChangeEmail refuses staff, and a customer who must first prove their mailbox or sign in again.
 func (s *Service) MayChangeEmail(ctx context.Context, by actor.Actor) error {
 	account, err := person.Get(ctx, s.DB.Client, by.Account)
+	if err != nil {
+		return err
+	}
+	rules, err := s.Rules.For(account)
 	switch {
 	case err != nil:
 		return err
 	case account.ClienteID == nil:
 		return askAnAdministrator()
-	case account.MfaActivo:
+	case person.Withholds(account):
+		// Or a reset at the new mailbox would disclose what the shop knows of the old one's owner.
+		return fault.Say(fault.Forbidden, i18n.T(
+			"Antes confirme su email actual: elija una contraseña con la opción de contraseña olvidada",
+			"First confirm your current email: choose a password with the forgotten password option"))
+	case account.MfaActivo || rules.CustomersNeedMFA: // a required factor may be a passkey
 		return s.Sessions.RequireFreshFactor(ctx, by)
 	case account.PasswordHash == password.None:
 		return s.Sessions.RequireFresh(ctx, by)

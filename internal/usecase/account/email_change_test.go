@@ -6,9 +6,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/mail"
+	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/mailtest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
@@ -18,6 +21,7 @@ import (
 	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/importer"
 	"github.com/portero-auth/portero/internal/usecase/session"
+	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
 const (
@@ -108,6 +112,36 @@ func TestAChangeOfEmailTakesTheSecondFactorAndDiesWithItsSessions(t *testing.T) 
 		_, err := s.Sessions.RevokeMany(t.Context(), apptest.Operator, session.Scope{UserType: "CLIENTE"}, "", func(int) {})
 		apptest.Must(t, err)
 		useLink(s, "confirm-email", s.Mail.Wait(t, otherEmail, mail.ConfirmEmail)).Refused(400, fault.TokenInvalid)
+	})
+}
+
+func TestAChangeOfEmailTakesThePasskeyThatIsTheRequiredFactor(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		key := passkeytest.New(s).AddTo(s.Customer(oldEmail).Client)
+		_, err := s.Tenants.Update(t.Context(), apptest.Operator, 1, tenant.TenantEdit{Policy: config.Overrides{"AUTH_CUSTOMER_MFA_REQUIRED": "true"}})
+		apptest.Must(t, err)
+		proved := s.As(key.Login().OK().Field("access_token"))
+		askToMove(proved, otherEmail).OK()
+		s.Time.Advance(session.FreshFor)
+		askToMove(proved, otherEmail).Refused(403, fault.Forbidden).Has("details.0.code", session.StaleSignIn)
+	})
+}
+
+func TestAKnownCustomersDetailsDoNotFollowAnUnprovedAccountToAnotherMailbox(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		s.Write(func(tx *database.Tx) error {
+			return tx.Cliente.Create().SetNombre("Conocida").SetApellido("Reservada").SetEmail(oldEmail).Exec(t.Context())
+		})
+		s.Register(oldEmail).Expect(201)
+		apptest.Must(t, person.Change(t.Context(), s.DB, s.Row(oldEmail).ID, func(tx *database.Tx, row *ent.CuentaUsuario) error {
+			return s.Accounts.MarkVerifiedElsewhere(t.Context(), tx, apptest.Operator, row)
+		}))
+		askToMove(s.NewSession(oldEmail).Client, otherEmail).Refused(403, fault.Forbidden)
+
+		s.Post("/auth/forgot-password", apptest.JSON{"email": oldEmail}).OK()
+		useLink(s, "reset-password", s.Mail.Wait(t, oldEmail, mail.Reset)).OK()
+		owner := s.As(s.Login(oldEmail, "Distinta-1357").OK().Field("access_token"))
+		owner.Post("/auth/me/email", apptest.JSON{"email": otherEmail, "password": "Distinta-1357"}).OK()
 	})
 }
 

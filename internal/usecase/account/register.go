@@ -69,6 +69,12 @@ func (s *Service) register(ctx context.Context, by actor.Actor, in Registration,
 	if err := person.CheckFree(ctx, s.DB.Client, tenant.ID, in.Profile, uuid.Nil, s.Clock.Now()); err != nil {
 		return registrant, err
 	}
+	// Registering takes no mailbox, so a thief could stand in the way of an undo that sync has yet to bring.
+	if left, err := s.Links.LeftElsewhere(ctx, s.DB.Client, in.Email); err != nil {
+		return registrant, err
+	} else if left {
+		return registrant, fault.New(fault.EmailAlreadyExists)
+	}
 	if err := s.refuseGuessable(ctx, by, "password", in.Password, in.Profile, tenant); err != nil {
 		return registrant, err
 	}

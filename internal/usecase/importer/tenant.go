@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/google/uuid"
+
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
@@ -37,9 +39,7 @@ func (r *reading) checkAgainstTenant(c *candidate) {
 	if slices.ContainsFunc(c.Past.Identities, func(identity source.Identity) bool { return r.provider(identity) == nil }) {
 		c.Notes = append(c.Notes, "sign in through a provider that the tenant lacks; add it first, or they must link it again")
 	}
-	if slices.ContainsFunc(c.Past.Passkeys, func(key passkey.Key) bool { return key.Domain != r.PasskeyDomain }) {
-		c.Notes = append(c.Notes, "have a passkey for another domain, which does not work here (see AUTH_PASSKEY_DOMAIN)")
-	}
+	r.checkPasskeys(c)
 	c.Roles = slices.DeleteFunc(c.Roles, func(code string) bool {
 		until := c.grant(code).Until
 		return !until.IsZero() && !until.After(now)
@@ -89,4 +89,15 @@ func (r *reading) createRoles(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+func (r *reading) checkPasskeys(c *candidate) {
+	switch keys := c.Past.Passkeys; {
+	case len(keys) > 0 && c.Past.ID == uuid.Nil:
+		c.Problem = "passkeys: They work only for the account's id, which is missing"
+	case slices.ContainsFunc(keys, func(key passkey.Key) bool { return !key.Whole() }):
+		c.Problem = "passkeys: Each needs a valid nombre, dominio, credencial_id and clave_publica"
+	case slices.ContainsFunc(keys, func(key passkey.Key) bool { return key.Domain != r.PasskeyDomain }):
+		c.Notes = append(c.Notes, "have a passkey for another domain, which does not work here (see AUTH_PASSKEY_DOMAIN)")
+	}
 }

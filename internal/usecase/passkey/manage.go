@@ -66,10 +66,17 @@ func (s *Service) change(ctx context.Context, by actor.Actor, id uuid.UUID, do f
 	if err := s.Throttle.Take(ctx, by, limit.OwnChange); err != nil {
 		return err
 	}
-	if err := s.Sessions.RequireFresh(ctx, by); err != nil {
+	seen, err := person.Get(ctx, s.DB.Client, by.Account)
+	if err != nil {
+		return err
+	}
+	if err := s.Sessions.RequireOwner(ctx, by, seen); err != nil {
 		return err
 	}
 	return person.Change(ctx, s.DB, by.Account, func(tx *database.Tx, account *ent.CuentaUsuario) error {
+		if err := s.Sessions.RequireLive(ctx, tx, by); err != nil {
+			return err
+		}
 		row, err := owned(tx.Client, account.ID).Where(stored.ID(id)).Only(ctx)
 		if err != nil {
 			return notFound(err)

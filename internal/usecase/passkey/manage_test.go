@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/uuid"
+
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/test/apptest"
@@ -75,4 +77,23 @@ func TestAnIPAddressHasNoPasskeysAndSaysSo(t *testing.T) {
 	s := apptest.Start(t, dbtest.SQLite(t), "AUTH_PUBLIC_URL=http://192.0.2.1:8080")
 	s.Customer(ana).Post("/auth/passkeys/options", nil).Refused(409, fault.Conflict)
 	oidctest.SignedIn(s, ana).Open("/account/passkeys/new").Shows("está en una dirección IP")
+}
+
+func TestAnImportRefusesPasskeysThatCouldNotWork(t *testing.T) {
+	s, other := apptest.Start(t, dbtest.SQLite(t)), apptest.Start(t, dbtest.SQLite(t))
+	user := s.Customer(ana)
+	passkeytest.New(s).AddTo(user.Client)
+	s.Customer(luis)
+	var export strings.Builder
+	_, err := s.Import.Export(t.Context(), apptest.Operator, importer.ExportRequest{To: &export})
+	apptest.Must(t, err)
+	invalid := func(old, changed string) int {
+		file := strings.NewReader(strings.Replace(export.String(), old, changed, 1))
+		report, err := other.Import.Run(t.Context(), apptest.Operator, importer.Request{File: io.NewSectionReader(file, 0, file.Size()), SkipInvalid: true, DryRun: true})
+		apptest.Must(t, err)
+		return report.Invalid
+	}
+	apptest.Equal(t, "with a damaged key", invalid(`"clave_publica":"`, `"clave_publica":"AAAA`), 1)
+	apptest.Equal(t, "with no account id", invalid(user.ID.String(), uuid.Nil.String()), 1)
+	apptest.Equal(t, "as it was exported", invalid("", ""), 0)
 }

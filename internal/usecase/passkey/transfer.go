@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/go-webauthn/webauthn/protocol/webauthncose"
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
@@ -24,6 +25,14 @@ type Key struct {
 	Syncable   bool      `json:"sincronizable"`
 	Synced     bool      `json:"sincronizada"`
 	CreatedAt  time.Time `json:"fecha_creacion"`
+}
+
+// Whole reports whether a key from a file has all that a sign-in needs, within WebAuthn's limits.
+func (k Key) Whole() bool {
+	const maxDomain, maxID = 253, 1023
+	_, err := webauthncose.ParsePublicKey(k.PublicKey)
+	return err == nil && len(k.ID) > 0 && len(k.ID) <= maxID && text.Clean(k.Name, maxName) != "" &&
+		k.Domain != "" && k.Domain == text.Clean(k.Domain, maxDomain)
 }
 
 // Export returns the passkeys of some accounts. The caller has authorised it.

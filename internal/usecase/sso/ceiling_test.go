@@ -12,6 +12,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
+	"github.com/portero-auth/portero/internal/test/passkeytest"
 	"github.com/portero-auth/portero/internal/usecase/sso"
 )
 
@@ -100,5 +101,15 @@ func TestALimitedSessionLinksNoProviderWithAHigherLimit(t *testing.T) {
 		apptest.Must(t, s.Sessions.RequireFresh(t.Context(), by))
 		_, err = s.SSO.BeginLink(t.Context(), by, high.Code, "")
 		apptest.Equal(t, "linking", fault.CodeOf(err), fault.Forbidden)
+	}, withApp)
+}
+
+func TestAProvidersWordNeitherAddsNorRemovesAnEmployeesPasskey(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		key, p := passkeytest.New(s).AddTo(s.Employee("", clerk).Client), adminsProvider(s)
+		borrowed := s.As(p.exchange(p.code(user("s-1", clerk))).OK().Field("access_token"))
+		borrowed.Post("/auth/passkeys/options", nil).Refused(403, fault.Forbidden)
+		borrowed.Delete("/auth/passkeys/"+key.ID).Refused(403, fault.Forbidden)
+		key.Login().OK()
 	}, withApp)
 }
