@@ -116,7 +116,10 @@ var (
 	})
 	mustGiveCode = halfSignedIn(func(w *walk, in person.New) {
 		w.Create("", in)
-		mfatest.Enrol(w.Service, w.NewSession(in.Email))
+		// Not mfatest.Enrol, which moves the clock, and so would open the next window of each limit.
+		user := w.NewSession(in.Email)
+		app := mfatest.New(w.Service, user.Post("/auth/mfa/totp", apptest.JSON{"password": apptest.Password}).OK().Field("secret"))
+		user.Post("/auth/mfa/totp/confirm", apptest.JSON{"code": app.Code(0)}).OK()
 	})
 	mustEnrol = halfSignedIn(func(w *walk, in person.New) {
 		w.serial++

@@ -68,7 +68,7 @@ func TestANewEmployeeEnrolsChangesThePasswordAndArrives(t *testing.T) {
 
 	s.Time.Advance(100 * 24 * time.Hour)
 	app.enter(b).SignIn(luis, newPassword).Fill("#code", factor.Next()).Enter().At("/login/password")
-	b.Fill("#new_password", "Tercera-8642").Enter().Shows(welcome(luis))
+	b.Fill("#new_password", "Tercera-vela-8642-Quilmes").Enter().Shows(welcome(luis))
 }
 
 func TestAnAppAsksForMoreBeforeARefund(t *testing.T) {
