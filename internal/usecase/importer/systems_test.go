@@ -21,6 +21,7 @@ import (
 	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/usecase/importer"
 	"github.com/portero-auth/portero/internal/usecase/operations"
+	"github.com/portero-auth/portero/internal/usecase/signin"
 )
 
 func sample(t *testing.T, name string) string {
@@ -73,13 +74,14 @@ func arrived(t *testing.T, s *apptest.Service, want expected) {
 	if want.Password == "" || s.DB.Postgres() && !strings.HasPrefix(row.PasswordHash, password.SealedPrefix) {
 		return
 	}
-	switch answer := s.Login(want.Email, want.Password); {
+	// Not over HTTP: under the race detector, the costliest outlast a request's deadline.
+	switch _, err := s.SignIn.Login(t.Context(), actor.Actor{}, signin.Credentials{Login: want.Email, Password: want.Password}); {
 	case !want.Active:
-		answer.Refused(403, fault.AccountInactive)
+		apptest.Equal(t, want.Email, fault.CodeOf(err), fault.AccountInactive)
 	case !verified:
-		answer.Refused(403, fault.EmailNotVerified)
+		apptest.Equal(t, want.Email, fault.CodeOf(err), fault.EmailNotVerified)
 	default:
-		answer.OK()
+		apptest.Must(t, err)
 		if kind := password.Kind(s.Row(want.Email).PasswordHash); !strings.HasPrefix(kind, "bcrypt") {
 			t.Errorf("%s still has %s", want.Email, kind)
 		}

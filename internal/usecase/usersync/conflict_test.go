@@ -1,6 +1,7 @@
 package usersync_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -101,7 +102,9 @@ func TestATakenEmailFailsAloneAndIsRetried(t *testing.T) {
 			apptest.Equal(t, "stuck", shop.run().Stuck, 2)
 		}
 		for _, side := range []site{centre, shop.site} {
-			side.expectLog("push create fallido", "push create exitoso", "pull create fallido")
+			// Sorted, since different accounts travel in no fixed order.
+			outcomes := strings.Join(slices.Sorted(slices.Values(side.outcomes())), ", ")
+			apptest.Equal(t, "sync log", outcomes, "pull create fallido, push create exitoso, push create fallido")
 			apptest.Equal(t, "failures", side.failures(), 2)
 		}
 		apptest.Equal(t, "merged", centre.has(ours) || shop.has(theirs), false)

@@ -180,14 +180,16 @@ func (s site) log() []*ent.LogSincronizacionUsuario {
 	return rows
 }
 
-// expectLog compares the whole log with rows written "direction operation status".
-func (s site) expectLog(want ...string) {
-	s.t.Helper()
-	var got []string
+func (s site) outcomes() (got []string) {
 	for _, row := range s.log() {
 		got = append(got, string(row.Direccion)+" "+string(row.Operacion)+" "+string(row.Estado))
 	}
-	apptest.Equal(s.t, "sync log", strings.Join(got, ", "), strings.Join(want, ", "))
+	return got
+}
+
+func (s site) expectLog(want ...string) {
+	s.t.Helper()
+	apptest.Equal(s.t, "sync log", strings.Join(s.outcomes(), ", "), strings.Join(want, ", "))
 }
 
 func (s site) failures() int {
