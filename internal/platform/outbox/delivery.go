@@ -47,11 +47,12 @@ func (e permanentError) Unwrap() error { return e.error }
 
 // jobArgs is a Job as it is stored. Jobs outlive upgrades, so the names stay.
 type jobArgs struct {
-	ID      uuid.UUID `json:"id"`
-	Handler string    `json:"kind"`
-	Subject uuid.UUID `json:"subject,omitzero"`
-	Label   string    `json:"label"`
-	Sealed  []byte    `json:"sealed"`
+	ID       uuid.UUID `json:"id"`
+	Handler  string    `json:"kind"`
+	Receiver string    `json:"receiver,omitempty"`
+	Subject  uuid.UUID `json:"subject,omitzero"`
+	Label    string    `json:"label"`
+	Sealed   []byte    `json:"sealed"`
 
 	// notBefore passes a receiver's wish from Work to NextRetry.
 	notBefore time.Time
@@ -83,7 +84,7 @@ func (w deliveryWorker) NextRetry(job *river.Job[jobArgs]) time.Time {
 
 func (w deliveryWorker) Work(ctx context.Context, job *river.Job[jobArgs]) error {
 	o := w.outbox
-	hold, err := o.HoldOn(ctx, job.Queue)
+	hold, err := o.HoldOn(ctx, job.Args.lane(job.Queue))
 	if err != nil {
 		return err
 	}
@@ -98,7 +99,7 @@ func (w deliveryWorker) Work(ctx context.Context, job *river.Job[jobArgs]) error
 	}
 	if asked, ok := errors.AsType[holdError](err); ok {
 		job.Args.notBefore = asked.until
-		o.hold(ctx, job.Queue, asked)
+		o.hold(ctx, job.Args.lane(job.Queue), asked)
 	}
 	return o.failure(ctx, job.JobRow, job.Args.Label, err)
 }

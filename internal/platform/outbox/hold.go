@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver"
 	"github.com/riverqueue/river/rivertype"
 
 	"github.com/portero-auth/portero/internal/base/text"
@@ -33,7 +34,7 @@ func (h Hold) Active() bool { return h.Until.After(time.Now()) }
 // Closed reports whether it lasts until someone retries a job or calls Resume.
 func (h Hold) Closed() bool { return h.Until.Equal(forever) }
 
-// HoldFor marks an error after which the job's whole queue is left alone for a while.
+// HoldFor marks an error after which the job's whole queue, or its Receiver's part of it, is left alone for a while.
 // The other jobs wait, and use up no attempt.
 func HoldFor(wait time.Duration, err error) error { return holdError{err, time.Now().Add(wait)} }
 
@@ -56,9 +57,22 @@ func (o *Outbox) HoldOn(ctx context.Context, queue string) (Hold, error) {
 	return Hold{Until: until, Reason: reason}, nil
 }
 
-func (o *Outbox) hold(ctx context.Context, queue string, asked holdError) {
-	if err := query.HoldQueue(ctx, o.db, queue, asked.until, text.Clean(asked.Error(), maxErrorLength)); err != nil {
-		o.log.WarnContext(ctx, "cannot hold a queue", "queue", queue, "error", err) // its next answer will ask again
+// lane is the name under which a job's hold is kept.
+func (a jobArgs) lane(queue string) string {
+	if a.Receiver == "" {
+		return queue
+	}
+	return queue + "/" + a.Receiver
+}
+
+func (o *Outbox) hold(ctx context.Context, lane string, asked holdError) {
+	// A receiver's lane has no row yet. River drops it after a day without a hold.
+	_, err := query.JobDriver(o.db).GetExecutor().QueueCreateOrSetUpdatedAt(ctx, &riverdriver.QueueCreateOrSetUpdatedAtParams{Name: lane})
+	if err == nil {
+		err = query.HoldQueue(ctx, o.db, lane, asked.until, text.Clean(asked.Error(), maxErrorLength))
+	}
+	if err != nil {
+		o.log.WarnContext(ctx, "cannot hold a queue", "queue", lane, "error", err) // its next answer will ask again
 	}
 }
 

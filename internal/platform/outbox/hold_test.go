@@ -47,3 +47,29 @@ func TestUntimedWorkHasNoShortDeadlineAndGivesWayToAStop(t *testing.T) {
 		}
 	})
 }
+
+func TestAHoldStopsOnlyItsOwnReceiverAndCostsNoAttempt(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, cfg config.Database) {
+		o := instance(t, cfg)
+		attempts := inbox(o, func(_ context.Context, delivery Delivery) error {
+			if string(delivery.Payload) == "hangs" {
+				return HoldFor(time.Hour, errors.New("it timed out"))
+			}
+			return nil
+		})
+		to := func(receiver, payload string) Job {
+			return Job{Kind: "mail", Receiver: receiver, Payload: []byte(payload)}
+		}
+		enqueue(t, o, to("slow", "hangs"))
+		must(t, o.Drain(t.Context()))
+		enqueue(t, o, to("slow", "waits"), to("quick", "goes"))
+		must(t, o.Drain(t.Context()))
+		waiting := list(t, o, Pending)
+		if len(attempts) != 2 || len(list(t, o, Done)) != 1 || len(waiting) != 1 || waiting[0].Attempts != 0 {
+			t.Fatalf("after %d attempts: %+v", len(attempts), list(t, o))
+		}
+		must(t, o.Retry(t.Context(), waiting[0].ID))
+		must(t, o.Drain(t.Context()))
+		await(t, o, 2, Done)
+	})
+}

@@ -28,6 +28,8 @@ type Job struct {
 	Kind string
 	// Queue is lower-case letters, digits, "-" and "_". Empty means the Kind.
 	Queue string
+	// Receiver tells apart those who share a queue, so that a hold stops only the jobs of the one who caused it.
+	Receiver string
 	// Subject is the account that the job concerns, or uuid.Nil. See Forget.
 	Subject uuid.UUID
 	// Label is shown in lists and logs, so it holds nothing personal.
@@ -101,7 +103,7 @@ func (o *Outbox) Enqueue(ctx context.Context, tx *database.Tx, jobs ...Job) erro
 		if err != nil {
 			return fmt.Errorf("name a job: %w", err)
 		}
-		args := jobArgs{ID: id, Handler: job.Kind, Subject: job.Subject, Label: job.Label}
+		args := jobArgs{ID: id, Handler: job.Kind, Receiver: job.Receiver, Subject: job.Subject, Label: job.Label}
 		args.Sealed = o.box.Seal(args.purpose(), job.Payload)
 		rows[i] = river.InsertManyParams{Args: args, InsertOpts: &river.InsertOpts{Queue: cmp.Or(job.Queue, job.Kind)}}
 	}

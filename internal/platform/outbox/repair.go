@@ -38,7 +38,11 @@ func (o *Outbox) Retry(ctx context.Context, id int64) error {
 }
 
 func (o *Outbox) retry(ctx context.Context, tx *database.Tx, row *rivertype.JobRow) (found bool, err error) {
-	if err := query.ReleaseQueue(ctx, tx, row.Queue); err != nil {
+	args, err := argsOf(row)
+	if err != nil {
+		return false, err
+	}
+	if err := query.ReleaseQueue(ctx, tx, args.lane(row.Queue)); err != nil {
 		return false, err
 	}
 	if _, err = o.store.JobRetryTx(ctx, tx.SQL, row.ID); errors.Is(err, rivertype.ErrNotFound) {

@@ -10,6 +10,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/portero-auth/portero/internal/base/clock"
+	"github.com/portero-auth/portero/internal/base/watch"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/secret"
 )
@@ -81,25 +82,7 @@ func (k *Keyring) Load(ctx context.Context) error {
 // Watch follows the rotations that other processes make, until ctx ends.
 // While the database is down the keyring keeps the keys that it has.
 func (k *Keyring) Watch(ctx context.Context, log *slog.Logger) {
-	ticker := time.NewTicker(watchInterval)
-	defer ticker.Stop()
-	for failing := false; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
-		err := k.Refresh(ctx)
-		switch {
-		case ctx.Err() != nil:
-			return
-		case err != nil && !failing:
-			log.Warn("cannot reload the signing keys", "error", err)
-		case err == nil && failing:
-			log.Info("signing keys reloaded")
-		}
-		failing = err != nil
-	}
+	watch.Every(ctx, watchInterval, log, "reload the signing keys", k.Refresh)
 }
 
 // Refresh makes the keyring at least as new as the database was when it was

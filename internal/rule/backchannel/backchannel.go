@@ -14,7 +14,6 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -22,6 +21,7 @@ import (
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/aplicacion"
 	"github.com/portero-auth/portero/ent/avisocierre"
+	"github.com/portero-auth/portero/internal/base/watch"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/outbox"
 	"github.com/portero-auth/portero/internal/platform/token"
@@ -49,10 +49,6 @@ type Notifier struct {
 	jobs   *outbox.Outbox
 	keys   *token.Keyring
 	client *http.Client
-
-	mu sync.Mutex
-	// timedOut is when each app last did. Its jobs fail at once for a while, and leave the workers to the other apps.
-	timedOut map[uuid.UUID]time.Time
 }
 
 // notice is a job's payload. It holds the address, so that it outlives the app's removal.
@@ -63,7 +59,7 @@ type notice struct {
 
 // NewNotifier registers its handler with jobs.
 func NewNotifier(db *database.DB, jobs *outbox.Outbox, keys *token.Keyring) *Notifier {
-	n := &Notifier{db: db, jobs: jobs, keys: keys, timedOut: map[uuid.UUID]time.Time{}, client: &http.Client{
+	n := &Notifier{db: db, jobs: jobs, keys: keys, client: &http.Client{
 		Timeout:       patience,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, IdleConnTimeout: time.Minute, MaxResponseHeaderBytes: 64 << 10},
@@ -74,20 +70,10 @@ func NewNotifier(db *database.DB, jobs *outbox.Outbox, keys *token.Keyring) *Not
 
 // Watch runs Queue until ctx ends. Any number of instances may.
 func (n *Notifier) Watch(ctx context.Context, log *slog.Logger) {
-	ticker := time.NewTicker(watchInterval)
-	defer ticker.Stop()
-	for failing := false; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
+	watch.Every(ctx, watchInterval, log, "queue apps' logouts", func(ctx context.Context) error {
 		_, err := n.Queue(ctx)
-		if err != nil && !failing && ctx.Err() == nil {
-			log.Warn("cannot queue apps' logouts", "error", err)
-		}
-		failing = err != nil
-	}
+		return err
+	})
 }
 
 // Queue turns every note into a job, and returns how many there were.
@@ -126,7 +112,7 @@ func (n *Notifier) queueBatch(ctx context.Context, tx *database.Tx) (int, error)
 			return 0, err
 		}
 		// With no Subject, an erasure does not drop it: that is when the app most needs to hear.
-		jobs = append(jobs, outbox.Job{Kind: jobKind, Label: apps[at].Codigo, Payload: payload})
+		jobs = append(jobs, outbox.Job{Kind: jobKind, Receiver: note.AplicacionID.String(), Label: apps[at].Codigo, Payload: payload})
 	}
 	if err := n.jobs.Enqueue(ctx, tx, jobs...); err != nil {
 		return 0, err
@@ -140,9 +126,6 @@ func (n *Notifier) deliver(ctx context.Context, delivery outbox.Delivery) error 
 	if err := json.Unmarshal(delivery.Payload, &ended); err != nil {
 		return outbox.Permanent(err)
 	}
-	if n.resting(ended.App) {
-		return errors.New("the app timed out a moment ago")
-	}
 	signed, err := n.keys.SignLogout(ended.AppSession)
 	if err != nil {
 		return err
@@ -154,12 +137,10 @@ func (n *Notifier) deliver(ctx context.Context, delivery outbox.Delivery) error 
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	response, err := n.client.Do(request)
 	if failure, ok := errors.AsType[*url.Error](err); ok {
+		err = fmt.Errorf("%s: %w", request.URL.Host, failure.Err) // without the address, whose query may hold a key
 		if failure.Timeout() {
-			n.mu.Lock()
-			n.timedOut[ended.App] = time.Now()
-			n.mu.Unlock()
+			return outbox.HoldFor(rest, err)
 		}
-		return fmt.Errorf("%s: %w", request.URL.Host, failure.Err) // without the address, whose query may hold a key
 	}
 	if err != nil {
 		return err
@@ -173,10 +154,4 @@ func (n *Notifier) deliver(ctx context.Context, delivery outbox.Delivery) error 
 		return outbox.Permanent(err)
 	}
 	return err
-}
-
-func (n *Notifier) resting(app uuid.UUID) bool {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	return time.Since(n.timedOut[app]) < rest
 }
