@@ -58,7 +58,7 @@ func (a *App) wireSigningIn() error {
 	}
 	a.SignIn = &signin.Service{
 		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle, Precedence: a.precedence,
-		Judge: a.judge, Sessions: a.Sessions, Audit: a.Audit, Events: a.events, Mailer: a.mailer,
+		Judge: a.judge, Sessions: a.Sessions, Audit: a.Audit, Events: a.events, Mailer: a.mailer, PasskeyDomain: cfg.PasskeyDomain,
 	}
 	a.Accounts = &account.Service{
 		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle,

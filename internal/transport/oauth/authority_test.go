@@ -134,3 +134,13 @@ func TestAMachineHasItsRolesAuthorityAndNoPerson(t *testing.T) {
 		get().Refused(400, "unauthorized_client")
 	})
 }
+
+func TestIntrospectionTellsOfAMachinesRoleAsItIsNow(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		app := oidctest.Add(s, apps.NewApp{AppEdit: apps.AppEdit{Grants: list("client_credentials"), Role: new("SOPORTE")}})
+		token := app.Call("token", "grant_type", "client_credentials").OK().Field("access_token")
+		app.Call("introspect", "token", token).Has("roles", `["SOPORTE"]`)
+		s.Write(func(tx *database.Tx) error { return tx.Rol.Update().SetEsActivo(false).Exec(t.Context()) })
+		app.Call("introspect", "token", token).Has("active", "true").Has("roles", "").Has("permissions", "")
+	})
+}

@@ -117,7 +117,7 @@ func onPasskey(handle func(*Page, passkey.Passkey) error) Handler {
 			p.Warn(p.T("Esa llave de acceso ya no existe.", "That passkey no longer exists."))
 			return p.Redirect("/account")
 		}
-		if err = p.Site.Sessions.RequireFresh(p.Context(), p.Actor()); err == nil {
+		if err = p.Site.Passkeys.MayChange(p.Context(), p.Actor()); err == nil {
 			err = handle(p, found[at])
 		}
 		return p.signInAgain(err, "/account/passkey/"+found[at].ID.String())

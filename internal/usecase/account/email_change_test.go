@@ -147,8 +147,8 @@ func TestAKnownCustomersDetailsDoNotFollowAnUnprovedAccountToAnotherMailbox(t *t
 
 func TestTheOldMailboxTakesAStolenAccountBack(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
-		own := passkeytest.New(s).AddTo(s.Customer(oldEmail).Client)
-		thief := s.NewSession(oldEmail)
+		owner, thief := s.Customer(oldEmail), s.NewSession(oldEmail)
+		own := passkeytest.New(s).AddTo(owner.Client)
 		undo := moveAccount(s, thief.Client, oldEmail, otherEmail)
 		thiefsUndo := moveAccount(s, thief.Client, otherEmail, "third@example.com")
 		planted := passkeytest.New(s).AddTo(thief.Client)

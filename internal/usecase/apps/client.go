@@ -14,6 +14,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/platform/token"
+	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/policy"
 	"github.com/portero-auth/portero/internal/usecase/session"
@@ -61,20 +62,35 @@ func (s *Service) Client(ctx context.Context, id uuid.UUID) (Client, error) {
 	return Client{Aplicacion: row, Audience: audience}, nil
 }
 
-// Machine returns the app whose own token this is, if the token has not been revoked.
-func (s *Service) Machine(ctx context.Context, claims token.Access) (actor.App, error) {
+// ClientOf returns the app whose own token this is, if the token has not been revoked.
+func (s *Service) ClientOf(ctx context.Context, claims token.Access) (Client, error) {
 	client, err := s.Client(ctx, claims.App)
 	switch {
 	case errors.Is(err, ErrUnknown), err == nil && client.SesionServicio != claims.Session:
-		return actor.App{}, fault.New(fault.SessionInvalid)
-	case err != nil:
+		return Client{}, fault.New(fault.SessionInvalid)
+	case err == nil && client.Suspended():
+		return Client{}, policy.TenantSuspended()
+	}
+	return client, err
+}
+
+// Machine is ClientOf for a way in, which needs the app as an actor.
+func (s *Service) Machine(ctx context.Context, claims token.Access) (actor.App, error) {
+	client, err := s.ClientOf(ctx, claims)
+	if err != nil {
 		return actor.App{}, err
-	case client.Suspended():
-		return actor.App{}, policy.TenantSuspended()
 	}
 	caller := client.Caller()
 	caller.Machine, caller.Scope = true, claims.Scope
 	return caller, nil
+}
+
+// Entitlements are those of the app's own tokens. Without an active role it has none.
+func (c Client) Entitlements() token.Entitlements {
+	if authority := access.OfApp(c.Aplicacion); authority.Roles != nil {
+		return authority.Entitlements()
+	}
+	return token.Entitlements{}
 }
 
 // Caller names the app to the audit log.

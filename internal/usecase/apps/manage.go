@@ -73,18 +73,6 @@ func (s *Service) write(to *ent.AplicacionMutation, row *ent.Aplicacion) {
 	}
 }
 
-// NarrowedBy reports whether an edit would end some of the app's sessions.
-func (a App) NarrowedBy(edit AppEdit) bool {
-	after := a
-	after.Scopes, after.UserType = *cmp.Or(edit.Scopes, &a.Scopes), *cmp.Or(edit.UserType, &a.UserType)
-	return len(outgrown(a, after)) > 0
-}
-
-// NoSecret is the refusal to rotate the secret of a public app.
-func NoSecret() error {
-	return fault.Say(fault.Conflict, i18n.T("Una aplicación pública no tiene secreto", "A public app has no secret"))
-}
-
 // Remove deletes an app, with its sessions, its own tokens and what people had allowed it.
 func (s *Service) Remove(ctx context.Context, by actor.Actor, name string) error {
 	var id uuid.UUID

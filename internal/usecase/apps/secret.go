@@ -10,6 +10,7 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/platform/token"
@@ -63,4 +64,9 @@ func (s *Service) revokeOwnTokens(ctx context.Context, tx *database.Tx, row *ent
 		return err
 	}
 	return tx.Aplicacion.UpdateOneID(row.ID).SetSesionServicio(uuid.New()).Exec(ctx)
+}
+
+// NoSecret is the refusal to rotate the secret of a public app.
+func NoSecret() error {
+	return fault.Say(fault.Conflict, i18n.T("Una aplicación pública no tiene secreto", "A public app has no secret"))
 }

@@ -1,6 +1,7 @@
 package apps
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -77,4 +78,11 @@ func changed(before, after App) (fields []string) {
 	note("audiencia", before.Audience == after.Audience)
 	note("rol", before.Role == after.Role)
 	return fields
+}
+
+// NarrowedBy reports whether an edit would end some of the app's sessions.
+func (a App) NarrowedBy(edit AppEdit) bool {
+	after := a
+	after.Scopes, after.UserType = *cmp.Or(edit.Scopes, &a.Scopes), *cmp.Or(edit.UserType, &a.UserType)
+	return len(outgrown(a, after)) > 0
 }

@@ -40,6 +40,9 @@ func (s *Service) Begin(ctx context.Context, by actor.Actor, plain string) (enro
 			return enrolment, err
 		}
 	}
+	if err := s.Passkeys.RequireUsed(ctx, by, seen); err != nil {
+		return enrolment, err
+	}
 	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
 		account, err := person.Lock(ctx, tx, seen.ID)
 		if err == nil {

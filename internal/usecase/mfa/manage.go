@@ -35,7 +35,7 @@ func (s *Service) Disable(ctx context.Context, by actor.Actor, in BothFactors) e
 		if err != nil {
 			return err
 		}
-		hasPasskey, err := signin.HasPasskey(ctx, tx.Client, account.ID)
+		hasPasskey, err := s.SignIn.HasPasskey(ctx, tx.Client, account.ID)
 		if err != nil {
 			return err
 		}
@@ -89,7 +89,7 @@ func (s *Service) asOwner(
 // Nobody resets their own, or an administrator's stolen session would be enough to turn it off.
 func (s *Service) Reset(ctx context.Context, by actor.Actor, id uuid.UUID) error {
 	return s.Audit.AdministerAccount(ctx, by, access.EditAccounts, id, func(tx *database.Tx, account *ent.CuentaUsuario) error {
-		switch hasPasskey, err := signin.HasPasskey(ctx, tx.Client, id); {
+		switch hasPasskey, err := signin.HasAnyPasskey(ctx, tx.Client, id); {
 		case err != nil:
 			return err
 		case by.Account == id:

@@ -80,7 +80,7 @@ func (s *Service) Status(ctx context.Context, by actor.Actor, id uuid.UUID) (Sta
 	if status.Required, err = s.SignIn.NeedsSecondFactor(ctx, s.DB.Client, account); err != nil {
 		return Status{}, err
 	}
-	if status.HasPasskey, err = signin.HasPasskey(ctx, s.DB.Client, id); err != nil {
+	if status.HasPasskey, err = s.SignIn.HasPasskey(ctx, s.DB.Client, id); err != nil {
 		return Status{}, err
 	}
 	factor, err := findFactor(ctx, s.DB.Client, id)

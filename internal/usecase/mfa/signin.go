@@ -15,14 +15,13 @@ import (
 	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/usecase/session"
-	"github.com/portero-auth/portero/internal/usecase/signin"
 )
 
 // MethodOTP is the amr value of a one-time code, from the app or for recovery.
 const MethodOTP = "otp"
 
 func withFactor(progress challenge.Progress) challenge.Progress {
-	progress.Methods = slices.Concat(progress.Methods, []string{MethodOTP, signin.MethodSecondFactor})
+	progress.Methods = slices.Concat(progress.Methods, []string{MethodOTP, session.MethodSecondFactor})
 	return progress
 }
 
@@ -57,7 +56,7 @@ func (s *Service) Login(ctx context.Context, by actor.Actor, mfaToken, code stri
 	if err != nil {
 		return session.Tokens{}, err
 	}
-	by.Account, by.Session = uuid.Nil, uuid.Nil
+	by = by.Anonymous()
 	return s.SignIn.Finish(ctx, by, pending.Account, withFactor(pending.Progress), func(tx *database.Tx, attempt audit.Entry) error {
 		// Again, with the account held: a new password or a parallel request may have ended it.
 		if _, err := challenge.Find(ctx, tx.Client, mfaToken, s.Clock.Now(), challenge.SecondFactor); err != nil {

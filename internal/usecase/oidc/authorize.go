@@ -3,10 +3,10 @@ package oidc
 import (
 	"context"
 	"net/url"
-	"strings"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/autorizacion"
+	"github.com/portero-auth/portero/internal/base/authcode"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/base/text"
@@ -194,10 +194,8 @@ func (a Answer) URL() string {
 		return a.RedirectURI
 	case a.Mode == ModeFragment:
 		return a.RedirectURI + "#" + a.Values.Encode()
-	case strings.Contains(a.RedirectURI, "?"):
-		return a.RedirectURI + "&" + a.Values.Encode()
 	}
-	return a.RedirectURI + "?" + a.Values.Encode()
+	return authcode.WithQuery(a.RedirectURI, a.Values)
 }
 
 func entry(client apps.Client, account *ent.CuentaUsuario, granted scope.Set) audit.Entry {

@@ -6,18 +6,10 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/scope"
-	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/token"
-	"github.com/portero-auth/portero/internal/rule/access"
-	"github.com/portero-auth/portero/internal/rule/actor"
-	"github.com/portero-auth/portero/internal/rule/audit"
-	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/usecase/apps"
-	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
 // Introspection is what is known of a token (RFC 7662). Of one that is not active, nothing more is said.
@@ -70,15 +62,13 @@ func (s *Service) inspectAccess(ctx context.Context, asker apps.Client, raw stri
 	found := Introspection{
 		Active: true, TokenType: bearer, Type: "service", Issuer: s.Issuer, Audience: cmp.Or(claims.Audience, s.Apps.Audience),
 		Subject: claims.App, ClientID: claims.App, Scope: claims.Scope, Session: claims.Session, Tenant: claims.Tenant,
-		IssuedAt: claims.IssuedAt.Unix(), ExpiresAt: claims.ExpiresAt.Unix(), Entitlements: claims.Entitlements,
+		IssuedAt: claims.IssuedAt.Unix(), ExpiresAt: claims.ExpiresAt.Unix(),
 	}
 	if claims.Machine {
-		var by actor.Actor
-		if by.App, err = s.Apps.Machine(ctx, claims); err != nil || !claims.Omitted {
-			return found, err
+		client, err := s.Apps.ClientOf(ctx, claims)
+		if err == nil {
+			found.Entitlements = client.Entitlements()
 		}
-		authority, err := access.Of(ctx, s.DB.Client, by, s.Clock.Now())
-		found.Entitlements = authority.Entitlements()
 		return found, err
 	}
 	found.Type, found.Subject, found.UserType, found.User = "access", claims.Account, claims.UserType, claims.User
@@ -88,13 +78,8 @@ func (s *Service) inspectAccess(ctx context.Context, asker apps.Client, raw stri
 	}
 	row, err := s.Sessions.Rows.ByID(ctx, claims.Session)
 	if err == nil {
-		_, err = s.Sessions.Vet(ctx, row, claims.App)
+		found.Entitlements, err = s.vet(ctx, row, claims)
 	}
-	if err != nil || !claims.Scope.Has(scope.Roles) {
-		return found, err
-	}
-	authority, err := access.OfAccount(ctx, s.DB.Client, row.Edges.Cuenta, s.Clock.Now())
-	found.Entitlements = authority.Entitlements()
 	return found, err
 }
 
@@ -111,53 +96,4 @@ func (s *Service) inspectRefresh(ctx context.Context, asker apps.Client, raw str
 		Active: true, Type: "refresh", Issuer: s.Issuer, Subject: identity.Account, ClientID: asker.ID, Scope: scope.Set(row.Scope),
 		Session: row.ID, ExpiresAt: row.FechaExpiracion.Unix(), UserType: identity.UserType, User: identity.User, Tenant: identity.Tenant,
 	}, nil
-}
-
-// Revoke ends the session of one of the app's tokens, be it a refresh token or an access token (RFC 7009).
-// A token that is no good already is no error.
-func (s *Service) Revoke(ctx context.Context, from Caller) error {
-	raw, err := from.require("token")
-	if err != nil {
-		return err
-	}
-	named, err := s.sessionOf(ctx, raw)
-	switch {
-	case ent.IsNotFound(err), fault.Is(err, fault.Unauthenticated):
-		return nil
-	case err != nil:
-		return err
-	case named.App != from.client.ID:
-		return refuse(InvalidGrant, "the token was not issued to this app")
-	case named.Account == uuid.Nil:
-		return refuse(UnsupportedTokenType, "an app's own tokens are revoked together, by rotating its secret with no overlap")
-	}
-	return s.end(ctx, from.by, named, audit.SessionRevocation, session.ReasonByApp)
-}
-
-func (s *Service) sessionOf(ctx context.Context, raw string) (token.AppSession, error) {
-	if !token.WellFormed(raw) {
-		claims, err := s.Keys.Verify(ctx, raw)
-		return token.AppSession{App: claims.App, Account: claims.Account, Session: claims.Session}, err
-	}
-	row, err := s.Sessions.NamedBy(ctx, raw)
-	if err != nil {
-		return token.AppSession{}, err
-	}
-	return token.AppSession{App: *cmp.Or(row.AplicacionID, &uuid.Nil), Account: row.CuentaUsuarioID, Session: row.ID}, nil
-}
-
-// end ends a session, if it is still live. Anyone who kept a dead token can ask, so that takes no lock.
-func (s *Service) end(ctx context.Context, by actor.Actor, named token.AppSession, kind audit.Type, reason string) error {
-	if live, err := s.DB.SesionUsuario.Query().Where(sesionusuario.ID(named.Session), session.Live(s.Clock.Now())).Exist(ctx); !live {
-		return err
-	}
-	by.Account = named.Account
-	err := person.Change(ctx, s.DB, named.Account, func(tx *database.Tx, account *ent.CuentaUsuario) error {
-		_, err := s.Sessions.EndOne(ctx, tx, by, account, named.Session, kind, reason)
-		return err
-	})
-	if fault.Is(err, fault.AccountNotFound) {
-		return nil
-	}
-	return err
 }

@@ -6,6 +6,7 @@ import (
 	"net/url"
 
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/internal/base/authcode"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/scope"
@@ -91,7 +92,7 @@ func (s *Service) readLogout(ctx context.Context, in Parameters) (hint token.App
 	}
 	departure.App, departure.ReturnTo = describe(client), address
 	if address != "" && state != "" {
-		departure.ReturnTo = Answer{RedirectURI: address, Values: url.Values{"state": {state}}}.URL()
+		departure.ReturnTo = authcode.WithQuery(address, url.Values{"state": {state}})
 	}
 	return hint, departure, nil
 }

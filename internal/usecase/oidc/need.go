@@ -9,14 +9,11 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/consentimiento"
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/base/scope"
-	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/policy"
 	"github.com/portero-auth/portero/internal/usecase/session"
-	"github.com/portero-auth/portero/internal/usecase/signin"
 )
 
 // need says what stands between a request and its answer. allowed says that the person has just said yes to it.
@@ -75,7 +72,7 @@ func (s *Service) proofNeeded(ctx context.Context, p *pending, row *ent.SesionUs
 		return SignInAgain, nil
 	case !p.client.Serves(account) || policy.Admit(account) != nil:
 		return OtherAccount, nil
-	case slices.Contains(methods, signin.MethodSecondFactor):
+	case slices.Contains(methods, session.MethodSecondFactor):
 		return Nothing, nil
 	}
 	required, err := s.SignIn.NeedsSecondFactor(ctx, s.DB.Client, account)
@@ -85,26 +82,8 @@ func (s *Service) proofNeeded(ctx context.Context, p *pending, row *ent.SesionUs
 	case account.MfaActivo || within(session.FreshFor):
 		return SecondFactor, nil
 	}
-	if has, err := signin.HasPasskey(ctx, s.DB.Client, account.ID); !has {
+	if has, err := s.SignIn.HasPasskey(ctx, s.DB.Client, account.ID); !has {
 		return SignInAgain, err // a borrowed session must not be enough to enrol one
 	}
 	return SecondFactor, nil
-}
-
-func consentOf(ctx context.Context, db *ent.Client, account, app uuid.UUID) (*ent.Consentimiento, error) {
-	given, err := db.Consentimiento.Query().Where(consentimiento.CuentaUsuarioID(account), consentimiento.AplicacionID(app)).Only(ctx)
-	return given, ent.MaskNotFound(err)
-}
-
-// remember adds a request's scopes to what a person has allowed its app. Their account is held.
-func (s *Service) remember(ctx context.Context, tx *database.Tx, account uuid.UUID, p *pending) error {
-	given, err := consentOf(ctx, tx.Client, account, p.client.ID)
-	if err != nil {
-		return err
-	}
-	if given != nil {
-		return tx.Consentimiento.UpdateOneID(given.ID).SetScopes(p.Scope.With(given.Scopes...).Names()).Exec(ctx)
-	}
-	return tx.Consentimiento.Create().SetCuentaUsuarioID(account).SetAplicacionID(p.client.ID).
-		SetScopes(p.Scope.Names()).SetFechaCreacion(s.Clock.Now()).Exec(ctx)
 }

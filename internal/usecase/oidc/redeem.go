@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"regexp"
 	"slices"
-
-	"golang.org/x/oauth2"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/autorizacion"
+	"github.com/portero-auth/portero/internal/base/authcode"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/database"
@@ -21,10 +19,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/policy"
 	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/session"
-	"github.com/portero-auth/portero/internal/usecase/signin"
 )
-
-var verifierForm = regexp.MustCompile(`^[A-Za-z0-9._~-]{43,128}$`)
 
 func (s *Service) redeemCode(ctx context.Context, from Caller) (Tokens, error) {
 	code, err := from.require("code")
@@ -43,10 +38,7 @@ func (s *Service) redeemCode(ctx context.Context, from Caller) (Tokens, error) {
 		switch {
 		case from.Form.Get("redirect_uri") != asked.RedirectURI:
 			return refuse(InvalidGrant, "redirect_uri is not that of the authorization request")
-		case asked.Challenge == "" && verifier == "":
-			return nil
-		// A verifier for a code that has no challenge fails too: that code was slipped to an app which believes that PKCE protects it.
-		case !verifierForm.MatchString(verifier) || oauth2.S256ChallengeFromVerifier(verifier) != asked.Challenge:
+		case verifier != "" && !authcode.IsVerifier(verifier), !authcode.Answers(verifier, asked.Challenge):
 			return refuse(InvalidGrant, "code_verifier does not match the code_challenge")
 		}
 		return nil
@@ -162,7 +154,7 @@ func (s *Service) issue(ctx context.Context, client apps.Client, asked request, 
 }
 
 func strength(claims token.Access) string {
-	if slices.Contains(claims.Methods, signin.MethodSecondFactor) {
+	if slices.Contains(claims.Methods, session.MethodSecondFactor) {
 		return MultiFactor
 	}
 	return SingleFactor

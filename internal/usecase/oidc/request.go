@@ -6,13 +6,13 @@ import (
 	"errors"
 	"math"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/google/uuid"
 
+	"github.com/portero-auth/portero/internal/base/authcode"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/scope"
@@ -43,10 +43,7 @@ const (
 	maxScope = 2048
 )
 
-var (
-	prompts       = []string{"none", "login", "consent", "select_account", "create"}
-	challengeForm = regexp.MustCompile(`^[A-Za-z0-9_-]{43}$`)
-)
+var prompts = []string{"none", "login", "consent", "select_account", "create"}
 
 // request is what an app has asked for, checked. It is stored, so its names stay.
 type request struct {
@@ -148,7 +145,7 @@ func (s *Service) readAuthorization(ctx context.Context, client apps.Client, in 
 		return refuse(InvalidRequest, "code_challenge is required (PKCE, with code_challenge_method=S256)")
 	case method != "S256":
 		return refuse(InvalidRequest, "code_challenge_method must be S256")
-	case !challengeForm.MatchString(asked.Challenge):
+	case !authcode.IsChallenge(asked.Challenge):
 		return refuse(InvalidRequest, "code_challenge must be a SHA-256 in base64url, without padding")
 	}
 	if raw := in.Get("id_token_hint"); raw != "" {

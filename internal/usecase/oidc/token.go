@@ -7,7 +7,6 @@ import (
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/platform/token"
-	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
@@ -92,10 +91,7 @@ func (s *Service) machineToken(_ context.Context, from Caller) (Tokens, error) {
 	}
 	claims := token.Access{
 		Machine: true, App: client.ID, Session: client.SesionServicio, Tenant: client.Caller().Tenant, Audience: client.Audience,
-		Scope: cmp.Or(asked, own), IssuedAt: now, ExpiresAt: now.Add(apps.MachineTokenTTL),
-	}
-	if authority := access.OfApp(client.Aplicacion); authority.Roles != nil {
-		claims.Entitlements = authority.Entitlements()
+		Scope: cmp.Or(asked, own), Entitlements: client.Entitlements(), IssuedAt: now, ExpiresAt: now.Add(apps.MachineTokenTTL),
 	}
 	signed, err := s.Keys.Sign(claims)
 	return Tokens{Access: signed, Type: bearer, ExpiresIn: int(apps.MachineTokenTTL.Seconds()), Scope: claims.Scope}, err

@@ -31,20 +31,32 @@ func (s *Service) UserInfo(ctx context.Context, accessToken string) (UserInfo, e
 		return UserInfo{}, refuse(InsufficientScope, "userinfo takes a token that an app holds for a person")
 	}
 	row, err := s.Sessions.Rows.WithProfile(ctx, claims.Session)
-	if err == nil {
-		_, err = s.Sessions.Vet(ctx, row, claims.App)
+	if err != nil {
+		return UserInfo{}, asTokenError(err)
 	}
+	held, err := s.vet(ctx, row, claims)
 	if err != nil {
 		return UserInfo{}, asTokenError(err)
 	}
 	info := UserInfo{Subject: claims.Account, Person: personOf(row.Edges.Cuenta, claims.Scope), app: claims.App}
-	if claims.Scope.Has(scope.Roles) {
-		authority, err := access.OfAccount(ctx, s.DB.Client, row.Edges.Cuenta, s.Clock.Now())
-		if info.Entitlements = authority.Entitlements(); err != nil {
-			return UserInfo{}, err
-		}
-	}
+	info.Entitlements = held
 	return info, nil
+}
+
+// vet judges the session of a person's token, and returns the roles that its scope shows, as they are now.
+func (s *Service) vet(ctx context.Context, row *ent.SesionUsuario, claims token.Access) (token.Entitlements, error) {
+	if row == nil || !claims.Scope.Has(scope.Roles) {
+		_, err := s.Sessions.Vet(ctx, row, claims.App)
+		return token.Entitlements{}, err
+	}
+	// The ceiling is left to Under, so that the roles are read once. Concurrent calls share the row, hence the copy.
+	unbounded := *row
+	unbounded.Techo = nil
+	if _, err := s.Sessions.Vet(ctx, &unbounded, claims.App); err != nil {
+		return token.Entitlements{}, err
+	}
+	authority, err := access.Under(ctx, s.DB.Client, row.Edges.Cuenta, row.Techo, s.Clock.Now())
+	return authority.Entitlements(), err
 }
 
 // RunsAt reports whether a web origin is that of the app which asked.

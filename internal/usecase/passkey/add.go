@@ -13,7 +13,6 @@ import (
 	"github.com/go-webauthn/webauthn/webauthn"
 
 	"github.com/portero-auth/portero/ent"
-	stored "github.com/portero-auth/portero/ent/passkey"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
@@ -36,6 +35,9 @@ var knownTransports = []string{"usb", "nfc", "ble", "smart-card", "hybrid", "int
 
 // BeginAdding returns the options with which the caller's browser makes a passkey.
 func (s *Service) BeginAdding(ctx context.Context, by actor.Actor) (CreationOptions, error) {
+	if err := s.Party.usable(); err != nil {
+		return CreationOptions{}, err
+	}
 	account, err := s.owner(ctx, by)
 	if err != nil {
 		return CreationOptions{}, err
@@ -63,18 +65,6 @@ func (s *Service) BeginAdding(ctx context.Context, by actor.Actor) (CreationOpti
 	}, nil
 }
 
-// owner returns the account of a caller who may add a way in to it.
-func (s *Service) owner(ctx context.Context, by actor.Actor) (*ent.CuentaUsuario, error) {
-	if err := s.Party.usable(); err != nil {
-		return nil, err
-	}
-	account, err := person.Get(ctx, s.DB.Client, by.Account)
-	if err != nil {
-		return nil, err
-	}
-	return account, s.Sessions.RequireOwner(ctx, by, account)
-}
-
 func tooMany() error {
 	return fault.Say(fault.Conflict, i18n.T("Ya tiene %s llaves de acceso. Quite alguna", "You already have %s passkeys. Remove one").
 		With(strconv.Itoa(maxPasskeys)))
@@ -85,7 +75,7 @@ func (s *Service) Add(ctx context.Context, by actor.Actor, name string, answer [
 	if err := s.Throttle.Take(ctx, by, limit.OwnChange); err != nil {
 		return added, err
 	}
-	if _, err := s.owner(ctx, by); err != nil {
+	if err := cmp.Or(s.Party.usable(), s.MayChange(ctx, by)); err != nil {
 		return added, err
 	}
 	var problems fault.Fields
@@ -135,7 +125,7 @@ func (s *Service) verifyCreation(ctx context.Context, account uuid.UUID, answer 
 }
 
 func (s *Service) store(ctx context.Context, tx *database.Tx, account uuid.UUID, name string, made *webauthn.Credential) (*ent.Passkey, error) {
-	if count, err := tx.Passkey.Query().Where(stored.CuentaUsuarioID(account)).Count(ctx); err != nil || count >= maxPasskeys {
+	if count, err := s.working(tx.Client, account).Count(ctx); err != nil || count >= maxPasskeys {
 		return nil, cmp.Or(err, tooMany())
 	}
 	transports := slices.DeleteFunc(slices.Clone(knownTransports), func(each string) bool {

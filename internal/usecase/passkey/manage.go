@@ -19,7 +19,6 @@ import (
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/limit"
 	"github.com/portero-auth/portero/internal/rule/person"
-	"github.com/portero-auth/portero/internal/usecase/signin"
 )
 
 const reasonRemoved = "Llave de acceso quitada"
@@ -66,11 +65,7 @@ func (s *Service) change(ctx context.Context, by actor.Actor, id uuid.UUID, do f
 	if err := s.Throttle.Take(ctx, by, limit.OwnChange); err != nil {
 		return err
 	}
-	seen, err := person.Get(ctx, s.DB.Client, by.Account)
-	if err != nil {
-		return err
-	}
-	if err := s.Sessions.RequireOwner(ctx, by, seen); err != nil {
+	if err := s.MayChange(ctx, by); err != nil {
 		return err
 	}
 	return person.Change(ctx, s.DB, by.Account, func(tx *database.Tx, account *ent.CuentaUsuario) error {
@@ -91,7 +86,7 @@ func (s *Service) keepAFactor(ctx context.Context, tx *database.Tx, by actor.Act
 	if err != nil || !needed || account.MfaActivo {
 		return err
 	}
-	if others, err := owned(tx.Client, account.ID).Where(stored.IDNEQ(row.ID)).Exist(ctx); err != nil || others {
+	if others, err := s.working(tx.Client, account.ID).Where(stored.IDNEQ(row.ID)).Exist(ctx); err != nil || others {
 		return err
 	}
 	return s.Audit.Refuse(ctx, tx, by, audit.Entry{Type: audit.PasskeyRemoved, Account: account}, fault.Say(fault.Forbidden, i18n.T(
@@ -129,7 +124,7 @@ func (s *Service) Offer(ctx context.Context, account uuid.UUID) (offer bool, err
 		if err != nil {
 			return err
 		}
-		has, err := signin.HasPasskey(ctx, tx.Client, account)
+		has, err := s.SignIn.HasPasskey(ctx, tx.Client, account)
 		offer = marked > 0 && !has
 		return err
 	})

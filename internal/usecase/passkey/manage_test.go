@@ -40,7 +40,7 @@ func TestTheOwnerManagesPasskeysAfterAFreshSignIn(t *testing.T) {
 		for _, refusal := range []apptest.Response{user.Post("/auth/passkeys/options", nil), user.Post("/auth/passkeys", made), user.Delete(path)} {
 			refusal.Refused(403, fault.Forbidden).Has("details.0.code", session.StaleSignIn)
 		}
-		s.NewSession(ana).Delete(path).Expect(204)
+		s.As(key.Login().OK().Field("access_token")).Delete(path).Expect(204)
 		s.Mail.Wait(t, ana, mail.PasskeyRemoved)
 		key.Login().Refused(401, fault.InvalidCredentials)
 		thief.Get("/auth/me").Refused(401, fault.SessionInvalid)

@@ -79,7 +79,7 @@ func algorithms() (offered []KeyAlgorithm) {
 }
 
 func (s *Service) descriptors(ctx context.Context, account uuid.UUID) ([]CredentialDescriptor, error) {
-	rows, err := owned(s.DB.Client, account).All(ctx)
+	rows, err := s.working(s.DB.Client, account).All(ctx)
 	found := make([]CredentialDescriptor, len(rows))
 	for i, row := range rows {
 		found[i] = CredentialDescriptor{Type: publicKey, ID: encode(row.CredencialID), Transports: row.Transportes}

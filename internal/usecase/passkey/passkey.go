@@ -74,3 +74,8 @@ func Describe(row *ent.Passkey) Passkey {
 func owned(db *ent.Client, account uuid.UUID) *ent.PasskeyQuery {
 	return db.Passkey.Query().Where(stored.CuentaUsuarioID(account)).Order(stored.ByID())
 }
+
+// working leaves out the passkeys of a former domain, which no browser will use here.
+func (s *Service) working(db *ent.Client, account uuid.UUID) *ent.PasskeyQuery {
+	return owned(db, account).Where(stored.Dominio(s.Party.Domain))
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-webauthn/webauthn/protocol"
 	"github.com/go-webauthn/webauthn/webauthn"
+	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
 	stored "github.com/portero-auth/portero/ent/passkey"
@@ -60,16 +61,27 @@ func (s *Service) BeginSignIn(ctx context.Context, mfaToken string) (RequestOpti
 	if err != nil {
 		return options, err
 	}
-	if beganWithOne(pending.Methods) {
+	if usedOne(pending.Methods) {
 		options.Verification = required
 	}
 	if options.Allow, err = s.descriptors(ctx, pending.Account); err == nil && len(options.Allow) == 0 {
-		err = fault.Say(fault.Conflict, i18n.T("La cuenta no tiene llaves de acceso", "The account has no passkey"))
+		err = s.whyNone(ctx, pending.Account)
 	}
 	return options, err
 }
 
-func beganWithOne(methods []string) bool {
+// whyNone is the refusal for an account that has no passkey to give as its second step.
+func (s *Service) whyNone(ctx context.Context, account uuid.UUID) error {
+	why := i18n.T("La cuenta no tiene llaves de acceso", "The account has no passkey")
+	former, err := signin.HasAnyPasskey(ctx, s.DB.Client, account)
+	if former {
+		why = i18n.T("Sus llaves de acceso son de otro dominio. Si no tiene otro segundo factor, pida a un administrador que lo restablezca",
+			"Your passkeys are for another domain. If you have no other second factor, ask an administrator to reset it")
+	}
+	return cmp.Or[error](err, fault.Say(fault.Conflict, why))
+}
+
+func usedOne(methods []string) bool {
 	return slices.Contains(methods, MethodSynced) || slices.Contains(methods, MethodDeviceBound)
 }
 
@@ -115,7 +127,7 @@ type assertion struct {
 
 // verify finds the key and checks the signature. That needs no lock.
 func (a *assertion) verify(ctx context.Context) (err error) {
-	a.key, err = a.DB.Passkey.Query().Where(stored.CredencialID(a.parsed.RawID)).WithCuenta().Only(ctx)
+	a.key, err = a.DB.Passkey.Query().Where(stored.CredencialID(a.parsed.RawID), stored.Dominio(a.Party.Domain)).WithCuenta().Only(ctx)
 	if ent.MaskNotFound(err) != nil {
 		return fmt.Errorf("read the passkey: %w", err)
 	}
@@ -141,7 +153,7 @@ func (a *assertion) verify(ctx context.Context) (err error) {
 	if _, err := verifier.ValidateLogin(holder{id: owner, keys: []webauthn.Credential{known}}, ceremony, a.parsed); err != nil {
 		return refuse("Firma de la llave de acceso inválida", notVerified)
 	}
-	if beganWithOne(a.first.Methods) && !a.userVerified() {
+	if usedOne(a.first.Methods) && !a.userVerified() {
 		return refuse("Llave de acceso sin verificación del usuario", needsPIN)
 	}
 	return nil
@@ -166,7 +178,7 @@ func (a *assertion) progress() challenge.Progress {
 		progress.Methods = append(slices.Clone(progress.Methods), method)
 	}
 	if a.mfaToken != "" || a.userVerified() {
-		progress.Methods = append(progress.Methods, signin.MethodSecondFactor)
+		progress.Methods = append(progress.Methods, session.MethodSecondFactor)
 	}
 	return progress
 }

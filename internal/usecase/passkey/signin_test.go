@@ -70,7 +70,7 @@ func TestAChallengeWorksOnceAndOnlyForWhatItWasMade(t *testing.T) {
 		send(key.Get(madeUp)).Refused(401, fault.InvalidCredentials)
 		send(apptest.JSON{"id": 7}).Refused(400, fault.ValidationFailed).Has("details.0.field", "credential")
 
-		mfatest.Enrol(s, s.NewSession(ana))
+		mfatest.Enrol(s, apptest.User{Client: s.As(key.Login().OK().Field("access_token"))})
 		half := s.Login(ana, apptest.Password).Field("mfa_token")
 		send(key.Get(s.Post("/auth/login/passkey/options", apptest.JSON{"mfa_token": half}))).Refused(401, fault.InvalidCredentials)
 

@@ -45,7 +45,12 @@ func (s *Service) NeedsSecondFactor(ctx context.Context, db *ent.Client, account
 	return authority.Administers(), err
 }
 
-// HasPasskey reports whether an account has one, which can be its second factor.
-func HasPasskey(ctx context.Context, db *ent.Client, account uuid.UUID) (bool, error) {
+// HasPasskey reports whether an account has one that works, and so can be its way in or its second factor.
+func (s *Service) HasPasskey(ctx context.Context, db *ent.Client, account uuid.UUID) (bool, error) {
+	return db.Passkey.Query().Where(passkey.CuentaUsuarioID(account), passkey.Dominio(s.PasskeyDomain)).Exist(ctx)
+}
+
+// HasAnyPasskey counts those of a former domain too.
+func HasAnyPasskey(ctx context.Context, db *ent.Client, account uuid.UUID) (bool, error) {
 	return db.Passkey.Query().Where(passkey.CuentaUsuarioID(account)).Exist(ctx)
 }

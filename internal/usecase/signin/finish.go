@@ -20,9 +20,6 @@ import (
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
-// MethodSecondFactor is the amr value of a sign-in that passed a second factor.
-const MethodSecondFactor = session.MethodSecondFactor
-
 // Proof checks one way of proving identity, inside Finish's transaction and with the
 // attempt's account held. It starts with the Judge's Gate, directly or through Verdict.
 type Proof func(tx *database.Tx, attempt audit.Entry) error
@@ -84,13 +81,17 @@ func (s *Service) demandNextStep(
 	}
 	var step challenge.Kind
 	var refusal *fault.Error
-	switch passedFactor := slices.Contains(progress.Methods, MethodSecondFactor); {
+	switch passedFactor := slices.Contains(progress.Methods, session.MethodSecondFactor); {
 	case !passedFactor && account.MfaActivo:
 		step, refusal = challenge.SecondFactor, fault.New(fault.MFARequired)
 	case !passedFactor && (mustHaveFactor || progress.WantsFactor):
 		step, refusal = challenge.Enrolment, fault.With(fault.MFARequired, enrolmentRequired)
 		// Or whoever had the password could enrol a factor of their own, and pass the passkey by.
-		if has, err := HasPasskey(ctx, tx.Client, account.ID); err != nil {
+		hasPasskey := s.HasPasskey
+		if mustHaveFactor {
+			hasPasskey = HasAnyPasskey // a change of domain must not leave a required factor to the password
+		}
+		if has, err := hasPasskey(ctx, tx.Client, account.ID); err != nil {
 			return err
 		} else if has {
 			step, refusal = challenge.SecondFactor, fault.With(fault.MFARequired, passkeyRequired)

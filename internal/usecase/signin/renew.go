@@ -3,8 +3,6 @@ package signin
 import (
 	"context"
 
-	"github.com/google/uuid"
-
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -33,7 +31,7 @@ func (s *Service) Renew(ctx context.Context, by actor.Actor, tempToken string, c
 // Unchanged is the Proof of someone whose last step has just been committed on its own. It holds
 // if the account's credentials are at the version that the step left: nobody has set a password since.
 func (s *Service) Unchanged(ctx context.Context, by actor.Actor, version int32) Proof {
-	by.Account, by.Session = uuid.Nil, uuid.Nil
+	by = by.Anonymous()
 	return func(tx *database.Tx, attempt audit.Entry) error {
 		if err := s.Judge.Gate(ctx, tx, by, attempt); err != nil {
 			return err

@@ -1,8 +1,7 @@
 // Package signin turns proof of identity into a session.
 //
-// Each way in checks its own proof, and then they
-// all end in Finish, the only function that opens a session. It may answer that one
-// more step is needed, with a challenge token that leads back to it:
+// Each way in checks its own proof, and then they all end in Finish, the only function that opens
+// a session. It may answer that one more step is needed, with a challenge token that leads back to it:
 //
 //	password, passkey, mailed code or SSO → second factor, or enrolling one → new password → session
 package signin
@@ -33,4 +32,7 @@ type Service struct {
 	Audit      *audit.Log
 	Events     *webhook.Publisher
 	Mailer     *notice.Mailer
+
+	// PasskeyDomain is AUTH_PASSKEY_DOMAIN.
+	PasskeyDomain string
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/actor"
@@ -30,10 +29,9 @@ func (s *Service) StepUp(ctx context.Context, by actor.Actor) (session.Tokens, e
 		if err := s.Judge.GateUnguessable(ctx, tx, by.Anonymous(), attempt); err != nil {
 			return err
 		}
-		live, err := tx.SesionUsuario.Query().Where(sesionusuario.ID(row.ID), session.Live(s.Clock.Now())).Exist(ctx)
-		if err == nil && (!live || slices.Contains(progress.Methods, MethodSecondFactor)) {
-			err = fault.New(fault.SessionInvalid)
+		if slices.Contains(progress.Methods, session.MethodSecondFactor) {
+			return fault.New(fault.SessionInvalid)
 		}
-		return err
+		return s.Sessions.RequireLive(ctx, tx, by)
 	})
 }

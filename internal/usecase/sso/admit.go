@@ -122,12 +122,9 @@ func (e *entrance) hold(ctx context.Context, id uuid.UUID) (err error) {
 
 // checkAuthority runs at every sign-in, since an account can be promoted after it was linked.
 func (e *entrance) checkAuthority(ctx context.Context) error {
-	theirs, err := access.OfAccount(ctx, e.tx.Client, e.attempt.Account, e.Clock.Now())
-	if err != nil {
+	err := access.CheckCeiling(ctx, e.tx.Client, e.attempt.Account, access.CeilingOf(e.provider), e.Clock.Now())
+	if !fault.Is(err, fault.SessionInvalid) {
 		return err
-	}
-	if access.Holding(e.provider.NivelAcceso, e.provider.Permisos).Covers(theirs) {
-		return nil
 	}
 	return e.refuse(ctx, "Cuenta con más autoridad que el proveedor", e.say(fault.Forbidden,
 		"Su cuenta no puede usar %s: lo agregó alguien con menos autoridad que usted",

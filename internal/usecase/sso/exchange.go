@@ -2,14 +2,11 @@ package sso
 
 import (
 	"context"
-	"crypto/subtle"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
-	"golang.org/x/oauth2"
-
+	"github.com/portero-auth/portero/internal/base/authcode"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
@@ -34,8 +31,6 @@ type App struct {
 // maxAppState keeps a ticket within a cookie's size, whatever JSON must escape.
 const maxAppState = 300
 
-var challengePattern = regexp.MustCompile(`^[A-Za-z0-9_-]{43}$`)
-
 func (a App) check(allowed []string) error {
 	if a == (App{}) {
 		return nil
@@ -55,7 +50,7 @@ func (a App) check(allowed []string) error {
 		problems.Add(fault.Required("code_challenge"))
 	case a.ChallengeMethod != "S256":
 		problems.Add(fault.NotOneOf("code_challenge_method", "S256"))
-	case !challengePattern.MatchString(a.Challenge):
+	case !authcode.IsChallenge(a.Challenge):
 		problems.Add(fault.Malformed("code_challenge", i18n.T("Debe ser un SHA-256 en base64url", "Must be a SHA-256 in base64url")))
 	}
 	return problems.Err()
@@ -67,16 +62,7 @@ func (a App) ReturnURL(name, value string) string {
 	if a.State != "" {
 		answer.Set("state", a.State)
 	}
-	address, fragment, hasFragment := strings.Cut(a.RedirectURI, "#")
-	if strings.Contains(address, "?") {
-		address += "&" + answer.Encode()
-	} else {
-		address += "?" + answer.Encode()
-	}
-	if hasFragment {
-		address += "#" + fragment
-	}
-	return address
+	return authcode.WithQuery(a.RedirectURI, answer)
 }
 
 // Redemption is a one-time code, and the PKCE verifier of the app that asked for it.
@@ -105,20 +91,11 @@ func (s *Service) Exchange(ctx context.Context, by actor.Actor, in Redemption) (
 		if err := pending.Spend(ctx, tx); err != nil {
 			return err
 		}
-		if err := s.Judge.Gate(ctx, tx, by, attempt); err != nil || answers(in.Verifier, pending.Binding) {
+		if err := s.Judge.Gate(ctx, tx, by, attempt); err != nil || authcode.Answers(in.Verifier, pending.Binding) {
 			return err
 		}
 		attempt.Cause = "code_verifier incorrecto"
 		return s.Judge.Refuse(ctx, tx, by, attempt, fault.Say(fault.Unauthenticated, i18n.T(
 			"El code_verifier no corresponde al código", "The code_verifier does not match the code")))
 	})
-}
-
-// answers also refuses a verifier for a code that has no challenge: that code is from
-// someone else's sign-in, slipped to an app that believes PKCE protects it.
-func answers(verifier, codeChallenge string) bool {
-	if verifier == "" {
-		return codeChallenge == ""
-	}
-	return subtle.ConstantTimeCompare([]byte(oauth2.S256ChallengeFromVerifier(verifier)), []byte(codeChallenge)) == 1
 }

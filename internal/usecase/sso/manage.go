@@ -4,13 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/identidadexterna"
-	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/ent/proveedoridentidad"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
@@ -138,34 +135,6 @@ func (s *Service) Remove(ctx context.Context, by actor.Actor, tenantCode, code s
 		}
 		return s.recordChange(ctx, tx, by, row, audit.Metadata{Action: "sso.remove", Count: unlinked})
 	})
-}
-
-// dropIdentities deletes links, and has each account's proveedor_autenticacion name what it has left.
-func dropIdentities(ctx context.Context, tx *database.Tx, which predicate.IdentidadExterna) (int, error) {
-	affected := ownsIdentity(which)
-	err := tx.CuentaUsuario.Update().Where(affected).SetProveedorAutenticacion(cuentausuario.ProveedorAutenticacionLocal).Exec(ctx)
-	if err != nil {
-		return 0, err
-	}
-	for _, kind := range Kinds() {
-		left := ownsIdentity(identidadexterna.And(
-			identidadexterna.Not(which), identidadexterna.HasProveedorWith(proveedoridentidad.TipoEQ(proveedoridentidad.Tipo(kind)))))
-		err := tx.CuentaUsuario.Update().Where(affected, left).SetProveedorAutenticacion(cuentausuario.ProveedorAutenticacion(kind)).Exec(ctx)
-		if err != nil {
-			return 0, err
-		}
-	}
-	return tx.IdentidadExterna.Delete().Where(which).Exec(ctx)
-}
-
-func ownsIdentity(which predicate.IdentidadExterna) predicate.CuentaUsuario {
-	return func(accounts *sql.Selector) {
-		builder := sql.Dialect(accounts.Dialect())
-		identities := builder.Table(identidadexterna.Table)
-		owners := builder.Select(identities.C(identidadexterna.FieldCuentaUsuarioID)).From(identities)
-		which(owners)
-		accounts.Where(sql.In(accounts.C(cuentausuario.FieldID), owners))
-	}
 }
 
 // change runs apply on a provider that is held, and that nobody above the caller added.

@@ -6,18 +6,13 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/identidadexterna"
-	"github.com/portero-auth/portero/ent/proveedoridentidad"
-	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
-	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/openid"
 	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/person"
-	"github.com/portero-auth/portero/internal/usecase/session"
-	"github.com/portero-auth/portero/internal/usecase/signin"
 )
 
 // Connection is one of a tenant's providers, and whether an account is linked to it.
@@ -89,12 +84,10 @@ func (s *Service) linkOwner(ctx context.Context, tx *database.Tx, by actor.Actor
 	if err := e.hold(ctx, by.Account); err != nil {
 		return err
 	}
-	stillIn, err := tx.SesionUsuario.Query().Where(sesionusuario.ID(by.Session), session.Live(s.Clock.Now())).Exist(ctx)
-	if err != nil {
-		return err
-	}
-	if !stillIn {
+	if err := s.Sessions.RequireLive(ctx, tx, by); fault.Is(err, fault.SessionInvalid) {
 		return e.refuse(ctx, "", fault.New(fault.SessionInvalid))
+	} else if err != nil {
+		return err
 	}
 	if err := e.checkDomain(ctx); err != nil {
 		return err
@@ -112,45 +105,4 @@ func (s *Service) linkOwner(ctx context.Context, tx *database.Tx, by actor.Actor
 		return err
 	}
 	return e.tellOwner(ctx)
-}
-
-// Unlink removes a provider from the caller's account, unless it is their last way to sign in.
-func (s *Service) Unlink(ctx context.Context, by actor.Actor, code string) error {
-	if !by.SignedIn() {
-		return fault.New(fault.Unauthenticated)
-	}
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := person.Lock(ctx, tx, by.Account)
-		if err != nil {
-			return err
-		}
-		own := tx.IdentidadExterna.Query().Where(identidadexterna.CuentaUsuarioID(account.ID))
-		identity, err := own.Clone().Where(identidadexterna.HasProveedorWith(proveedoridentidad.Codigo(normalCode(code)))).WithProveedor().Only(ctx)
-		if ent.IsNotFound(err) {
-			return fault.Say(fault.NotFound, i18n.T("Su cuenta no está vinculada a ese proveedor", "Your account is not linked to that provider"))
-		}
-		if err != nil {
-			return err
-		}
-		hasOther, err := own.Where(identidadexterna.IDNEQ(identity.ID)).Exist(ctx)
-		if err == nil && !hasOther {
-			hasOther, err = signin.HasPasskey(ctx, tx.Client, account.ID)
-		}
-		if err != nil {
-			return err
-		}
-		entry := entryFor(audit.SSOUnlink, identity.Edges.Proveedor, account)
-		if !hasOther && account.PasswordHash == password.None {
-			return s.Audit.Refuse(ctx, tx, by, entry, fault.Say(fault.Conflict, i18n.T(
-				"Es su única forma de entrar. Elija antes una contraseña, con la opción de contraseña olvidada",
-				"It is your only way to sign in. Choose a password first, with the forgotten password option")))
-		}
-		if _, err := dropIdentities(ctx, tx, identidadexterna.ID(identity.ID)); err != nil {
-			return err
-		}
-		if err := s.Sessions.EndOthersOpenedWith(ctx, tx, by, account, reasonUnlinked, session.MethodProvider); err != nil {
-			return err
-		}
-		return s.Audit.Record(ctx, tx, by, entry)
-	})
 }

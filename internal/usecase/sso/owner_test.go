@@ -11,6 +11,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/passkeytest"
 	"github.com/portero-auth/portero/internal/usecase/sso"
 )
 
@@ -101,5 +102,17 @@ func TestUnlinkingEndsTheSessionsThatAProviderOpened(t *testing.T) {
 		owner.Delete("/auth/sso/identities/acme").Expect(204)
 		intruder.Get("/auth/me").Refused(401, fault.SessionInvalid)
 		owner.Get("/auth/me").OK()
+	}, withApp)
+}
+
+func TestAPasskeyOfAFormerDomainIsNoOtherWayIn(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		owner := open(s).signIn(provedAt(user("s-1", ana), s.Time.Now()))
+		passkeytest.New(s).AddTo(owner)
+		_, err := s.DB.Writer().ExecContext(t.Context(), "UPDATE passkey SET dominio = 'old.example.com'")
+		apptest.Must(t, err)
+		owner.Delete("/auth/sso/identities/acme").Refused(409, fault.Conflict)
+		passkeytest.New(s).AddTo(owner)
+		owner.Delete("/auth/sso/identities/acme").Expect(204)
 	}, withApp)
 }

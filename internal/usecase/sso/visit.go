@@ -62,7 +62,7 @@ func (s *Service) Begin(ctx context.Context, by actor.Actor, in Start) (Departur
 	if err != nil {
 		return Departure{}, err
 	}
-	by.Account, by.Session = uuid.Nil, uuid.Nil
+	by = by.Anonymous()
 	rules, err := s.SignIn.Rules.Of(provider.Edges.Organizacion)
 	if err != nil {
 		return Departure{}, err
