@@ -110,13 +110,18 @@ func withToken(target, token string) (string, error) {
 	return link.String(), nil
 }
 
-// plainName has no room for a link, a phone number or a sentence.
-var plainName = regexp.MustCompile(`^[\pL\pM'’-]{1,20}(?: [\pL\pM'’-]{1,20}){0,3}$`)
+var plainWord = regexp.MustCompile(`^[\pL\pM'’-]+$`)
+
+// plainName has no room for a link, a phone number or a sentence. A pattern that did the counting would take 3 MB.
+func plainName(name string) bool {
+	words := strings.Split(name, " ")
+	return len(words) <= 4 && !slices.ContainsFunc(words, func(word string) bool { return len([]rune(word)) > 20 || !plainWord.MatchString(word) })
+}
 
 // greeting keeps a stranger's words out of someone else's inbox: anyone can
 // register any address under any name, and then cause mail to it.
 func greeting(m Message) i18n.Text {
-	if m.Kind == Verify || !plainName.MatchString(m.Name) {
+	if m.Kind == Verify || !plainName(m.Name) {
 		return i18n.T("Hola:", "Hello,")
 	}
 	return i18n.T("Hola, %s:", "Hello %s,").With(m.Name)

@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/trustelem/zxcvbn"
 	"github.com/trustelem/zxcvbn/match"
+	"github.com/trustelem/zxcvbn/matching"
+	"github.com/trustelem/zxcvbn/scoring"
 
 	"github.com/portero-auth/portero/internal/base/text"
 )
@@ -82,17 +83,26 @@ func wordsOf(names []string) (words []string) {
 	return slices.DeleteFunc(words, func(word string) bool { return len(word) < shortestWord })
 }
 
-// guesses is zxcvbn's estimate, which also knows the Spanish words. It gives an unmatched
-// character ten values, which would refuse short random passwords, so a letter gets more here.
+// guesses is zxcvbn's estimate. It gives an unmatched character ten values, which
+// would refuse short random passwords, so a letter gets more here.
 func guesses(folded string) float64 {
-	if runes := []rune(folded); len(runes) > longestJudged {
-		folded = string(runes[:longestJudged])
-	}
-	if folded == "" {
+	runes := []rune(folded)
+	if len(runes) == 0 {
 		return 1
 	}
-	estimate := zxcvbn.PasswordStrength(folded, spanish)
+	estimate := cheapestReading(string(runes[:min(len(runes), longestJudged)]))
 	return estimate.Guesses * math.Pow(5, float64(unmatchedLetters(estimate.Sequence)))
+}
+
+// cheapestReading weighs the words found here with the library's dates, keyboard runs, sequences and repeats.
+func cheapestReading(folded string) scoring.Result {
+	patterns := matching.Omnimatch(folded, nil)
+	for _, found := range patterns {
+		if found.Pattern == "repeat" { // the library judged what is repeated without any words
+			found.BaseGuesses = cheapestReading(found.BaseToken).Guesses
+		}
+	}
+	return scoring.MostGuessableMatchSequence(folded, append(knownWords().matches(folded), patterns...), false)
 }
 
 func unmatchedLetters(parts []*match.Match) (count int) {

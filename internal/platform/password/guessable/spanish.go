@@ -1,9 +1,7 @@
 package guessable
 
-import "strings"
-
 // spanish is what Spanish speakers reach for, which the library's English lists lack: without accents, and the likeliest first.
-var spanish = strings.Fields(`
+const spanish = `
 	contrasena contrasenia clave miclave micontrasena nuevaclave clavenueva nueva nuevo secreto secreta segura seguro acceso entrar
 	ingreso usuario cuenta prueba temporal cambiar cambiame administrador sistema soporte cliente tienda compras ventas empresa oficina
 
@@ -36,4 +34,4 @@ var spanish = strings.Fields(`
 	fernando fernanda gabriel gabriela andres andrea pablo sergio ricardo roberto eduardo alberto sebastian mateo nicolas martin
 	carmen laura lucia sofia camila valentina valeria isabel paula carolina claudia patricia guadalupe mariana natalia
 	garcia rodriguez gonzalez fernandez lopez martinez sanchez perez gomez hernandez ramirez torres diaz
-`)
+`
