@@ -2,7 +2,9 @@ package report_test
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"net/url"
 	"os"
 	"slices"
 	"strconv"
@@ -10,10 +12,16 @@ import (
 	"testing"
 	"time"
 
-	"github.com/portero-auth/portero/internal/database/query"
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/config"
+	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/internal/database/migrate"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 )
+
+const scaleRoot = "root@example.com"
 
 // scaleRequests are first pages. {now-N} is the time N days ago, and {day-N} its date.
 var scaleRequests = [][2]string{
@@ -22,9 +30,18 @@ var scaleRequests = [][2]string{
 	{"users-by-name", "/usuarios?ordenar_por=nombre_usuario&orden=asc"},
 	{"users-of-tenant", "/clientes/2/usuarios"},
 	{"users-inactive", "/usuarios?es_activo=false"},
+	{"users-locked", "/usuarios?estado=BLOQUEADA"},
+	{"users-unverified", "/usuarios?estado=PENDIENTE_VERIFICACION"},
+	{"users-staff", "/usuarios?tipo_usuario=EMPLEADO"},
+	{"users-by-provider", "/usuarios?proveedor_autenticacion=google"},
+	{"users-by-subscription", "/usuarios?estado_suscripcion=moroso"},
 	{"search-common", "/usuarios?search=garcia"},
 	{"search-two-words", "/usuarios?search=maria+quispe"},
 	{"search-one-person", "/usuarios?search={email}"},
+	{"search-dni", "/usuarios?search={dni}"},
+	{"search-phone", "/usuarios?search={phone}"},
+	{"search-id", "/usuarios?search={user}"},
+	{"search-tenant-code", "/usuarios?search=t12"},
 	{"search-nobody", "/usuarios?search=wozniak"},
 	{"tenants", "/clientes"},
 	{"log", "/auditoria/autenticacion"},
@@ -47,11 +64,10 @@ func BenchmarkScale(b *testing.B) {
 	small := map[string]time.Duration{}
 	for _, size := range []int{accounts, 10 * accounts} {
 		b.Run(fmt.Sprintf("accounts=%d", size), func(b *testing.B) {
-			s := apptest.Start(b, dbtest.Postgres(b), "RATE_LIMIT_SUPERADMIN_POR_MINUTO=100000")
-			fill := seed(b, s, size)
-			root := s.Employee("", "root@example.com", "SUPER_ADMIN")
+			s := seededService(b, size)
+			root, blanks := s.NewSession(scaleRoot), blanksOf(b, s, size)
 			for _, request := range scaleRequests {
-				name, path := request[0], "/api/v1/superadmin"+fill.Replace(request[1])
+				name, path := request[0], "/api/v1/superadmin"+blanks.Replace(request[1])
 				b.Run(name, func(b *testing.B) {
 					client := root.Client
 					client.T = b
@@ -80,73 +96,59 @@ func medianOf(b *testing.B, request func()) time.Duration {
 	return times[len(times)/2]
 }
 
-// The data: 20 tenants, ten log rows an account over 90 days, and a sync row for each 200 of those.
-// Two rows in three are of any account alike, the worst case for a ranking. The rest lean
-// towards a few accounts, half of them behind their shop's address.
-const (
-	seedTenants = `INSERT INTO organizacion (codigo, subdominio, razon_social)
-		SELECT 't' || n, 't' || n, 'Tienda ' || n FROM generate_series(2, 20) AS n`
-
-	seedPeople = `CREATE UNLOGGED TABLE semilla AS
-		SELECT n, lpad(to_hex(n), 32, '0')::uuid AS id, 1 + n % 20 AS tenant, nombre, apellido,
-			nombre || '.' || substr(md5(n::text), 1, 10) || '@example.com' AS email, now() - interval '3 years' * (1 - n / {accounts}.0) AS creada
-		FROM (SELECT n,
-			(string_to_array('maria jose ana luis carmen juan rosa carlos lucia pedro elena jorge sofia miguel laura diego paula raul marta ivan', ' '))[1 + (n / 20) % 20] AS nombre,
-			(string_to_array('garcia quispe flores sanchez rojas diaz torres lopez ramos vargas mendoza castro ruiz vega silva rivera ortiz medina nunez soto reyes cruz leon', ' '))[1 + n % 23] AS apellido
-			FROM generate_series(0, {accounts} - 1) AS n) AS persona`
-
-	seedCustomers = `INSERT INTO cliente (id, organizacion_id, nombre, apellido, email, tiene_cuenta, tipo_cliente)
-		SELECT id, tenant, nombre, apellido, email, true, 'CON_CUENTA' FROM semilla`
-
-	seedAccounts = `INSERT INTO cuenta_usuario (id, cliente_id, organizacion_id, email, password_hash, tipo_usuario, estado, email_verificado, busqueda, fecha_creacion, ultimo_login)
-		SELECT id, id, tenant, email, repeat('x', 60), 'CLIENTE', CASE WHEN n % 7 = 0 THEN 'INACTIVA' ELSE 'ACTIVA' END::estado_cuenta, true,
-			nombre || ' ' || apellido || '  ' || email, creada, CASE WHEN n % 5 > 0 THEN now() - interval '90 days' * random() END FROM semilla`
-
-	seedLog = `INSERT INTO log_autenticacion (id, fecha_evento, cuenta_usuario_id, email_intento, organizacion_id, tipo_evento, resultado, codigo_error, ip_address, user_agent)
-		SELECT lpad(to_hex(i), 32, '0')::uuid, now() - interval '90 days' * (1 - i / ({accounts} * 10.0)), lpad(to_hex(n), 32, '0')::uuid, n || '@example.com', 1 + n % 20,
-			CASE WHEN kind < 0.3 THEN 'LOGIN' WHEN kind < 0.9 THEN 'REFRESH_TOKEN' ELSE 'LOGOUT' END::tipo_evento_auth,
-			CASE WHEN kind < 0.04 THEN 'FALLIDO' ELSE 'EXITOSO' END::resultado_auth, CASE WHEN kind < 0.04 THEN 'INVALID_CREDENTIALS' END,
-			CASE WHEN i % 6 = 0 THEN '192.0.2.' || n % 20 ELSE host('10.0.0.0'::inet + n) END,
-			'Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/120.0.0.0 Safari/537.36'
-		FROM (SELECT i, random() AS kind, floor({accounts} * CASE WHEN i % 3 = 0 THEN random() ^ 3 ELSE random() END)::int AS n
-			FROM generate_series(1, {accounts} * 10) AS i) AS evento`
-
-	seedSync = `INSERT INTO log_sincronizacion_usuario (log_id, usuario_id, organizacion_id, cliente_origen_id, cliente_destino_id, tipo_sincronizacion, direccion, operacion, estado, fecha_sincronizacion)
-		SELECT id, id, tenant, tenant, 1, 'push_auto', 'push', 'update', CASE WHEN n % 50 = 0 THEN 'fallido' ELSE 'exitoso' END, now() - interval '90 days' * (1 - n * 20.0 / {accounts})
-		FROM semilla WHERE n < {accounts} / 20`
-
-	// Building an index after the rows is far quicker than with them.
-	setIndexesAside = `CREATE TABLE aparte AS SELECT indexname, replace(indexdef, ' ON ONLY ', ' ON ') AS indexdef FROM pg_indexes
-		WHERE tablename IN ('log_autenticacion', 'cuenta_usuario') AND indexname LIKE 'idx\_%';
-		DO $$ DECLARE name text; BEGIN FOR name IN SELECT indexname FROM aparte LOOP EXECUTE 'DROP INDEX ' || name; END LOOP; END $$`
-	restoreIndexes = `DO $$ DECLARE definition text; BEGIN FOR definition IN SELECT indexdef FROM aparte LOOP EXECUTE definition; END LOOP; END $$`
-)
-
-// seed fills the database and summarises its log. It returns what fills the blanks of scaleRequests.
-func seed(b *testing.B, s *apptest.Service, accounts int) *strings.Replacer {
-	ctx, began := b.Context(), time.Now()
-	apptest.Must(b, query.EnsureLogPartitions(ctx, s.DB, began.Add(-91*day), 5))
-	// The replica role skips triggers and foreign keys, whose work these rows have done already.
-	_, err := s.DB.Writer().ExecContext(ctx, strings.ReplaceAll(strings.Join([]string{
-		"SET LOCAL session_replication_role = replica", "SET LOCAL maintenance_work_mem = '512MB'", "SELECT setseed(0.5)",
-		setIndexesAside, seedTenants, seedPeople, seedCustomers, seedAccounts, seedLog, seedSync, restoreIndexes, "DROP TABLE semilla, aparte",
-	}, ";\n"), "{accounts}", strconv.Itoa(accounts)))
-	apptest.Must(b, err)
-	vacuum := func(tables string) {
-		_, err := s.DB.Writer().ExecContext(ctx, "VACUUM (ANALYZE) "+tables)
+// scaleDatabase lasts as long as the benchmark. With PORTERO_SCALE_KEEP, the URL of
+// a server's superuser, it is that server's scale_<accounts>, and stays for the next run.
+func scaleDatabase(b *testing.B, accounts int) config.Database {
+	server := os.Getenv("PORTERO_SCALE_KEEP")
+	if server == "" {
+		return dbtest.Postgres(b)
+	}
+	ctx, name := b.Context(), fmt.Sprintf("scale_%d", accounts)
+	admin := dbtest.Open(b, config.Database{URL: server, MaxConns: 2}).Writer()
+	var exists bool
+	apptest.Must(b, admin.QueryRowContext(ctx, "SELECT count(*) > 0 FROM pg_database WHERE datname = $1", name).Scan(&exists))
+	if !exists {
+		_, err := admin.ExecContext(ctx, "CREATE DATABASE "+name)
 		apptest.Must(b, err)
 	}
-	vacuum("")
-	seeded := time.Now()
-	_, err = s.Reports.Recount(ctx)
+	address, err := url.Parse(server)
 	apptest.Must(b, err)
-	vacuum("resumen_evento, resumen_direccion, resumen_cuenta, resumen_corte")
-	fmt.Printf("%d accounts and %d log rows: made in %s, summarised in %s\n",
-		accounts, 10*accounts, seeded.Sub(began).Round(time.Second), time.Since(seeded).Round(time.Second))
+	address.Path = "/" + name
+	kept := config.Database{URL: address.String(), MaxConns: 2}
+	_, err = migrate.Apply(ctx, dbtest.Open(b, kept))
+	apptest.Must(b, err)
+	return kept
+}
 
-	someone, err := s.DB.CuentaUsuario.Query().Offset(accounts / 2).First(ctx)
+// seededService serves a full database, with its summaries and statistics up to date.
+func seededService(b *testing.B, accounts int) *apptest.Service {
+	s := apptest.Start(b, scaleDatabase(b, accounts), "RATE_LIMIT_SUPERADMIN_POR_MINUTO=100000")
+	// The daily tasks read every row, and would run beside the timed requests. An answer shows that they have been started.
+	s.Get("/.well-known/jwks.json").OK()
+	atOnce, cancel := context.WithCancel(b.Context())
+	cancel()
+	_ = s.Outbox.Stop(atOnce) // its error says that it cut a task short
+
+	seeded, err := s.DB.CuentaUsuario.Query().Where(cuentausuario.Email(scaleRoot)).Exist(b.Context())
 	apptest.Must(b, err)
+	if !seeded {
+		seedUsers(b, s, accounts)
+		seedLogs(b, s, accounts)
+		s.Employee("", scaleRoot, "SUPER_ADMIN")
+	}
+	_, err = s.Reports.Summarise(b.Context())
+	apptest.Must(b, err)
+	execute(b, s, "VACUUM (ANALYZE) resumen_evento, resumen_direccion, resumen_cuenta, resumen_corte")
+	return s
+}
+
+// blanksOf fills the blanks of scaleRequests. Its person is the one in the middle.
+func blanksOf(tb testing.TB, s *apptest.Service, accounts int) *strings.Replacer {
+	id := uuid.MustParse(fmt.Sprintf("%032x", accounts/2))
+	someone, err := s.DB.Cliente.Get(tb.Context(), id)
+	apptest.Must(tb, err)
 	now := s.Clock.Now()
-	return strings.NewReplacer("{user}", someone.ID.String(), "{email}", someone.Email, "{now-30}", now.Add(-30*day).Format(time.RFC3339),
+	return strings.NewReplacer("{user}", id.String(), "{email}", someone.Email, "{dni}", someone.Dni, "{phone}", url.QueryEscape(someone.Telefono),
+		"{now-30}", now.Add(-30*day).Format(time.RFC3339),
 		"{day-60}", now.Add(-60*day).Format(time.DateOnly), "{day-31}", now.Add(-31*day).Format(time.DateOnly))
 }
