@@ -132,13 +132,14 @@ func seededService(b *testing.B, accounts int) *apptest.Service {
 	seeded, err := s.DB.CuentaUsuario.Query().Where(cuentausuario.Email(scaleRoot)).Exist(b.Context())
 	apptest.Must(b, err)
 	if !seeded {
-		seedUsers(b, s, accounts)
-		seedLogs(b, s, accounts)
+		seedUsers(b, s.DB, accounts)
+		seedLogs(b, s.DB, accounts)
 		s.Employee("", scaleRoot, "SUPER_ADMIN")
 	}
 	_, err = s.Reports.Summarise(b.Context())
 	apptest.Must(b, err)
-	execute(b, s, "VACUUM (ANALYZE) resumen_evento, resumen_direccion, resumen_cuenta, resumen_corte")
+	settleUsers(b, s.DB)
+	execute(b, s.DB, "VACUUM (ANALYZE) resumen_evento, resumen_direccion, resumen_cuenta, resumen_corte")
 	return s
 }
 

@@ -19,23 +19,41 @@ import (
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
+// search is two ways to select the same accounts.
+type search struct {
+	// plain is the one whose matches the planner can estimate.
+	plain conditions
+	// quick asks the least of PostgreSQL's trigram index. It is nil where that index has no part.
+	quick conditions
+}
+
 // search selects the accounts that an id names, or in which every word is found.
-func (v view) search(ctx context.Context, typed string) (where conditions, err error) {
+func (v view) search(ctx context.Context, typed string) (search, error) {
 	if id, err := uuid.Parse(typed); err == nil && strings.Contains(typed, "-") {
-		return conditions{cuentausuario.Or(cuentausuario.ID(id), cuentausuario.ClienteID(id), cuentausuario.EmpleadoID(id))}, nil
+		return search{plain: conditions{cuentausuario.Or(cuentausuario.ID(id), cuentausuario.ClienteID(id), cuentausuario.EmpleadoID(id))}}, nil
 	}
 	words := strings.Fields(text.Fold(typed))
 	if len(words) == 0 {
-		return nil, nil
+		return search{}, nil
 	}
 	tenants, err := v.Organizacion.Query().Where(organizacion.CodigoIn(words...)).Select(organizacion.FieldCodigo).All(ctx)
 	if err != nil {
-		return nil, fmt.Errorf("look for tenants' codes: %w", err)
+		return search{}, fmt.Errorf("look for tenants' codes: %w", err)
 	}
+	found := search{plain: v.everyWord(words, tenants, cuentausuario.BusquedaContains)}
+	if !v.Postgres() {
+		return found, nil
+	}
+	sample, err := v.sampleFor(ctx, words)
+	found.quick = v.everyWord(words, tenants, sample.contains)
+	return found, err
+}
+
+func (v view) everyWord(words []string, tenants []*ent.Organizacion, contains func(string) predicate.CuentaUsuario) (where conditions) {
 	for _, word := range words {
-		matches := []predicate.CuentaUsuario{cuentausuario.BusquedaContains(word)}
-		if number := person.Compact(word); number != word && mayBeNumber(word) {
-			matches = append(matches, cuentausuario.BusquedaContains(number))
+		var matches []predicate.CuentaUsuario
+		for _, spelling := range spellings(word) {
+			matches = append(matches, contains(spelling))
 		}
 		if at := slices.IndexFunc(tenants, func(row *ent.Organizacion) bool { return row.Codigo == word }); at >= 0 {
 			matches = append(matches, cuentausuario.OrganizacionID(tenants[at].ID))
@@ -47,7 +65,19 @@ func (v view) search(ctx context.Context, typed string) (where conditions, err e
 		above := usuariorol.HasRolWith(rol.NivelAccesoGT(v.authority.Level))
 		where.add(cuentausuario.Not(cuentausuario.HasRolesWith(access.InForce(v.now), above)))
 	}
-	return where, nil
+	return where
+}
+
+// spellings are the texts of which one must be found: a number is stored without its punctuation.
+func spellings(word string) []string {
+	switch number := person.Compact(word); {
+	case !mayBeNumber(word):
+		return []string{word}
+	case strings.Contains(word, number):
+		return []string{number}
+	default:
+		return []string{word, number}
+	}
 }
 
 // mayBeNumber reports whether a word could be part of a DNI or a phone number.

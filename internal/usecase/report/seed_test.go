@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/test/apptest"
 )
@@ -55,28 +56,38 @@ const (
 )
 
 // seedUsers makes the tenants and the accounts, and leaves the table semilla for seedLogs.
-func seedUsers(tb testing.TB, s *apptest.Service, accounts int) {
-	fill(tb, s, accounts, "cuenta_usuario", seedTenants, seedPeople, seedCustomers, seedAccounts)
-	execute(tb, s, "VACUUM (ANALYZE) organizacion, cliente, cuenta_usuario")
+func seedUsers(tb testing.TB, db *database.DB, accounts int) {
+	fill(tb, db, accounts, "cuenta_usuario", seedTenants, seedPeople, seedCustomers, seedAccounts)
+	execute(tb, db, "ANALYZE organizacion, cliente")
 }
 
-func seedLogs(tb testing.TB, s *apptest.Service, accounts int) {
-	apptest.Must(tb, query.EnsureLogPartitions(tb.Context(), s.DB, time.Now().Add(-91*day), 5))
-	fill(tb, s, accounts, "log_autenticacion", seedLog, seedSync, "DROP TABLE semilla")
-	execute(tb, s, "VACUUM (ANALYZE)")
+// settleUsers does what autovacuum would: it marks the accounts' pages as visible to all, and takes their statistics.
+func settleUsers(tb testing.TB, db *database.DB) {
+	apptest.Eventually(tb, "older transactions to end", func() (settled bool) {
+		execute(tb, db, "VACUUM (ANALYZE) cuenta_usuario")
+		const visible = "SELECT relallvisible > 0.99 * relpages FROM pg_class WHERE oid = 'cuenta_usuario'::regclass"
+		apptest.Must(tb, db.Reader().QueryRowContext(tb.Context(), visible).Scan(&settled))
+		return settled
+	})
+}
+
+func seedLogs(tb testing.TB, db *database.DB, accounts int) {
+	apptest.Must(tb, query.EnsureLogPartitions(tb.Context(), db, time.Now().Add(-91*day), 5))
+	fill(tb, db, accounts, "log_autenticacion", seedLog, seedSync, "DROP TABLE semilla")
+	execute(tb, db, "VACUUM (ANALYZE)")
 }
 
 // fill runs statements in one transaction, with a table's indexes set aside.
-func fill(tb testing.TB, s *apptest.Service, accounts int, table string, statements ...string) {
+func fill(tb testing.TB, db *database.DB, accounts int, table string, statements ...string) {
 	// The replica role skips triggers and foreign keys, whose work these rows have done already.
-	execute(tb, s, strings.NewReplacer("{accounts}", strconv.Itoa(accounts), "{table}", table).Replace(strings.Join([]string{
+	execute(tb, db, strings.NewReplacer("{accounts}", strconv.Itoa(accounts), "{table}", table).Replace(strings.Join([]string{
 		"SET LOCAL session_replication_role = replica", "SET LOCAL maintenance_work_mem = '512MB'", "SELECT setseed(0.5)",
 		setIndexesAside, strings.Join(statements, ";\n"), restoreIndexes,
 	}, ";\n")))
 }
 
-func execute(tb testing.TB, s *apptest.Service, statements string) {
+func execute(tb testing.TB, db *database.DB, statements string) {
 	tb.Helper()
-	_, err := s.DB.Writer().ExecContext(tb.Context(), statements)
+	_, err := db.Writer().ExecContext(tb.Context(), statements)
 	apptest.Must(tb, err)
 }

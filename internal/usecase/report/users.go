@@ -2,13 +2,11 @@ package report
 
 import (
 	"context"
-	"time"
+	"slices"
 
 	entsql "entgo.io/ent/dialect/sql"
 
 	"github.com/portero-auth/portero/ent/cuentausuario"
-	"github.com/portero-auth/portero/ent/organizacion"
-	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database/query"
@@ -22,22 +20,6 @@ const (
 	maxUsers     = 100
 	maxSearch    = 200
 )
-
-// UserFilter picks a page of accounts.
-type UserFilter struct {
-	Page         int    `query:"page" minimum:"1" default:"1"`
-	Limit        int    `query:"limit" minimum:"1" maximum:"100" default:"20"`
-	Search       string `query:"search" doc:"An id, or words that must all be in the names, nombre_usuario, email, DNI or phone, or be the tenant's code. Case and accents do not count."`
-	Active       string `query:"es_activo" doc:"true or false."`
-	State        string `query:"estado" enum:"ACTIVA,INACTIVA,BLOQUEADA,PENDIENTE_VERIFICACION"`
-	Kind         string `query:"tipo_usuario" enum:"CLIENTE,EMPLEADO"`
-	Provider     string `query:"proveedor_autenticacion" enum:"local,google,azure_ad,oidc"`
-	Installation string `query:"tipo_instalacion" enum:"cloud,onpremise,hybrid" doc:"The tenant's."`
-	Subscription string `query:"estado_suscripcion" enum:"trial,activo,suspendido,cancelado,moroso" doc:"The tenant's."`
-	Deleted      bool   `query:"incluir_eliminados"`
-	SortBy       string `query:"ordenar_por" enum:"fecha_creacion,fecha_ultimo_acceso,nombre_usuario" default:"fecha_creacion"`
-	Order        string `query:"orden" enum:"desc,asc" default:"desc"`
-}
 
 // UserPage is a page of accounts.
 type UserPage struct {
@@ -58,96 +40,91 @@ func (s *Service) Users(ctx context.Context, by actor.Actor, tenantID int, filte
 			return UserPage{}, err
 		}
 	}
-	return read(ctx, s, by, access.ReadAccounts, func(v view) (page UserPage, err error) {
-		var problems fault.Fields
-		paging := newPaging(&problems, filter.Page, filter.Limit, defaultUsers, maxUsers)
-		typed := text.Optional(&problems, "search", filter.Search, maxSearch)
-		where, order := filter.conditions(&problems, v.now), filter.order(&problems)
-		if err := problems.Err(); err != nil {
-			return page, err
-		}
-		scope, err := v.scope(ctx, tenantID)
-		if err != nil {
-			return page, err
-		}
-		if scope != query.EveryTenant {
-			row, err := v.Organizacion.Get(ctx, scope)
-			if err != nil {
-				return page, err
-			}
-			page.Tenant = new(tenant.InfoOf(row))
-		}
-		matches, err := v.search(ctx, typed)
-		if err != nil {
-			return page, err
-		}
-		where.add(inTenant(scope), matches.apply)
-		query := v.CuentaUsuario.Query().Where(where.apply).Order(order).Offset(paging.offset()).Limit(paging.limit)
-		if page.Users, err = v.users(ctx, query, false); err != nil {
-			return page, err
-		}
-		exactUpTo := exactTotal
-		if filter.Search != "" {
-			exactUpTo = exactSearchTotal
-		}
-		page.Total, page.Pagination, err = paging.count(ctx, v, cuentausuario.Table, where, len(page.Users), exactUpTo)
+	return read(ctx, s, by, access.ReadAccounts, func(v view) (UserPage, error) { return v.userPage(ctx, tenantID, filter) })
+}
+
+// userList is a checked request for a page of accounts.
+type userList struct {
+	paging
+
+	where conditions
+	order func(*entsql.Selector)
+}
+
+func (v view) userPage(ctx context.Context, tenantID int, filter UserFilter) (page UserPage, err error) {
+	var problems fault.Fields
+	list := userList{paging: newPaging(&problems, filter.Page, filter.Limit, defaultUsers, maxUsers)}
+	typed, ofTenants := text.Optional(&problems, "search", filter.Search, maxSearch), filter.ofTenants(&problems)
+	list.where, list.order = filter.conditions(&problems, v.now), filter.order(&problems)
+	if err := problems.Err(); err != nil {
 		return page, err
-	})
+	}
+	scope, err := v.scope(ctx, tenantID)
+	if err != nil {
+		return page, err
+	}
+	tenants, err := v.inTenants(ctx, ofTenants)
+	if err != nil {
+		return page, err
+	}
+	list.where.add(inTenant(scope), tenants.apply)
+	matches, err := v.search(ctx, typed)
+	if err != nil {
+		return page, err
+	}
+	if matches.quick == nil {
+		page, err = v.listed(ctx, list.and(matches.plain))
+	} else {
+		page, err = v.searched(ctx, list, matches)
+	}
+	if err != nil || scope == query.EveryTenant {
+		return page, err
+	}
+	row, err := v.Organizacion.Get(ctx, scope)
+	if err != nil {
+		return page, err
+	}
+	page.Tenant = new(tenant.InfoOf(row))
+	return page, nil
 }
 
-func (f UserFilter) conditions(problems *fault.Fields, now time.Time) (where conditions) {
-	if !f.Deleted {
-		where.add(cuentausuario.EsEliminado(false))
-	}
-	var ofTenant conditions
-	ofTenant.oneOf(problems, organizacion.FieldTipoInstalacion, f.Installation, tenant.Installations...)
-	ofTenant.oneOf(problems, organizacion.FieldEstadoSuscripcion, f.Subscription, tenant.States...)
-	if len(ofTenant) > 0 {
-		where.add(cuentausuario.HasOrganizacionWith(ofTenant.apply))
-	}
-	where.oneOf(problems, cuentausuario.FieldTipoUsuario, f.Kind, "CLIENTE", "EMPLEADO")
-	where.oneOf(problems, cuentausuario.FieldProveedorAutenticacion, f.Provider, "local", "google", "azure_ad", "oidc")
-	if active, given := parseBool(problems, "es_activo", f.Active); active {
-		where.add(cuentausuario.EstadoNEQ(cuentausuario.EstadoINACTIVA))
-	} else if given {
-		where.add(cuentausuario.EstadoEQ(cuentausuario.EstadoINACTIVA))
-	}
-	if f.State != "" {
-		state := choose(problems, "estado", f.State, "ACTIVA", "INACTIVA", "BLOQUEADA", "PENDIENTE_VERIFICACION")
-		where.add(inState(cuentausuario.Estado(state), now))
-	}
-	return where
+func (l userList) and(more conditions) userList {
+	l.where = slices.Concat(l.where, more)
+	return l
 }
 
-// inState selects the accounts for which person.StateNow gives a state.
-func inState(state cuentausuario.Estado, now time.Time) predicate.CuentaUsuario {
-	switch state {
-	case cuentausuario.EstadoINACTIVA:
-		return cuentausuario.EstadoEQ(state)
-	case cuentausuario.EstadoBLOQUEADA:
-		return cuentausuario.And(
-			cuentausuario.EstadoIn(state, cuentausuario.EstadoPENDIENTE_VERIFICACION), cuentausuario.BloqueadoHastaGT(now))
-	}
-	stored := cuentausuario.EstadoEQ(state)
-	if state == cuentausuario.EstadoACTIVA {
-		stored = cuentausuario.EstadoIn(state, cuentausuario.EstadoBLOQUEADA)
-	}
-	return cuentausuario.And(stored, cuentausuario.Or(cuentausuario.BloqueadoHastaIsNil(), cuentausuario.BloqueadoHastaLTE(now)))
+func (v view) usersOn(ctx context.Context, list userList) ([]User, error) {
+	return v.users(ctx, v.CuentaUsuario.Query().Where(list.where.apply).Order(list.order).Offset(list.offset()).Limit(list.limit), false)
 }
 
-// order is spelt as the idx_informe_* indexes are.
-func (f UserFilter) order(problems *fault.Fields) func(*entsql.Selector) {
-	direction := newDirection(problems, f.Order)
-	switch choose(problems, "ordenar_por", f.SortBy, "fecha_creacion", "fecha_ultimo_acceso", "nombre_usuario") {
-	case "nombre_usuario":
-		return direction.by("coalesce(nombre_usuario, email)", "id")
-	case "fecha_ultimo_acceso":
-		// Never is longer ago than any date.
-		order := "ultimo_login ASC NULLS FIRST, id ASC"
-		if direction == descending {
-			order = "ultimo_login DESC NULLS LAST, id DESC"
+// listed reads a page, and then counts its list.
+func (v view) listed(ctx context.Context, list userList) (page UserPage, err error) {
+	if page.Users, err = v.usersOn(ctx, list); err != nil {
+		return page, err
+	}
+	page.Total, page.Pagination, err = list.count(ctx, v, cuentausuario.Table, list.where, len(page.Users), exactTotal)
+	return page, err
+}
+
+// searched counts first. Finding a search's matches is what costs, and most
+// searches have few enough that the count finds them all, and so the page too.
+func (v view) searched(ctx context.Context, list userList, matches search) (page UserPage, err error) {
+	quick, plain, exactUpTo := list.and(matches.quick), list.and(matches.plain), list.offset()+exactSearchTotal
+	ids, count, err := query.CountedPage(ctx, v.Tx, cuentausuario.Table, quick.where.apply, list.order, list.offset(), list.limit, exactUpTo)
+	switch {
+	case err != nil:
+	case len(ids) == 0:
+		page.Users = []User{}
+		page.Total, page.Pagination, err = list.count(ctx, v, cuentausuario.Table, quick.where, 0, exactSearchTotal)
+	case count <= exactUpTo:
+		page.Total, page.Pagination = count, list.of(count, false)
+		page.Users, err = v.users(ctx, v.CuentaUsuario.Query().Where(cuentausuario.IDIn(ids...)).Order(list.order), false)
+	default:
+		if page.Total, err = query.Estimate(ctx, v.Tx, cuentausuario.Table, plain.where.apply, count); err != nil {
+			return page, err
 		}
-		return func(selector *entsql.Selector) { selector.OrderExpr(entsql.Raw(order)) }
+		page.Pagination = list.of(page.Total, true)
+		page.Users, err = v.usersOn(ctx, plain)
 	}
-	return direction.by("fecha_creacion", "id")
+	return page, err
 }

@@ -1,0 +1,14 @@
+package report
+
+import (
+	"context"
+	"time"
+
+	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/rule/access"
+)
+
+// UsersIn is Users for a superadmin, in a snapshot whose work the caller can then ask about.
+func UsersIn(ctx context.Context, tx *database.Tx, tenantID int, filter UserFilter) (UserPage, error) {
+	return view{Tx: tx, authority: access.Authority{Level: access.SuperLevel}, now: time.Now()}.userPage(ctx, tenantID, filter)
+}

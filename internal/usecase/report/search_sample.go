@@ -1,0 +1,82 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	entsql "entgo.io/ent/dialect/sql"
+
+	"github.com/portero-auth/portero/ent/cuentausuario"
+	"github.com/portero-auth/portero/ent/predicate"
+)
+
+const (
+	sampleSize = 100
+	// commonFrom is how many of a sample must hold a trigram for it to be left out of the index's work.
+	commonFrom = sampleSize / 4
+	// shortWord is the longest that has too few trigrams to spare any.
+	shortWord = 8
+)
+
+var hasTrigram = regexp.MustCompile(`[\pL\pN]{3}`)
+
+// sample is the search text of the newest accounts. The trigram index reads the whole list of each trigram
+// that it is given, and those of a mail domain or a dialling code list nearly everyone: the sample
+// tells them from the rest. One that misleads makes a search slower, and changes no answer.
+type sample []string
+
+// sampleFor is empty unless a word is long enough to gain by it.
+func (v view) sampleFor(ctx context.Context, words []string) (sample, error) {
+	if !slices.ContainsFunc(words, func(word string) bool { return len(word) > shortWord }) {
+		return nil, nil
+	}
+	texts, err := v.CuentaUsuario.Query().Order(descending.by("fecha_creacion")).Limit(sampleSize).Select(cuentausuario.FieldBusqueda).Strings(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("sample the search text: %w", err)
+	}
+	return texts, nil
+}
+
+// contains is cuentausuario.BusquedaContains, with the index asked only for the word's rare parts.
+func (s sample) contains(word string) predicate.CuentaUsuario {
+	parts := s.rareParts(word)
+	if len(word) <= shortWord || len(parts) == 0 || parts[0] == word {
+		return cuentausuario.BusquedaContains(word)
+	}
+	// No index serves this expression, so the whole word is only checked in the rows that the parts find.
+	all := []predicate.CuentaUsuario{func(selector *entsql.Selector) { selector.Where(entsql.Contains("(busqueda || '')", word)) }}
+	for _, part := range parts {
+		all = append(all, cuentausuario.BusquedaContains(part))
+	}
+	return cuentausuario.And(all...)
+}
+
+// rareParts is what remains of a word without its common trigrams. Punctuation stays: it tells the index where a name ends.
+func (s sample) rareParts(word string) []string {
+	whole, rest := []rune(word), []rune(word)
+	for end := 3; end <= len(whole); end++ {
+		if !s.common(string(whole[end-3 : end])) {
+			continue
+		}
+		for i := end - 3; i < end; i++ {
+			if unicode.IsLetter(rest[i]) || unicode.IsNumber(rest[i]) {
+				rest[i] = ' '
+			}
+		}
+	}
+	return slices.DeleteFunc(strings.Fields(string(rest)), func(part string) bool { return !hasTrigram.MatchString(part) })
+}
+
+func (s sample) common(trigram string) bool {
+	holders := 0
+	for _, text := range s {
+		if strings.Contains(text, trigram) {
+			holders++
+		}
+	}
+	return holders >= commonFrom
+}
