@@ -66,7 +66,7 @@ func rolesInForce(user report.User) string {
 
 func (b Backend) accountsShowCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "show ACCOUNT", Short: "Describe an account", Args: cobra.ExactArgs(1), Example: "  authctl accounts show ana@example.com",
+		Use: "show ACCOUNT", Short: "Describe an account", Args: operands, Example: "  authctl accounts show ana@example.com",
 		RunE: b.withAccount(func(c *call, account uuid.UUID) error {
 			u, err := c.Reports.User(c.ctx, c.by, account, true)
 			if err != nil {

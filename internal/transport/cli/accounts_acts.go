@@ -15,7 +15,7 @@ import (
 func (b Backend) accountAct(path, short, done string, act func(c *call, account uuid.UUID) error) *cobra.Command {
 	words := strings.Fields(path)
 	return &cobra.Command{
-		Use: words[len(words)-1] + " ACCOUNT", Short: short, Args: cobra.ExactArgs(1),
+		Use: words[len(words)-1] + " ACCOUNT", Short: short, Args: operands,
 		Example: "  authctl " + path + " ana@example.com",
 		RunE: b.withAccount(func(c *call, account uuid.UUID) error {
 			if err := act(c, account); err != nil {

@@ -51,7 +51,7 @@ func appEdit(c *call) apps.AppEdit {
 func (b Backend) appsAddCommand() *cobra.Command {
 	var in apps.NewApp
 	command := &cobra.Command{
-		Use: "add CODE", Short: "Register an app, and print its client_id and secret", Args: cobra.ExactArgs(1),
+		Use: "add CODE", Short: "Register an app, and print its client_id and secret", Args: operands,
 		Long: "By default an app keeps a secret, is your own and belongs to the first tenant. It may ask for the scopes\n" + string(scope.Standard) + ".",
 		Example: "  authctl apps add shop --name 'Online shop' --redirect-uri https://shop.example.com/callback\n" +
 			"  authctl apps add till --public --for EMPLEADO --grant device_code --grant refresh_token\n" +
@@ -70,7 +70,7 @@ func (b Backend) appsAddCommand() *cobra.Command {
 	}
 	addAppFlags(command)
 	flags := command.Flags()
-	flags.StringVar(&in.Tenant, "tenant", "", ssoTenantHelp)
+	flags.StringVar(&in.Tenant, "tenant", "", firstTenantHelp)
 	flags.BoolVar(&in.AllTenants, "all-tenants", false, "serve the people of every tenant")
 	flags.BoolVar(&in.Public, "public", false, "it cannot keep a secret: it runs in a browser, on a phone or on a kiosk")
 	flags.BoolVar(&in.ThirdParty, "third-party", false, "it is not your own, so people are asked for their consent")
@@ -115,7 +115,7 @@ func (b Backend) appsListCommand() *cobra.Command {
 
 func (b Backend) appsShowCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "show CODE", Short: "Describe an app", Args: cobra.ExactArgs(1),
+		Use: "show CODE", Short: "Describe an app", Args: operands,
 		RunE: b.withServices(func(c *call) error {
 			app, err := c.Apps.Get(c.ctx, c.by, c.args[0])
 			if err != nil {
@@ -141,7 +141,7 @@ func (b Backend) appsShowCommand() *cobra.Command {
 
 func (b Backend) appsUpdateCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use: "update CODE", Short: "Change an app", Args: cobra.ExactArgs(1),
+		Use: "update CODE", Short: "Change an app", Args: operands,
 		Long:    "A repeatable flag replaces its whole list, and an empty value clears. Sessions that have more than the app now allows end.",
 		Example: "  authctl apps update shop --redirect-uri https://shop.example.com/callback --redirect-uri http://localhost:3000/callback",
 		RunE: b.withServices(func(c *call) error {
@@ -159,7 +159,7 @@ func (b Backend) appsUpdateCommand() *cobra.Command {
 func (b Backend) appsRotateCommand() *cobra.Command {
 	var overlap time.Duration
 	command := &cobra.Command{
-		Use: "rotate-secret CODE", Short: "Give an app a new secret", Args: cobra.ExactArgs(1),
+		Use: "rotate-secret CODE", Short: "Give an app a new secret", Args: operands,
 		Long: "The old secret works through the overlap. After a leak use --overlap 0, which also revokes the app's own tokens.",
 		RunE: b.withServices(func(c *call) error {
 			app, err := c.Apps.Get(c.ctx, c.by, c.args[0])
@@ -190,7 +190,7 @@ func (b Backend) appsRotateCommand() *cobra.Command {
 
 func (b Backend) appsRemoveCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "remove CODE", Short: "Remove an app, and end its sessions and tokens", Args: cobra.ExactArgs(1),
+		Use: "remove CODE", Short: "Remove an app, and end its sessions and tokens", Args: operands,
 		RunE: b.withServices(func(c *call) error {
 			app, err := c.Apps.Get(c.ctx, c.by, c.args[0])
 			if err != nil {

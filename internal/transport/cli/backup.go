@@ -11,7 +11,7 @@ import (
 
 func (b Backend) backupCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "backup FILE", Short: "Copy the SQLite database to a new file, while authd serves", Args: cobra.ExactArgs(1),
+		Use: "backup FILE", Short: "Copy the SQLite database to a new file, while authd serves", Args: operands,
 		Long: "Writes a consistent copy. To restore it, stop authd and put the file in an empty data folder under the\n" +
 			"database's name. The copy is of no use without the secret, which it does not hold.",
 		Example: "  authctl backup /backups/portero-$(date +%F).db",

@@ -4,12 +4,10 @@ package cli
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"os"
 	"os/signal"
 	"runtime"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -66,39 +64,10 @@ func newRoot(name, short, long string, commands ...*cobra.Command) *cobra.Comman
 	root.AddCommand(append(commands, versionCommand())...)
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
-		completion.RunE = needsSubcommand
+		completion.Args, completion.RunE, completion.SuggestionsMinimumDistance = noStrangers, needsSubcommand, nearMiss
 	}
+	root.SetFlagErrorFunc(explainFlag)
 	return root
-}
-
-// group is a command that only holds others. Calling it alone, or with an unknown one, is a usage error.
-func group(name, short string, commands ...*cobra.Command) *cobra.Command {
-	parent := &cobra.Command{Use: name, Short: short, Args: noStrangers, RunE: needsSubcommand, SuggestionsMinimumDistance: nearMiss}
-	parent.AddCommand(commands...)
-	return parent
-}
-
-// nearMiss is how many letters may be wrong in a word that gets a suggestion.
-const nearMiss = 2
-
-// noStrangers gives a group the suggestions that Cobra makes only at the root.
-func noStrangers(parent *cobra.Command, args []string) error {
-	err := cobra.NoArgs(parent, args)
-	if err == nil {
-		return nil
-	}
-	if near := parent.SuggestionsFor(args[0]); len(near) > 0 {
-		return fmt.Errorf("%w; did you mean %s?", err, strings.Join(near, " or "))
-	}
-	return fmt.Errorf("%w; %w", err, needsSubcommand(parent, nil))
-}
-
-func needsSubcommand(parent *cobra.Command, _ []string) error {
-	var names []string
-	for _, command := range parent.Commands() {
-		names = append(names, command.Name())
-	}
-	return usageError(parent.Name() + " needs one of: " + strings.Join(names, ", "))
 }
 
 func versionCommand() *cobra.Command {

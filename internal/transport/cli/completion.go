@@ -10,6 +10,7 @@ import (
 
 	"github.com/portero-auth/portero/internal/platform/outbox"
 	"github.com/portero-auth/portero/internal/rule/access"
+	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/operations"
 	"github.com/portero-auth/portero/internal/usecase/role"
 	"github.com/portero-auth/portero/internal/usecase/tenant"
@@ -22,7 +23,7 @@ func (b Backend) assist(command *cobra.Command) {
 		"tenant": b.stored(tenantCodes), "role": b.stored(roleCodes), "permission": fixed(access.Permissions()),
 	}
 	if first == "jobs" {
-		offers["state"] = fixed(outbox.States())
+		offers["state"], offers["kind"] = fixed(outbox.States()), fixed(jobKinds)
 	}
 	command.Flags().VisitAll(func(flag *pflag.Flag) {
 		if words, found := vocabularies[first+" "+flag.Name]; found {
@@ -33,7 +34,7 @@ func (b Backend) assist(command *cobra.Command) {
 		}
 	})
 	for position, word := range strings.Fields(command.Use)[1:] {
-		if list, found := arguments[first+" "+word]; found {
+		if list, found := arguments[first+" "+word]; found && command.Name() != "add" {
 			command.ValidArgsFunction = onlyAt(position, b.stored(list))
 		}
 	}
@@ -43,7 +44,9 @@ func (b Backend) assist(command *cobra.Command) {
 }
 
 // arguments are by a command's first word and the argument's name in its usage line.
-var arguments = map[string]func(*call) ([]string, error){"tenants CODE": tenantCodes, "roles ROLE": roleCodes, "jobs NAME": jobNames}
+var arguments = map[string]func(*call) ([]string, error){
+	"tenants CODE": tenantCodes, "roles ROLE": roleCodes, "apps CODE": appCodes, "jobs NAME": jobNames,
+}
 
 func onlyAt(position int, offer cobra.CompletionFunc) cobra.CompletionFunc {
 	return func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
@@ -80,6 +83,11 @@ func tenantCodes(c *call) ([]string, error) {
 func roleCodes(c *call) ([]string, error) {
 	roles, err := c.Roles.List(c.ctx, c.by, "")
 	return namesOf(roles, func(r role.Role) string { return r.Code }), err
+}
+
+func appCodes(c *call) ([]string, error) {
+	found, err := c.Apps.List(c.ctx, c.by)
+	return namesOf(found, func(app apps.App) string { return app.Code }), err
 }
 
 func jobNames(c *call) ([]string, error) {

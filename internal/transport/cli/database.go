@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/portero-auth/portero/internal/database"
 )
 
 // founders are the commands with which an installation may begin.
@@ -48,4 +50,18 @@ func (c *call) requireDatabase() error {
 			"name another with --data-dir or --config, or start one with 'authctl migrate apply'", file)
 	}
 	return err
+}
+
+// withDatabase makes a command that must work whatever state the schema is in.
+func (b Backend) withDatabase(run func(*call, *database.DB) error) runE {
+	return withSettings(func(c *call) error {
+		if err := c.findDatabase(); err != nil {
+			return err
+		}
+		db, err := b.Database(c.ctx, c.cfg)
+		if err != nil {
+			return err
+		}
+		return errors.Join(run(c, db), db.Close())
+	})
 }

@@ -51,7 +51,7 @@ func (b Backend) createEmployeeCommand() *cobra.Command {
 	flags.StringVar(&in.DNI, "dni", "", "a new employee's identity document")
 	flags.StringVar(&in.Username, "nombre-usuario", "", "a username to sign in with too")
 	flags.StringVar(&in.Role, "role", "", "a role's code, such as SUPER_ADMIN, ADMIN or SOPORTE")
-	flags.StringVar(&in.Tenant, "tenant", "", "a tenant's code (default: the first tenant)")
+	flags.StringVar(&in.Tenant, "tenant", "", firstTenantHelp)
 	flags.StringVar(&in.Language, "language", "", "es or en, for their mail (default: the tenant's, or es)")
 	flags.Bool("password-stdin", false, "read the temporary password from standard input")
 	command.MarkFlagsOneRequired("email")

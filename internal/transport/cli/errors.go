@@ -87,7 +87,8 @@ var flagsByField = map[string]string{
 	"estado": "state", "tipo_usuario": "type for", "ordenar_por": "sort", "orden": "order",
 	"audiencia": "audience", "grants": "grant", "scopes": "scope", "redirect_uris": "redirect-uri", "post_logout_uris": "post-logout-uri",
 	"sin_pkce": "no-pkce", "solape_horas": "overlap", "emisor": "issuer", "dominios": "domain", "tipo": "type",
-	"evento": "event", "ip_address": "ip", "fecha_desde": "since", "fecha_hasta": "until",
+	"evento": "event", "ip_address": "ip", "fecha_desde": "since", "fecha_hasta": "until", "zona": "zone", "usuario_id": "account",
+	"directorio": "directory", "es_activo": "active", "email": "to",
 }
 
 // flagFor is the command's flag that fills a field, or empty. A field may have a part, as in "politica.NAME".

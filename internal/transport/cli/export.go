@@ -13,12 +13,12 @@ import (
 func (b Backend) exportAllCommand() *cobra.Command {
 	var in importer.ExportRequest
 	command := &cobra.Command{
-		Use: "export-all FILE", Short: "Write a tenant's accounts to a file that another Portero imports", Args: cobra.ExactArgs(1),
+		Use: "export-all FILE", Short: "Write a tenant's accounts to a file that another Portero imports", Args: operands,
 		Long:    `The file is JSON Lines that only you can read, or standard output with "-". It must not exist yet.`,
 		Example: "  authctl accounts export-all norte.jsonl --tenant norte --hashes",
 		RunE:    b.withServices(func(c *call) error { return exportAccounts(c, in) }),
 	}
-	command.Flags().StringVar(&in.Tenant, "tenant", "", "a tenant's code (default: the first tenant)")
+	command.Flags().StringVar(&in.Tenant, "tenant", "", firstTenantHelp)
 	command.Flags().BoolVar(&in.Secrets, "hashes", false, "add password hashes and second factors, so that people can sign in as before")
 	return command
 }

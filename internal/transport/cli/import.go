@@ -20,19 +20,16 @@ email_verificado, activo and roles, or their English names. Only email is requir
 The whole file is checked before anything is written. Accounts that exist are left as they
 are, so it is safe to run again.`
 
-// maxHashConfig is far more than a file of settings.
-const maxHashConfig = 1 << 20
-
 func (b Backend) importCommand() *cobra.Command {
 	var in importer.Request
 	command := &cobra.Command{
-		Use: "import FILE", Short: "Create accounts from another system's export, or from a list", Long: importHelp, Args: cobra.ExactArgs(1),
+		Use: "import FILE", Short: "Create accounts from another system's export, or from a list", Long: importHelp, Args: operands,
 		Example: "  authctl accounts import customers.csv --dry-run\n  authctl accounts import firebase.json --hash-config parameters.txt\n" +
 			"  authctl accounts import staff.xlsx --tenant norte --invite --yes",
 		RunE: b.withServices(func(c *call) error { return importAccounts(c, in) }),
 	}
 	flags := command.Flags()
-	flags.StringVar(&in.Tenant, "tenant", "", "a tenant's code (default: the first tenant)")
+	flags.StringVar(&in.Tenant, "tenant", "", firstTenantHelp)
 	flags.BoolVar(&in.DryRun, "dry-run", false, "check the file and write nothing")
 	flags.BoolVar(&in.SkipInvalid, "skip-invalid", false, "import the valid rows of a file that has invalid ones")
 	flags.BoolVar(&in.Invite, "invite", false, "mail a link to choose a password to each account in the file that has none")
@@ -53,8 +50,8 @@ func importAccounts(c *call, in importer.Request) error {
 	defer file.Close()
 	in.File = io.NewSectionReader(file, 0, size)
 	if path := ifGiven(c, "hash-config", c.command.Flags().GetString); path != nil {
-		if in.HashConfig, err = readHashConfig(*path); err != nil {
-			return fmt.Errorf("--hash-config: %w", err)
+		if in.HashConfig, err = readSmallFile("hash-config", *path); err != nil {
+			return err
 		}
 	}
 
@@ -103,15 +100,6 @@ func importAccounts(c *call, in importer.Request) error {
 		return c.result(report, describeImport("Would import", report)...)
 	}
 	return c.result(report, describeImport("Imported", report)...)
-}
-
-func readHashConfig(path string) ([]byte, error) {
-	file, err := os.Open(path) //nolint:gosec // the operator's own file
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, maxHashConfig))
 }
 
 // openRereadable opens a file. A pipe is first copied to a temporary file that has no name, since it is read twice.

@@ -4,18 +4,11 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/usecase/importer"
 )
 
 // screenful bounds each list in an import's output. With --json there is more.
 const screenful = 20
-
-func (c *call) printErr(lines ...string) {
-	for _, line := range lines {
-		c.command.PrintErrln(indentOf(line) + text.Clean(line, maxLine))
-	}
-}
 
 func describeFile(report importer.Report) string {
 	if report.System == "" {

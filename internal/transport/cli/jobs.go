@@ -13,9 +13,11 @@ import (
 	"github.com/portero-auth/portero/internal/usecase/operations"
 )
 
+var jobKinds = []string{"mail", "webhook", "logout", "task"}
+
 func (b Backend) jobsCommand() *cobra.Command {
 	return group("jobs", "List, run and retry background jobs", b.listJobsCommand(), b.retryJobsCommand(), &cobra.Command{
-		Use: "run NAME", Short: "Run a periodic job now, in this process", Args: cobra.ExactArgs(1),
+		Use: "run NAME", Short: "Run a periodic job now, in this process", Args: operands,
 		Example: "  authctl jobs run expire-sessions",
 		RunE: b.withServices(func(c *call) error {
 			count, err := c.Operations.RunJob(c.ctx, c.by, c.args[0])
@@ -43,6 +45,9 @@ func (b Backend) listJobsCommand() *cobra.Command {
 				}
 				filter.States = append(filter.States, outbox.State(state))
 			}
+			if filter.Kind != "" && !slices.Contains(jobKinds, filter.Kind) {
+				return usageError("--kind must be one of: " + strings.Join(jobKinds, ", "))
+			}
 			if filter.Limit < 1 {
 				return usageError("--limit must be at least 1")
 			}
@@ -57,7 +62,7 @@ func (b Backend) listJobsCommand() *cobra.Command {
 		}),
 	}
 	command.Flags().StringSliceVar(&states, "state", nil, "pending, running, retrying, failed or done (default: all but done)")
-	command.Flags().StringVar(&filter.Kind, "kind", "", "mail, webhook or task")
+	command.Flags().StringVar(&filter.Kind, "kind", "", strings.Join(jobKinds, ", "))
 	command.Flags().IntVar(&filter.Limit, "limit", 100, "the most jobs to list, newest first")
 	return command
 }

@@ -1,11 +1,7 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -13,9 +9,6 @@ import (
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/usecase/operations"
 )
-
-// maxPEM is far more than a key with its certificates.
-const maxPEM = 1 << 20
 
 func (b Backend) keysCommand() *cobra.Command {
 	return group("keys", "List and rotate the signing keys, and rotate the secret", &cobra.Command{
@@ -55,7 +48,7 @@ func (b Backend) rotateKeyCommand() *cobra.Command {
 		RunE: b.withServices(func(c *call) (err error) {
 			if c.command.Flags().Changed("pem") {
 				if rotation.Key, err = readKey(pemFile); err != nil {
-					return fmt.Errorf("--pem: %w", err)
+					return err
 				}
 			}
 			return rotateKey(c, rotation)
@@ -90,14 +83,14 @@ func rotateKey(c *call, rotation token.Rotation) error {
 }
 
 func readKey(path string) (*token.Key, error) {
-	file, err := os.Open(filepath.Clean(path))
+	content, err := readSmallFile("pem", path)
 	if err != nil {
 		return nil, err
 	}
-	content, err := io.ReadAll(io.LimitReader(file, maxPEM))
 	defer clear(content)
-	if err := errors.Join(err, file.Close()); err != nil {
-		return nil, err
+	key, err := token.ParseKey(content)
+	if err != nil {
+		return nil, fmt.Errorf("--pem: %w", err)
 	}
-	return token.ParseKey(content)
+	return key, nil
 }

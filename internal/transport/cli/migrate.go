@@ -14,20 +14,6 @@ import (
 	"github.com/portero-auth/portero/internal/database/migrate"
 )
 
-// withDatabase makes a command that must work whatever state the schema is in.
-func (b Backend) withDatabase(run func(*call, *database.DB) error) runE {
-	return withSettings(func(c *call) error {
-		if err := c.findDatabase(); err != nil {
-			return err
-		}
-		db, err := b.Database(c.ctx, c.cfg)
-		if err != nil {
-			return err
-		}
-		return errors.Join(run(c, db), db.Close())
-	})
-}
-
 func (b Backend) migrateCommand() *cobra.Command {
 	return group("migrate", "Bring the database's schema up to this version",
 		&cobra.Command{

@@ -32,6 +32,12 @@ func (c *call) result(value any, lines ...string) error {
 	return nil
 }
 
+func (c *call) printErr(lines ...string) {
+	for _, line := range lines {
+		c.command.PrintErrln(indentOf(line) + text.Clean(line, maxLine))
+	}
+}
+
 func indentOf(line string) string { return line[:len(line)-len(strings.TrimLeft(line, " "))] }
 
 // table prints value with --json, and otherwise the rows in columns.

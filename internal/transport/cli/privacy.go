@@ -7,7 +7,7 @@ import (
 
 func (b Backend) privacyCommands() []*cobra.Command {
 	export := &cobra.Command{
-		Use: "export ACCOUNT", Short: "Print everything stored about a person, as JSON", Args: cobra.ExactArgs(1),
+		Use: "export ACCOUNT", Short: "Print everything stored about a person, as JSON", Args: operands,
 		Example: "  authctl accounts export ana@example.com > ana.json",
 		RunE: b.withAccount(func(c *call, account uuid.UUID) error {
 			data, err := c.Privacy.Export(c.ctx, c.by, account)

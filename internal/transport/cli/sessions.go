@@ -13,7 +13,7 @@ import (
 
 func (b Backend) sessionsCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "sessions ACCOUNT", Short: "List an account's active sessions", Args: cobra.ExactArgs(1),
+		Use: "sessions ACCOUNT", Short: "List an account's active sessions", Args: operands,
 		Example: "  authctl sessions ana@example.com",
 		RunE: b.withAccount(func(c *call, account uuid.UUID) error {
 			sessions, err := c.Sessions.List(c.ctx, c.by, account)

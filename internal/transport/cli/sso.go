@@ -11,7 +11,6 @@ import (
 )
 
 const (
-	ssoTenantHelp  = "a tenant's code (default: the first tenant)"
 	trustEmailHelp = "link an existing account whose email the provider has verified"
 	createHelp     = "create a customer at their first sign-in"
 	domainHelp     = "sign in only people of this domain (repeatable)"
@@ -27,7 +26,7 @@ func (b Backend) ssoCommand() *cobra.Command {
 func (b Backend) ssoAddCommand() *cobra.Command {
 	var in sso.NewProvider
 	command := &cobra.Command{
-		Use: "add CODE", Short: "Add an OpenID Connect provider", Args: cobra.ExactArgs(1),
+		Use: "add CODE", Short: "Add an OpenID Connect provider", Args: operands,
 		Long: "Reads the client secret from standard input, checks that the provider answers, and adds it.\n" +
 			"Its redirect URI is AUTH_PUBLIC_URL/sso/TENANT/CODE/callback.",
 		Example: "  authctl sso add google --client-id ID --trust-email --create-customers < secret.txt\n" +
@@ -47,7 +46,7 @@ func (b Backend) ssoAddCommand() *cobra.Command {
 		}),
 	}
 	flags := command.Flags()
-	flags.StringVar(&in.Tenant, "tenant", "", ssoTenantHelp)
+	flags.StringVar(&in.Tenant, "tenant", "", firstTenantHelp)
 	flags.StringVar(&in.Name, "name", "", "what its button says")
 	flags.StringVar(&in.Kind, "type", "", strings.Join(sso.Kinds(), ", ")+" (default: by the issuer)")
 	flags.StringVar(&in.Issuer, "issuer", "", "the issuer's URL; Google needs none")
@@ -84,16 +83,15 @@ func (b Backend) ssoListCommand() *cobra.Command {
 }
 
 func (b Backend) ssoUpdateCommand() *cobra.Command {
-	var tenant, name string
-	var domains []string
-	var trust, create bool
+	var tenant string
 	command := &cobra.Command{
-		Use: "update CODE", Short: "Change a provider, keeping its linked accounts", Args: cobra.ExactArgs(1),
+		Use: "update CODE", Short: "Change a provider, keeping its linked accounts", Args: operands,
 		Example: "  authctl sso update microsoft --secret-stdin < secret.txt\n  authctl sso update google --trust-email=false --domain ''",
 		RunE: b.withServices(func(c *call) error {
+			flags := c.command.Flags()
 			edit := sso.ProviderEdit{
-				Name: ifChanged(c, "name", &name), Domains: ifChanged(c, "domain", &domains),
-				TrustEmail: ifChanged(c, "trust-email", &trust), CreateCustomers: ifChanged(c, "create-customers", &create),
+				Name: ifGiven(c, "name", flags.GetString), Domains: ifGiven(c, "domain", flags.GetStringSlice),
+				TrustEmail: ifGiven(c, "trust-email", flags.GetBool), CreateCustomers: ifGiven(c, "create-customers", flags.GetBool),
 			}
 			if c.flag("secret-stdin") {
 				secret, err := c.readSecret("client secret")
@@ -113,28 +111,20 @@ func (b Backend) ssoUpdateCommand() *cobra.Command {
 		}),
 	}
 	flags := command.Flags()
-	flags.StringVar(&tenant, "tenant", "", ssoTenantHelp)
-	flags.StringVar(&name, "name", "", "what its button says")
-	flags.BoolVar(&trust, "trust-email", false, trustEmailHelp)
-	flags.BoolVar(&create, "create-customers", false, createHelp)
-	flags.StringSliceVar(&domains, "domain", nil, domainHelp)
+	flags.StringVar(&tenant, "tenant", "", firstTenantHelp)
+	flags.String("name", "", "what its button says")
+	flags.Bool("trust-email", false, trustEmailHelp)
+	flags.Bool("create-customers", false, createHelp)
+	flags.StringSlice("domain", nil, domainHelp)
 	flags.Bool("secret-stdin", false, "read a new client secret from standard input")
 	command.MarkFlagsOneRequired("name", "trust-email", "create-customers", "domain", "secret-stdin")
 	return command
 }
 
-// ifChanged is a flag's value if it was given, and otherwise nil.
-func ifChanged[T string | bool | []string](c *call, flag string, value *T) *T {
-	if !c.command.Flags().Changed(flag) {
-		return nil
-	}
-	return value
-}
-
 func (b Backend) ssoRemoveCommand() *cobra.Command {
 	var tenant string
 	command := &cobra.Command{
-		Use: "remove CODE", Short: "Remove a provider and every link to it", Args: cobra.ExactArgs(1),
+		Use: "remove CODE", Short: "Remove a provider and every link to it", Args: operands,
 		Long: "The accounts and their sessions stay. Whoever has no password can set one by mail.",
 		RunE: b.withServices(func(c *call) error {
 			provider, err := c.SSO.Get(c.ctx, c.by, tenant, c.args[0])
@@ -150,6 +140,6 @@ func (b Backend) ssoRemoveCommand() *cobra.Command {
 			return c.result(provider, "Removed "+provider.Name)
 		}),
 	}
-	command.Flags().StringVar(&tenant, "tenant", "", ssoTenantHelp)
+	command.Flags().StringVar(&tenant, "tenant", "", firstTenantHelp)
 	return command
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
+const firstTenantHelp = "a tenant's code (default: the first tenant)"
+
 func (b Backend) tenantsCommand() *cobra.Command {
 	return group("tenants", "Create, list and edit tenants",
 		b.tenantsCreateCommand(), b.tenantsListCommand(), b.tenantsShowCommand(), b.tenantsUpdateCommand())
@@ -91,7 +93,7 @@ func (b Backend) tenantsCreateCommand() *cobra.Command {
 
 func (b Backend) tenantsUpdateCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use: "update CODE", Short: "Edit a tenant", Args: cobra.ExactArgs(1),
+		Use: "update CODE", Short: "Edit a tenant", Args: operands,
 		Example: "  authctl tenants update acme --state suspendido\n  authctl tenants update acme --require-mfa empleados --policy MAX_INTENTOS_LOGIN=",
 		RunE: b.withServices(func(c *call) error {
 			edit, err := tenantEdit(c)
@@ -130,7 +132,7 @@ func (b Backend) tenantsListCommand() *cobra.Command {
 
 func (b Backend) tenantsShowCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "show CODE", Short: "Describe a tenant", Args: cobra.ExactArgs(1), Example: "  authctl tenants show principal",
+		Use: "show CODE", Short: "Describe a tenant", Args: operands, Example: "  authctl tenants show principal",
 		RunE: b.withServices(func(c *call) error {
 			t, err := c.Tenants.Find(c.ctx, c.by, c.args[0])
 			if err != nil {
@@ -140,7 +142,7 @@ func (b Backend) tenantsShowCommand() *cobra.Command {
 				{"Id", strconv.Itoa(t.ID)}, {"Code", t.Code}, {"Subdomain", t.Subdomain}, {"Name", t.Name}, {"Trade name", orEmpty(t.TradeName)},
 				{"State", t.State}, {"Plan", t.Plan}, {"Installation", t.Installation}, {"Requires MFA of", t.RequireMFA},
 				{"Email login", strconv.FormatBool(t.EmailLogin)}, {"Sync", strconv.FormatBool(t.SyncEnabled)}, {"Last sync", formatTime(t.LastSync)},
-				{"Last login", cmp.Or(formatTime(t.LastAccess), "never")}, {"Created", formatTime(&t.CreatedAt)},
+				{"Geolocation", strconv.FormatBool(t.Geolocation)}, {"Last login", cmp.Or(formatTime(t.LastAccess), "never")}, {"Created", formatTime(&t.CreatedAt)},
 			}
 			rows = append(rows, brandRows(t.Branding)...)
 			for _, name := range slices.Sorted(maps.Keys(t.Policy)) {

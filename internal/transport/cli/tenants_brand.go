@@ -1,14 +1,8 @@
 package cli
 
 import (
-	"errors"
-	"fmt"
-	"io"
-	"os"
-
 	"github.com/spf13/pflag"
 
-	"github.com/portero-auth/portero/internal/platform/brand"
 	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
@@ -36,12 +30,9 @@ func brandEdit(c *call) (tenant.BrandEdit, error) {
 		edit.RemoveLogo = path != nil
 		return edit, nil
 	}
-	file, err := os.Open(*path)
-	if err != nil {
-		return edit, fmt.Errorf("--logo: %w", err)
-	}
-	edit.Logo, err = io.ReadAll(io.LimitReader(file, brand.MaxLogo+1))
-	return edit, errors.Join(err, file.Close())
+	var err error
+	edit.Logo, err = readSmallFile("logo", *path)
+	return edit, err
 }
 
 func brandRows(b tenant.Branding) [][]string {

@@ -25,7 +25,7 @@ func (b Backend) webhooksCommand() *cobra.Command {
 			return c.table(subscribers, rows)
 		}),
 	}, &cobra.Command{
-		Use: "resume ID", Short: "Send a subscriber what it missed, even if it is paused or disabled", Args: cobra.ExactArgs(1),
+		Use: "resume ID", Short: "Send a subscriber what it missed, even if it is paused or disabled", Args: operands,
 		Example: "  authctl webhooks resume webhook-3f9a1c0b7d2e",
 		RunE: b.withServices(func(c *call) error {
 			if err := c.confirm("Send this subscriber every waiting and failed event now?"); err != nil {

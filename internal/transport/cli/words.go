@@ -25,6 +25,7 @@ var (
 // vocabularies are by a command's first word and a flag's name.
 var vocabularies = map[string]vocabulary{
 	"accounts type": userTypes, "revoke-sessions type": userTypes, "apps for": userTypes, "accounts state": accountStates,
+	"accounts sort":            {"fecha_creacion": {"created"}, "fecha_ultimo_acceso": {"last-login"}, "nombre_usuario": {"username"}},
 	"create-employee language": languages, "tenants language": languages,
 	"tenants state": {
 		"trial": nil, "activo": {"active"}, "suspendido": {"suspended"}, "cancelado": {"cancelled", "canceled"}, "moroso": {"overdue"},
