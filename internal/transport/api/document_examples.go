@@ -14,18 +14,21 @@ import (
 
 // requestExamples are by route id. Any other route's has its required fields, or all if none is.
 var requestExamples = map[string]string{
-	"register":           `{"email":"ana@example.com","password":"Tres-Llamas-42","nombre":"Ana","apellido":"Ruiz"}`,
-	"login":              `{"email":"ana@example.com","password":"Tres-Llamas-42"}`,
-	"changePassword":     `{"current_password":"Tres-Llamas-42","new_password":"Otra-Vicuna-77"}`,
-	"editOwnProfile":     `{"telefono":"+51987654321"}`,
-	"editAccountProfile": `{"telefono":"+51987654321"}`,
-	"createEmployee":     `{"email":"luis@example.com","nombre":"Luis","apellido":"Vega","rol":"SOPORTE"}`,
-	"createRole":         `{"codigo_rol":"CAJERO","nombre":"Cajero","nivel_acceso":2,"permisos":["VER_CUENTAS"]}`,
-	"editRole":           `{"es_activo":false}`,
-	"createTenant":       `{"codigo_cliente":"acme","subdominio":"acme","razon_social":"ACME S.A."}`,
-	"editTenant":         `{"nombre_comercial":"ACME","politica":{"MAX_INTENTOS_LOGIN":"3"}}`,
-	"addApp":             `{"codigo":"shop","redirect_uris":["https://shop.example.com/callback"]}`,
-	"editApp":            `{"nombre":"Online shop"}`,
+	"register":            `{"email":"ana@example.com","password":"Tres-Llamas-42","nombre":"Ana","apellido":"Ruiz"}`,
+	"login":               `{"email":"ana@example.com","password":"Tres-Llamas-42"}`,
+	"changePassword":      `{"current_password":"Tres-Llamas-42","new_password":"Otra-Vicuna-77"}`,
+	"editOwnProfile":      `{"telefono":"+51987654321"}`,
+	"editAccountProfile":  `{"telefono":"+51987654321"}`,
+	"createEmployee":      `{"email":"luis@example.com","nombre":"Luis","apellido":"Vega","rol":"SOPORTE"}`,
+	"createRole":          `{"codigo_rol":"CAJERO","nombre":"Cajero","nivel_acceso":2,"permisos":["VER_CUENTAS"]}`,
+	"editRole":            `{"es_activo":false}`,
+	"createTenant":        `{"codigo_cliente":"acme","subdominio":"acme","razon_social":"ACME S.A."}`,
+	"editTenant":          `{"nombre_comercial":"ACME","politica":{"MAX_INTENTOS_LOGIN":"3"}}`,
+	"addApp":              `{"codigo":"shop","redirect_uris":["https://shop.example.com/callback"]}`,
+	"changeEmail":         `{"email":"ana.ruiz@example.com","password":"Tres-Llamas-42"}`,
+	"renamePasskey":       `{"nombre":"Mi teléfono"}`,
+	"passkeyLoginOptions": `{}`,
+	"editApp":             `{"nombre":"Online shop"}`,
 }
 
 // samples are JSON values, by a field's type and name.

@@ -8,11 +8,6 @@ type EmailChangeRequest struct {
 	Password string `json:"password,omitempty" doc:"Required, unless the account has none."`
 }
 
-// EmailLinkRequest spends a link that confirms or undoes a change of email.
-type EmailLinkRequest struct {
-	Token string `json:"token"`
-}
-
 func (a *API) mountEmailChange() {
 	handle(a, route{
 		id: "changeEmail", pattern: "POST /auth/me/email", tag: tagOwnAccount, summary: "Ask to change my email",
@@ -25,13 +20,13 @@ func (a *API) mountEmailChange() {
 	handle(a, route{
 		id: "confirmEmail", pattern: "POST /auth/confirm-email", tag: tagOwnAccount, wants: public, summary: "Confirm a new email",
 		details: "The old address is mailed a link that undoes the change, for seven days.",
-	}, func(ctx context.Context, c *call, in *body[EmailLinkRequest]) (*body[Message], error) {
+	}, func(ctx context.Context, c *call, in *body[TokenRequest]) (*body[Message], error) {
 		return c.say("Email cambiado", "Email changed"), a.Accounts.ConfirmEmailChange(ctx, c.actor(), in.Body.Token)
 	})
 	handle(a, route{
 		id: "revertEmail", pattern: "POST /auth/revert-email", tag: tagOwnAccount, wants: public, summary: "Undo a change of email",
 		details: "Ends every session, removes the password and any way in added since, and mails a link to choose a password.",
-	}, func(ctx context.Context, c *call, in *body[EmailLinkRequest]) (*body[Message], error) {
+	}, func(ctx context.Context, c *call, in *body[TokenRequest]) (*body[Message], error) {
 		_, err := a.Accounts.RevertEmailChange(ctx, c.actor(), in.Body.Token)
 		return c.say("Cambio revertido. Le enviamos un enlace para elegir una contraseña", "Change undone. We have sent you a link to choose a password"), err
 	})

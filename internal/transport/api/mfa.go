@@ -3,8 +3,6 @@ package api
 import (
 	"context"
 
-	"github.com/google/uuid"
-
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/usecase/mfa"
 	"github.com/portero-auth/portero/internal/usecase/session"
@@ -48,10 +46,6 @@ type TOTPConfirmation struct {
 	TempToken string         `json:"temp_token,omitempty" doc:"In place of tokens, when the password must be changed first."`
 }
 
-type mfaAccountInput struct {
-	Account uuid.UUID `path:"account_id"`
-}
-
 func (a *API) mountMFA() {
 	handle(a, route{
 		id: "loginMFA", pattern: "POST /auth/login/mfa", tag: tagSignIn, wants: public, summary: "Give the second factor",
@@ -88,21 +82,18 @@ func (a *API) loginMFA(ctx context.Context, c *call, in *body[MFALoginRequest]) 
 }
 
 func (a *API) mfaStatus(ctx context.Context, c *call, _ *none) (*body[mfa.Status], error) {
-	status, err := a.MFA.Status(ctx, c.actor(), c.identity.Account)
-	return reply(status), err
+	return replied(a.MFA.Status(ctx, c.actor(), c.identity.Account))
 }
 
 func (a *API) beginTOTP(ctx context.Context, c *call, in *body[*TOTPRequest]) (*body[mfa.Enrolment], error) {
 	if !c.actor().SignedIn() {
-		enrolment, err := a.MFA.BeginAtSignIn(ctx, c.actor(), c.bearer())
-		return reply(enrolment), err
+		return replied(a.MFA.BeginAtSignIn(ctx, c.actor(), c.bearer()))
 	}
 	var password string
 	if in.Body != nil {
 		password = in.Body.Password
 	}
-	enrolment, err := a.MFA.Begin(ctx, c.actor(), password)
-	return reply(enrolment), err
+	return replied(a.MFA.Begin(ctx, c.actor(), password))
 }
 
 func (a *API) confirmTOTP(ctx context.Context, c *call, in *body[TOTPConfirmRequest]) (*body[TOTPConfirmation], error) {
@@ -138,6 +129,6 @@ func (a *API) newRecoveryCodes(ctx context.Context, c *call, in *body[BothFactor
 	return reply(RecoveryCodes{codes}), err
 }
 
-func (a *API) resetMFA(ctx context.Context, c *call, in *mfaAccountInput) (*none, error) {
+func (a *API) resetMFA(ctx context.Context, c *call, in *AccountPath) (*none, error) {
 	return &none{}, a.MFA.Reset(ctx, c.actor(), in.Account)
 }

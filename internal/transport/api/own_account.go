@@ -31,11 +31,9 @@ func (a *API) me(_ context.Context, c *call, _ *none) (*body[session.Identity], 
 }
 
 func (a *API) ownProfile(ctx context.Context, c *call, _ *none) (*body[person.Profile], error) {
-	profile, err := a.Accounts.Profile(ctx, c.actor(), c.identity.Account)
-	return reply(profile), err
+	return replied(a.Accounts.Profile(ctx, c.actor(), c.identity.Account))
 }
 
 func (a *API) editOwnProfile(ctx context.Context, c *call, in *body[ProfileRequest]) (*body[person.Profile], error) {
-	profile, err := a.Accounts.EditProfile(ctx, c.actor(), c.identity.Account, account.ProfileEdit(in.Body))
-	return reply(profile), err
+	return replied(a.Accounts.EditProfile(ctx, c.actor(), c.identity.Account, account.ProfileEdit(in.Body)))
 }

@@ -95,7 +95,7 @@ func (a *API) mountPasskeys() {
 			return &none{}, a.Passkeys.Remove(ctx, c.actor(), in.Passkey)
 		})
 	handle(a, staffRoute("accountPasskeys", "GET /auth/accounts/{account_id}/passkeys", "List someone's passkeys", access.ReadAccounts),
-		func(ctx context.Context, c *call, in *mfaAccountInput) (*body[PasskeyList], error) {
+		func(ctx context.Context, c *call, in *AccountPath) (*body[PasskeyList], error) {
 			return a.listPasskeys(ctx, c, in.Account)
 		})
 }

@@ -40,8 +40,7 @@ func (a *API) mountSessions() {
 }
 
 func (a *API) ownSessions(ctx context.Context, c *call, _ *none) (*body[[]session.Info], error) {
-	sessions, err := a.Sessions.List(ctx, c.actor(), c.identity.Account)
-	return reply(sessions), err
+	return replied(a.Sessions.List(ctx, c.actor(), c.identity.Account))
 }
 
 func (a *API) revokeOwnSession(ctx context.Context, c *call, in *sessionPath) (*none, error) {
@@ -59,8 +58,7 @@ func (c *call) revoked(count int) *body[RevokedResponse] {
 }
 
 func (a *API) accountSessions(ctx context.Context, c *call, in *AccountPath) (*body[[]session.Info], error) {
-	sessions, err := a.Sessions.List(ctx, c.actor(), in.Account)
-	return reply(sessions), err
+	return replied(a.Sessions.List(ctx, c.actor(), in.Account))
 }
 
 func (a *API) revokeAccountSessions(ctx context.Context, c *call, in *onAccount[*ReasonRequest]) (*body[RevokedResponse], error) {

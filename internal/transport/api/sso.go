@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 
-	"github.com/portero-auth/portero/internal/rule/device"
 	"github.com/portero-auth/portero/internal/usecase/session"
 	"github.com/portero-auth/portero/internal/usecase/sso"
 )
@@ -12,12 +11,9 @@ const tagSSO = "Single sign-on"
 
 // SSOExchangeRequest trades a one-time code for tokens.
 type SSOExchangeRequest struct {
-	Code       string `json:"code" doc:"As it reached the app's redirect_uri. It works once, for a minute."`
-	Verifier   string `json:"code_verifier,omitempty" doc:"Required if the sign-in began with a code_challenge, and refused if not."`
-	UseCookie  bool   `json:"use_cookie,omitempty" doc:"Put the refresh token in an HttpOnly cookie instead of the body."`
-	ClientType string `json:"client_type,omitempty" enum:"web,mobile,desktop"`
-	DeviceName string `json:"device_name,omitempty" doc:"By default, a name made from the User-Agent."`
-	DeviceID   string `json:"device_id,omitempty"`
+	Code     string `json:"code" doc:"As it reached the app's redirect_uri. It works once, for a minute."`
+	Verifier string `json:"code_verifier,omitempty" doc:"Required if the sign-in began with a code_challenge, and refused if not."`
+	SessionOptions
 }
 
 // SSOProviders are the providers that a tenant offers.
@@ -59,16 +55,12 @@ func (a *API) ssoProviders(ctx context.Context, c *call, in *ssoProvidersInput) 
 func (a *API) ssoExchange(ctx context.Context, c *call, in *body[SSOExchangeRequest]) (*body[TokenResponse], error) {
 	form := in.Body
 	return a.signIn(c, form.UseCookie, func() (session.Tokens, error) {
-		return a.SSO.Exchange(ctx, c.actor(), sso.Redemption{
-			Code: form.Code, Verifier: form.Verifier,
-			Device: device.Device{Type: form.ClientType, Name: form.DeviceName, ID: form.DeviceID},
-		})
+		return a.SSO.Exchange(ctx, c.actor(), sso.Redemption{Code: form.Code, Verifier: form.Verifier, Device: form.device()})
 	})
 }
 
 func (a *API) ssoIdentities(ctx context.Context, c *call, _ *none) (*body[sso.Connections], error) {
-	connections, err := a.SSO.Connections(ctx, c.actor())
-	return reply(connections), err
+	return replied(a.SSO.Connections(ctx, c.actor()))
 }
 
 func (a *API) ssoUnlink(ctx context.Context, c *call, in *ssoIdentityInput) (*none, error) {

@@ -40,21 +40,17 @@ func (a *API) mountSync() {
 }
 
 func (a *API) syncExchange(ctx context.Context, c *call, in *body[usersync.ExchangeRequest]) (*body[usersync.ExchangeReply], error) {
-	answer, err := a.Sync.Exchange(ctx, c.actor(), c.bearer(), in.Body)
-	return reply(answer), err
+	return replied(a.Sync.Exchange(ctx, c.actor(), c.bearer(), in.Body))
 }
 
 func (a *API) syncNews(ctx context.Context, c *call, in *newsInput) (*body[usersync.SyncNews], error) {
-	news, err := a.Sync.News(ctx, c.bearer(), in.Cursor)
-	return reply(news), err
+	return replied(a.Sync.News(ctx, c.bearer(), in.Cursor))
 }
 
 func (a *API) syncRun(ctx context.Context, c *call, _ *none) (*body[usersync.RunReport], error) {
-	report, err := a.Sync.Run(ctx, c.actor())
-	return reply(report), err
+	return replied(a.Sync.Run(ctx, c.actor()))
 }
 
 func (a *API) syncStatus(ctx context.Context, c *call, _ *none) (*body[usersync.SyncStatus], error) {
-	status, err := a.Sync.Status(ctx, c.actor())
-	return reply(status), err
+	return replied(a.Sync.Status(ctx, c.actor()))
 }

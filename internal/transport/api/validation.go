@@ -69,6 +69,7 @@ var expectations = []struct {
 	{regexp.MustCompile(`^expected number <= (\S+)$`), i18n.T("Debe ser %s o menos", "Must be %s or less")},
 	{regexp.MustCompile(`^expected length <= (\d+)$`), i18n.T("Admite hasta %s caracteres", "May have at most %s characters")},
 	{regexp.MustCompile(`^expected value to be one of "(.*)"$`), i18n.T("Debe ser uno de: %s", "Must be one of: %s")},
+	{regexp.MustCompile(`base64`), i18n.T("Debe estar en base64", "Must be in base64")},
 	{regexp.MustCompile(`(?i)uuid`), i18n.T("Debe ser un UUID", "Must be a UUID")},
 	{regexp.MustCompile(`(?i)date-time|date/time`), i18n.T("Debe ser una fecha RFC 3339", "Must be an RFC 3339 time")},
 	{regexp.MustCompile(`^required \w+ parameter is missing`), fault.Required("").Message},

@@ -105,6 +105,5 @@ func (a *API) jwks(ctx context.Context, _ *call, _ *none) (*jwksOutput, error) {
 }
 
 func (a *API) revocations(ctx context.Context, _ *call, in *feedInput) (*body[revocation.Page], error) {
-	page, err := a.Feed.Next(ctx, in.Cursor, time.Duration(in.Wait)*time.Second)
-	return reply(page), err
+	return replied(a.Feed.Next(ctx, in.Cursor, time.Duration(in.Wait)*time.Second))
 }

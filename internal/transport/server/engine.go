@@ -47,10 +47,7 @@ func recoverPanics(c *gin.Context) {
 
 // limitBody refuses a declared length at once, and cuts off an undeclared one as it is read.
 func limitBody(c *gin.Context) {
-	limit := int64(request.MaxBody)
-	if c.FullPath() == request.UploadPath {
-		limit = request.MaxUpload
-	}
+	limit := request.BodyLimit(c.FullPath())
 	if c.Request.ContentLength > limit {
 		c.Header("Connection", "close")
 		request.Fail(c, fault.New(fault.PayloadTooLarge))

@@ -15,9 +15,6 @@ import (
 	"github.com/portero-auth/portero/internal/usecase/session"
 )
 
-// MaxBody is the largest request body, in bytes.
-const MaxBody = 64 << 10
-
 // Timeout bounds a request's work, so that a stuck database is answered with 503.
 const Timeout = 10 * time.Second
 
