@@ -118,10 +118,10 @@ func plainName(name string) bool {
 	return len(words) <= 4 && !slices.ContainsFunc(words, func(word string) bool { return len([]rune(word)) > 20 || !plainWord.MatchString(word) })
 }
 
-// greeting keeps a stranger's words out of someone else's inbox: anyone can
-// register any address under any name, and then cause mail to it.
+// greeting uses only a name that staff have typed. Anyone can register any address under any name
+// and then cause mail to it, and a thief can rename an account before its owner is warned.
 func greeting(m Message) i18n.Text {
-	if m.Kind == Verify || !plainName(m.Name) {
+	if m.Kind != FirstLogin || !plainName(m.Name) {
 		return i18n.T("Hola:", "Hello,")
 	}
 	return i18n.T("Hola, %s:", "Hello %s,").With(m.Name)

@@ -102,12 +102,13 @@ func TestTimesAreSpelledOut(t *testing.T) {
 }
 
 func TestStrangersWordsStayOut(t *testing.T) {
-	if got := deliver(t, reset).Text; !strings.HasPrefix(got, "Hola, Ana María:") {
+	if got := deliver(t, mail.Message{Kind: mail.FirstLogin, To: ana, Name: "Ana María"}).Text; !strings.HasPrefix(got, "Hola, Ana María:") {
 		t.Errorf("a plain name is not greeted:\n%s", got)
 	}
 	for name, kind := range map[string]mail.Kind{
-		"Cheap Pills": mail.Verify, "win.example": mail.Reset, "Call 555 0100": mail.Locked, "<b>Ana</b>": mail.Reset,
-		"Ana\r\nBcc": mail.Reset, "You have won a big prize": mail.Reset,
+		"Cheap Pills": mail.Verify, "Buy Now": mail.Reset, "Click Below": mail.ConfirmEmail, "Ignore This": mail.RevertEmail,
+		"win.example": mail.FirstLogin, "Call 555 0100": mail.FirstLogin, "<b>Ana</b>": mail.FirstLogin,
+		"Ana\r\nBcc": mail.FirstLogin, "You have won a big prize": mail.FirstLogin,
 	} {
 		if got := deliver(t, mail.Message{Kind: kind, To: ana, Name: name, Token: token}); !strings.HasPrefix(got.Text, "Hola:\n") {
 			t.Errorf("%q is greeted:\n%s", name, got.Text)

@@ -9,7 +9,6 @@ import (
 	"fmt"
 
 	"github.com/portero-auth/portero/ent"
-	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/brand"
 	"github.com/portero-auth/portero/internal/platform/mail"
@@ -38,10 +37,10 @@ func NewMailer(jobs *outbox.Outbox, sender *mail.Sender, limiter *ratelimit.Limi
 	return mailer
 }
 
-// Send queues a message for an account, in its language and with its tenant's brand. Unless the message
+// Send queues a message for an account, in its Language and with its tenant's brand. Unless the message
 // names another address, it goes to the account's.
 func (m *Mailer) Send(ctx context.Context, tx *database.Tx, account *ent.CuentaUsuario, message mail.Message) error {
-	message.To, message.Lang = cmp.Or(message.To, account.Email), i18n.Lang(account.Idioma)
+	message.To, message.Lang = cmp.Or(message.To, account.Email), Language(ctx, account, message.Kind)
 	tenant, err := account.Edges.OrganizacionOrErr()
 	if err != nil || tenant.Codigo == "" { // a session's account comes with only part of its tenant
 		if tenant, err = tx.Organizacion.Get(ctx, account.OrganizacionID); err != nil {

@@ -3,6 +3,7 @@ package pages
 import (
 	"cmp"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -20,24 +21,32 @@ type foundBrand struct {
 
 // brand is the installation's own when the tenant's cannot be read: a page must still be shown.
 func (p *Page) brand() brand.Brand {
-	clues := tenant.Clues{
-		ID: p.Identity.Tenant, Link: p.linkToken(), Code: cmp.Or(p.Query(tenantParameter), p.visit.App.Tenant), Subdomain: p.Actor().Subdomain,
-	}
 	if p.outage {
 		return brand.Brand{}
 	}
-	if p.found == nil || p.found.from != clues {
+	if clues := p.clues(); p.found == nil || p.found.from != clues {
 		found, _ := p.Site.Tenants.Brand(p.Context(), clues)
 		p.found = &foundBrand{Brand: found, from: clues}
 	}
 	return p.found.Brand
 }
 
-func (p *Page) linkToken() string { return cmp.Or(p.Query("token"), p.Form("token")) }
+func (p *Page) clues() tenant.Clues {
+	clues := tenant.Clues{
+		ID: p.Identity.Tenant, Link: cmp.Or(p.Query("token"), p.Form("token")),
+		Code: cmp.Or(p.providersTenant(), p.Query(tenantParameter), p.visit.App.Tenant), Subdomain: p.Actor().Subdomain,
+	}
+	// Where someone signs in or registers, the tenant decides more than the look, and no tenant means the first.
+	if route := p.Gin.FullPath(); clues == (tenant.Clues{}) && !strings.HasPrefix(route, "/login") && route != "/register" {
+		clues.ID = p.sessionsTenant()
+	}
+	return clues
+}
 
 // tenantCode is what links must carry to stay with this tenant, where the host does not name one.
 func (p *Page) tenantCode() string {
-	if code := p.Query(tenantParameter); code != "" || p.Actor().Subdomain != "" || p.Identity.Tenant == 0 && p.linkToken() == "" {
+	code, clues := p.Query(tenantParameter), p.clues()
+	if code != "" || clues.Subdomain != "" || clues.ID == 0 && clues.Link == "" && p.providersTenant() == "" {
 		return code
 	}
 	return p.brand().Tenant

@@ -7,11 +7,13 @@ import (
 	"image/png"
 	"mime/multipart"
 	"net/http"
+	"net/url"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/portero-auth/portero/internal/platform/brand"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
@@ -153,4 +155,75 @@ func TestTheConsoleSetsAndRemovesALogo(t *testing.T) {
 
 	leadsTo(t, v.submit("/admin/tenants/1/brand", "quitar_logo", "on"), "/admin/tenants/1")
 	holds(t, s.Get("/assets/logo").OK(), "<svg")
+}
+
+func TestTheBrandStaysWithABrowserThatHasSignedIn(t *testing.T) {
+	s := start(t)
+	brandNorte(s)
+	const name, login = "Norte &lt;b&gt;", "/login?organizacion=norte"
+	v := signedIn(s.With("Sec-Fetch-Mode", "navigate"), brandedEmail)
+	for _, path := range []string{"/oauth/device", "/forgot-password", "/nowhere"} {
+		holds(t, v.open(path), name)
+	}
+	holds(t, v.open("/register"), "Cree su cuenta · Portero")
+	leadsTo(t, v.submit("/account/logout-everywhere"), login)
+	holds(t, v.open("/forgot-password"), "· Portero")
+	holds(t, v.open("/sso/norte/nobody/start").Expect(http.StatusNotFound), name)
+
+	v = signedIn(s.Client, brandedEmail)
+	apptest.Must(t, s.Accounts.Block(t.Context(), apptest.Operator, s.Row(brandedEmail).ID, ""))
+	leadsTo(t, v.open("/account"), "/login?next=%2Faccount&organizacion=norte")
+
+	v = arrive(s.Client)
+	v.submit("/register?organizacion=norte", "email", ana, "password", "Otra-Vicuna-77x", "nombre", "Ana", "apellido", "Ruiz")
+	leadsTo(t, v.submit("/verify-email", "token", s.Mail.Wait(t, ana, mail.Verify).Token()), "/account")
+	const moved = "ana.ruiz@example.com"
+	leadsTo(t, v.submit("/account/email", "email", moved, "password", "Otra-Vicuna-77x"), "/account")
+	leadsTo(t, arrive(s.Client).submit("/confirm-email", "token", s.Mail.Wait(t, moved, mail.ConfirmEmail).Token()), "/?organizacion=norte")
+	leadsTo(t, v.submit("/account/erase", "password", "Otra-Vicuna-77x"), login)
+}
+
+func TestAuthenticatorsListAnAccountUnderItsTenantsName(t *testing.T) {
+	s := start(t)
+	brandNorte(s)
+	for name, user := range map[string]apptest.User{"Norte <b>": s.NewSession(brandedEmail), "Portero": s.Customer(ana)} {
+		user.Post("/auth/passkeys/options", nil).OK().Has("publicKey.rp.name", name)
+		address, err := url.Parse(user.Post("/auth/mfa/totp", apptest.JSON{"password": apptest.Password}).OK().Field("otpauth_url"))
+		apptest.Must(t, err)
+		apptest.Equal(t, "the issuer", address.Query().Get("issuer"), name)
+	}
+}
+
+func TestMailThatAnswersAPageIsInTheChosenLanguage(t *testing.T) {
+	s := start(t, "MAX_INTENTOS_LOGIN=1")
+	s.Customer(ana)
+	customer := s.Customer(brandedEmail)
+	s.Employee("", "root@example.com", "SUPER_ADMIN")
+	v := arrive(s.With("Sec-Fetch-Mode", "navigate"))
+	leadsTo(t, v.open("/nowhere?lang=en"), "/nowhere")
+
+	v.submit("/forgot-password", "email", ana)
+	reset := s.Mail.Wait(t, ana, mail.Reset)
+	letterHolds(t, reset.Subject, "Reset your password")
+	v.submit("/reset-password", "token", reset.Token(), "new_password", "Otra-Vicuna-77x")
+	letterHolds(t, s.Mail.Wait(t, ana, mail.PasswordChanged).Subject, "Your password was changed")
+
+	// Neither a guesser nor staff choose for the owner.
+	v.signIn("/login", ana, "wrong")
+	letterHolds(t, s.Mail.Wait(t, ana, mail.Locked).Subject, "Su cuenta fue bloqueada")
+	leadsTo(t, v.signIn("/login", "root@example.com", apptest.Password), "/account")
+	v.submit("/admin/users/" + customer.ID.String() + "/send-reset").Expect(http.StatusSeeOther)
+	letterHolds(t, s.Mail.Wait(t, brandedEmail, mail.Reset).Subject, "Restablezca su contraseña")
+}
+
+func TestTheAPITakesAsLargeALogoAsTheConsole(t *testing.T) {
+	s := start(t)
+	root := s.Employee("", "root@example.com", "SUPER_ADMIN")
+	const tenants = "/api/v1/superadmin/clientes"
+	largest := append(picture(t), make([]byte, brand.MaxLogo-len(picture(t)))...)
+	root.Post(tenants, apptest.JSON{"codigo_cliente": "sur", "subdominio": "sur", "razon_social": "Sur", "logo": largest}).Expect(http.StatusCreated)
+	root.Do("PATCH", tenants+"/1", apptest.JSON{"logo": largest}).OK()
+	apptest.Equal(t, "the logo's size", len(s.Get("/assets/logo").Body), brand.MaxLogo)
+	root.Do("PATCH", tenants+"/1", apptest.JSON{"logo": append(largest, 0)}).Has("details.0.message", "Admite hasta 256 KiB")
+	root.Do("PATCH", tenants+"/1", apptest.JSON{"logo": "data:image/png"}).Has("details.0.message", "Debe estar en base64")
 }

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/challenge"
 	"github.com/portero-auth/portero/internal/usecase/session"
 	"github.com/portero-auth/portero/internal/usecase/signin"
@@ -54,11 +56,25 @@ func (p *Page) SetSession(tokens session.Tokens) {
 	p.ClearCookie(stepCookie)
 	p.SetCookie(sessionCookie, p.Site.seal(sessionCookie, tokens.Refresh), tokens.RefreshTTL)
 	p.SetCookie(deviceCookie, p.Actor().Device, deviceLifetime)
+	if tokens.Claims.Tenant != database.FirstTenant {
+		p.SetCookie(tenantCookie, p.Site.seal(tenantCookie+" "+tokens.Refresh, strconv.Itoa(tokens.Claims.Tenant)), tokens.RefreshTTL)
+	}
+}
+
+// sessionsTenant is the tenant of this browser's session, even of one that has been ended. It is 0 for none, or the first.
+func (p *Page) sessionsTenant() int {
+	sealed := p.Cookie(tenantCookie)
+	if sealed == "" {
+		return 0
+	}
+	id, _ := strconv.Atoi(p.Site.unseal(tenantCookie+" "+p.refreshToken(), sealed))
+	return id
 }
 
 // ClearSession makes this browser forget its session.
 func (p *Page) ClearSession() {
 	p.ClearCookie(sessionCookie)
+	p.ClearCookie(tenantCookie)
 	keptEnrolment.drop(p)
 	keptRecoveryCodes.drop(p)
 	keptReview.drop(p)
@@ -108,7 +124,7 @@ func (p *Page) toLogin() error {
 	if r := p.Gin.Request; p.Site.paths.match(r.URL.Path) {
 		return p.Redirect(p.withNext("/login", SafeNext(r.URL.RequestURI())))
 	}
-	return p.Redirect("/login")
+	return p.Redirect(p.withNext("/login", ""))
 }
 
 // signedIn reports whether this browser has a live session. An outage is an error, not a no.

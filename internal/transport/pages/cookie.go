@@ -17,6 +17,7 @@ import (
 
 const (
 	sessionCookie = "portero_session"
+	tenantCookie  = "portero_tenant"
 	stepCookie    = "portero_step"
 	csrfCookie    = "portero_csrf"
 	noticeCookie  = "portero_notice"

@@ -65,7 +65,7 @@ func (s *Site) confirmEmail(p *Page) error {
 		return showEmailLink(p, confirmEmailView, link.EmailChange, p.Form("token"), err)
 	}
 	p.Notify(p.T("Email cambiado. Desde ahora, entre con el nuevo.", "Email changed. From now on, sign in with the new one."))
-	return p.Redirect("/")
+	return p.Redirect(p.onward("/"))
 }
 
 func (s *Site) revertEmail(p *Page) error {

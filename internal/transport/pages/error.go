@@ -29,6 +29,7 @@ func (p *Page) showError(err error) {
 	}
 	code := fault.CodeOf(err)
 	p.outage = code == fault.Internal || code == fault.Unavailable
+	p.fallBackOnTenant()
 	if failure := errorView.Refuse(p, err, struct{}{}); failure != nil {
 		request.FailAsJSON(p.Gin, errors.Join(failure, err))
 	}
@@ -48,6 +49,7 @@ func (s *Site) catchStrays() {
 		reads := c.Request.Method == http.MethodGet || c.Request.Method == http.MethodHead
 		above, isForm := s.pageOfForm(address.Path)
 		switch to := SafeNext(address.RequestURI()); {
+		case wantsPage(c.Request) && s.page(c).switchLanguage():
 		case reads && to != "" && address.Path != c.Request.URL.Path && (s.paths.match(address.Path) || wantsPage(c.Request)):
 			_ = s.page(c).Redirect(to) // which never fails
 		case reads && isForm && wantsPage(c.Request):

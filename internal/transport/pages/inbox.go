@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/usecase/oidc"
 )
@@ -23,8 +24,8 @@ func (p *Page) postedEmail() string {
 }
 
 // toInbox tells someone to look for a mail at the address that they posted.
-func (p *Page) toInbox(spanish, english string) error {
-	p.Notify(translator(p.Actor().Lang)(spanish, english, p.postedEmail()))
+func (p *Page) toInbox(news i18n.Text) error {
+	p.Notify(news.With(p.postedEmail()).In(p.Actor().Lang))
 	if login := p.onward("/login"); login != "/login" {
 		if err := keptLogin.put(p, "", login); err != nil {
 			return err

@@ -73,5 +73,5 @@ func (s *Site) eraseOwnAccount(p *Page) error {
 	p.ClearSession()
 	p.ClearCookie(deviceCookie)
 	p.Notify(p.T("Su cuenta y sus datos fueron borrados.", "Your account and your data have been erased."))
-	return p.Redirect("/login")
+	return p.Redirect(p.onward("/login"))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/portero-auth/portero/internal/rule/actor"
+	"github.com/portero-auth/portero/internal/rule/notice"
 	"github.com/portero-auth/portero/internal/transport/server/request"
 	"github.com/portero-auth/portero/internal/usecase/oidc"
 	"github.com/portero-auth/portero/internal/usecase/session"
@@ -31,8 +32,10 @@ type Page struct {
 	outage bool
 }
 
-// Context is the request's.
-func (p *Page) Context() context.Context { return p.Gin.Request.Context() }
+// Context is the request's. Mail that it causes is in the language that the person has chosen.
+func (p *Page) Context() context.Context {
+	return notice.WithReader(p.Gin.Request.Context(), notice.Reader{Lang: p.chosenLanguage(), Account: p.Actor().Account})
+}
 
 // Actor is who to name to a use case.
 func (p *Page) Actor() actor.Actor { return p.info.Actor }
@@ -74,7 +77,7 @@ func SafeNext(next string) string {
 func (p *Page) Next() string { return SafeNext(p.Query("next")) }
 
 func (p *Page) withNext(path, next string) string {
-	return Detour(path, next, p.Query(tenantParameter), "")
+	return Detour(path, next, p.tenantCode(), "")
 }
 
 // securityPolicy allows this site's own files and nothing inline.

@@ -11,19 +11,9 @@ import (
 type resetForm struct{ Token, Email string }
 
 var (
-	forgotView   = NewView[struct{}](files, "templates/ask_link.html", "templates/forgot.html")
 	passwordView = NewView[struct{}](files, "templates/password.html")
 	resetView    = NewView[resetForm](files, "templates/reset.html")
 )
-
-func (s *Site) forgotPassword(p *Page) error {
-	if err := s.Accounts.ForgotPassword(p.Context(), p.Actor(), p.Form("email")); err != nil {
-		return forgotView.Refuse(p, err, struct{}{})
-	}
-	return p.toInbox(
-		"Si %s tiene una cuenta, recibirá un enlace para elegir otra contraseña.",
-		"If %s has an account, it will receive a link to choose a new password.")
-}
 
 // showReset spends nothing: mail scanners open links too.
 func (s *Site) showReset(p *Page) error {
@@ -32,7 +22,7 @@ func (s *Site) showReset(p *Page) error {
 	}
 	email, err := s.Accounts.CheckResetLink(p.Context(), p.Query("token"))
 	if dead := deadLink(err); dead != nil {
-		return forgotView.Refuse(p, dead, struct{}{})
+		return forgotForm.refuse(p, dead)
 	}
 	if err != nil {
 		return err
@@ -50,35 +40,13 @@ func (s *Site) reset(p *Page) error {
 	form.Email, _ = s.Accounts.CheckResetLink(p.Context(), form.Token)
 	err := s.Accounts.ResetPassword(p.Context(), p.Actor(), form.Token, p.Form("new_password"))
 	if dead := deadLink(err); dead != nil {
-		return forgotView.Refuse(p, dead, struct{}{})
+		return forgotForm.refuse(p, dead)
 	}
 	if err != nil {
 		return resetView.Refuse(p, err, form)
 	}
 	p.Notify(p.T("Contraseña actualizada. Inicie sesión con ella.", "Password updated. Sign in with it."))
 	return p.backFromInbox(form.Email)
-}
-
-// deadLink rewords the refusal of a mailed token for someone who only knows that they
-// followed a link. It is nil for any other error.
-func deadLink(err error) error {
-	refusal, refused := fault.As(err)
-	if !refused {
-		return nil
-	}
-	invalid := i18n.T("El enlace no es válido, o hay otro más reciente.", "The link is not valid, or there is a newer one.")
-	switch refusal.Code {
-	case fault.TokenExpired:
-		return fault.Say(refusal.Code, i18n.T("El enlace expiró. Pida uno nuevo.", "The link has expired. Ask for a new one."))
-	case fault.TokenAlreadyUsed:
-		return fault.Say(refusal.Code, i18n.T("El enlace ya se usó. Pida uno nuevo.", "The link has been used. Ask for a new one."))
-	case fault.TokenInvalid, fault.TokenNotFound:
-		return fault.Say(refusal.Code, invalid)
-	}
-	if len(refusal.Details) > 0 && refusal.Details[0].Field == "token" {
-		return fault.Say(fault.TokenInvalid, invalid)
-	}
-	return nil
 }
 
 func (s *Site) showChangePassword(p *Page) error { return passwordView.blank(p) }

@@ -8,6 +8,8 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 )
 
+const bearerRequired = "Bearer token"
+
 func credentialOf(operation *huma.Operation) string {
 	switch {
 	case len(operation.Security) == 0:
@@ -15,7 +17,7 @@ func credentialOf(operation *huma.Operation) string {
 	case len(operation.Security[0]) == 0:
 		return "Bearer optional"
 	}
-	return "Bearer token"
+	return bearerRequired
 }
 
 func exampleOf(media *huma.MediaType) string {
@@ -34,7 +36,7 @@ func curl(server string, of operation) string {
 		address = strings.ReplaceAll(address, "{"+parameter.Name+"}", "$"+strings.ToUpper(parameter.Name))
 	}
 	lines := []string{"curl -X " + of.Method + ` "` + address + `"`}
-	if of.Credential != "" {
+	if of.Credential == bearerRequired {
 		lines = append(lines, `-H "Authorization: Bearer $TOKEN"`)
 	}
 	if of.Body != nil {

@@ -4,6 +4,7 @@ import (
 	"net/url"
 
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/usecase/account"
@@ -13,7 +14,6 @@ import (
 var (
 	registerView   = NewView[struct{}](files, "templates/register.html")
 	checkEmailView = NewView[struct{}](files, "templates/check_email.html")
-	resendView     = NewView[struct{}](files, "templates/ask_link.html", "templates/resend.html")
 	verifyView     = NewView[string](files, "templates/verify.html")
 )
 
@@ -28,18 +28,9 @@ func (s *Site) register(p *Page) error {
 	if err := keptRegistrant.put(p, "", registrant); err != nil {
 		return err
 	}
-	return p.toInbox(
+	return p.toInbox(i18n.T(
 		"Cuenta creada. Enviamos un enlace a %s para verificarla.",
-		"Account created. We have sent a link to %s to verify it.")
-}
-
-func (s *Site) resendVerification(p *Page) error {
-	if err := s.Accounts.ResendVerification(p.Context(), p.Actor(), p.Form("email")); err != nil {
-		return resendView.Refuse(p, err, struct{}{})
-	}
-	return p.toInbox(
-		"Si %s tiene una cuenta sin verificar, recibirá un enlace nuevo.",
-		"If %s has an unverified account, it will receive a new link.")
+		"Account created. We have sent a link to %s to verify it."))
 }
 
 // showVerify spends nothing: mail scanners open links too.
@@ -48,7 +39,7 @@ func (s *Site) showVerify(p *Page) error {
 		return err
 	}
 	if !token.WellFormed(p.Query("token")) {
-		return resendView.Refuse(p, deadLink(fault.New(fault.TokenInvalid)), struct{}{})
+		return resendForm.refuse(p, deadLink(fault.New(fault.TokenInvalid)))
 	}
 	return verifyView.Show(p, p.Query("token"))
 }
@@ -71,7 +62,7 @@ func (s *Site) verify(p *Page) error {
 	case fault.Is(err, fault.TokenAlreadyUsed):
 		p.Notify(p.T("Este email ya estaba verificado.", "This email was already verified."))
 	case deadLink(err) != nil:
-		return resendView.Refuse(p, deadLink(err), struct{}{})
+		return resendForm.refuse(p, deadLink(err))
 	default:
 		return verifyView.Refuse(p, err, p.Form("token"))
 	}

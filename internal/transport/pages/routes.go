@@ -20,10 +20,10 @@ func (s *Site) Mount(document *huma.OpenAPI) {
 	s.Public("GET /register", registerView.blank)
 	s.Public("POST /register", s.register)
 	s.Public("GET /check-email", checkEmailView.blank)
-	s.Public("GET /resend-verification", resendView.blank)
-	s.Public("POST /resend-verification", s.resendVerification)
-	s.Public("GET /forgot-password", forgotView.blank)
-	s.Public("POST /forgot-password", s.forgotPassword)
+	s.Public("GET /resend-verification", resendForm.show)
+	s.Public("POST /resend-verification", resendForm.send)
+	s.Public("GET /forgot-password", forgotForm.show)
+	s.Public("POST /forgot-password", forgotForm.send)
 
 	// Mailed links open these two. POST on the same paths is the JSON API's.
 	s.Public("GET /auth/verify-email", s.showVerify)
@@ -68,10 +68,4 @@ func (s *Site) mountSecondFactor() {
 	s.Private("POST /account/mfa/off", s.disableFactor)
 	s.Private("GET /account/mfa/codes", s.factorForm(newCodesView, on))
 	s.Private("POST /account/mfa/codes", s.newRecoveryCodes)
-}
-
-// blank shows a page that needs no data.
-func (v View[T]) blank(p *Page) error {
-	var nothing T
-	return v.Show(p, nothing)
 }

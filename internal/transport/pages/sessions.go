@@ -28,5 +28,5 @@ func (s *Site) logoutEverywhere(p *Page) error {
 	}
 	p.ClearSession()
 	p.Notify(p.T("Se cerró la sesión en todos sus dispositivos.", "You have been signed out everywhere."))
-	return p.Redirect("/login")
+	return p.Redirect(p.onward("/login"))
 }

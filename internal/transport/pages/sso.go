@@ -3,7 +3,6 @@ package pages
 import (
 	"encoding/json"
 	"html/template"
-	"net/url"
 	"strings"
 
 	"github.com/portero-auth/portero/internal/base/fault"
@@ -28,8 +27,16 @@ func (s *Site) mountSSO() {
 	s.AccountSections = append(s.AccountSections, ssoPanel)
 }
 
+// providersTenant is the tenant that the path names, on the way to a provider and back.
+func (p *Page) providersTenant() string {
+	if !strings.HasPrefix(p.Gin.FullPath(), "/sso/") {
+		return ""
+	}
+	return p.Gin.Param("tenant")
+}
+
 func ssoButtons(p *Page, next string) ([]Link, error) {
-	choices, err := p.Site.SSO.Choices(p.Context(), p.Actor(), p.Query("organizacion"))
+	choices, err := p.Site.SSO.Choices(p.Context(), p.Actor(), p.Query(tenantParameter))
 	if fault.Is(err, fault.ValidationFailed) {
 		return nil, nil // an unknown tenant has no buttons, and a password still works
 	}
@@ -113,11 +120,7 @@ type ssoFailure struct {
 
 // showSSOFailure explains a refusal, and offers the way back to where the visit began.
 func showSSOFailure(p *Page, err error, from sso.Arrival) error {
-	login := url.Values{"organizacion": {p.Gin.Param("tenant")}}
-	if from.Next != "" {
-		login.Set("next", from.Next)
-	}
-	back, label := "/login?"+login.Encode(), p.T("Volver a iniciar sesión", "Back to signing in")
+	back, label := Detour("/login", from.Next, p.providersTenant(), ""), p.T("Volver a iniciar sesión", "Back to signing in")
 	switch {
 	case fault.Is(err, fault.NotFound):
 		return err

@@ -47,6 +47,12 @@ func NewViewWith[T any](more func(i18n.Lang) template.FuncMap, from fs.FS, patte
 // Show answers with the page.
 func (v View[T]) Show(p *Page, data T) error { return v.send(p, http.StatusOK, p.frame(), data) }
 
+// blank shows a page that needs no data.
+func (v View[T]) blank(p *Page) error {
+	var nothing T
+	return v.Show(p, nothing)
+}
+
 // Refuse answers with the page again, with err's status, its details next to
 // their fields, and what was typed (passwords aside) still in place.
 func (v View[T]) Refuse(p *Page, err error, data T) error {

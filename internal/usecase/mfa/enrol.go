@@ -1,6 +1,7 @@
 package mfa
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/url"
@@ -11,7 +12,9 @@ import (
 	"github.com/portero-auth/portero/ent/factortotp"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/brand"
 	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -21,6 +24,9 @@ import (
 
 // EnrolmentLifetime is how long a secret waits for its first code.
 const EnrolmentLifetime = 15 * time.Minute
+
+// maxIssuer keeps a long trade name from making a QR code that is too dense to scan.
+const maxIssuer = 50
 
 // Enrolment is what an authenticator app needs. It is shown once.
 type Enrolment struct {
@@ -83,7 +89,8 @@ func (s *Service) begin(ctx context.Context, tx *database.Tx, account *ent.Cuent
 	if err != nil {
 		return Enrolment{}, fmt.Errorf("store the second factor: %w", err)
 	}
-	return Enrolment{Secret: secret, URL: appURL(s.Issuer, account.Email, secret)}, nil
+	issuer := text.Clean(cmp.Or(brand.Of(account.Edges.Organizacion).Name, s.Issuer), maxIssuer)
+	return Enrolment{Secret: secret, URL: appURL(issuer, account.Email, secret)}, nil
 }
 
 // appURL is written here because the otp package leaves the & of a name such as "Sol & Mar" unescaped.

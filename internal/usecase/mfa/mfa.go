@@ -48,7 +48,7 @@ type Service struct {
 	Mailer   *notice.Mailer
 	Passkeys *passkey.Service
 
-	// Issuer is what authenticator apps call the service.
+	// Issuer is what authenticator apps call the service, for a tenant with no name of its own.
 	Issuer string
 }
 
@@ -123,7 +123,7 @@ func (s *Service) turn(ctx context.Context, tx *database.Tx, by actor.Actor, acc
 		return err
 	}
 	if by.Account == account.ID && by.UserAgent != "" {
-		message.Detail = device.Name(by.UserAgent).In(i18n.Lang(account.Idioma))
+		message.Detail = device.Name(by.UserAgent).In(notice.Language(ctx, account, message.Kind))
 	}
 	if err := s.Mailer.Send(ctx, tx, account, message); err != nil {
 		return err

@@ -17,6 +17,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/brand"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -53,8 +54,9 @@ func (s *Service) BeginAdding(ctx context.Context, by actor.Actor) (CreationOpti
 	if len(existing) >= maxPasskeys {
 		return CreationOptions{}, tooMany()
 	}
+	name := cmp.Or(brand.Of(account.Edges.Organizacion).Name, s.Party.name)
 	return CreationOptions{
-		Challenge: s.newChallenge(toAdd(by.Session)), Party: RelyingParty{Domain: s.Party.Domain, Name: s.Party.name},
+		Challenge: s.newChallenge(toAdd(by.Session)), Party: RelyingParty{Domain: s.Party.Domain, Name: name},
 		User: PasskeyUser{
 			Handle: encode(account.ID[:]), Email: account.Email,
 			DisplayName: cmp.Or(strings.TrimSpace(profile.Name+" "+profile.Surname), account.Email),
