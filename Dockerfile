@@ -1,9 +1,15 @@
+# Builds from source an image that runs as the one of `make release` does:
+#
+#   docker build --build-arg VERSION=$(scripts/version) -t localhost/portero .
 FROM golang:1.26 AS build
 WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-RUN CGO_ENABLED=0 go build -tags nomsgpack -trimpath -ldflags="-s -w" -o /out/usr/local/bin/ ./cmd/authd ./cmd/authctl \
+ARG VERSION
+RUN CGO_ENABLED=0 go build -tags nomsgpack -trimpath -o /out/usr/local/bin/ \
+      -ldflags="-s -w -X github.com/portero-auth/portero/internal/base/version.stamp=$VERSION" ./cmd/... \
+ && install -D -m 0644 -t /out/usr/share/doc/portero LICENSE NOTICE \
  && install -D -m 0644 /etc/ssl/certs/ca-certificates.crt /out/etc/ssl/certs/ca-certificates.crt \
  && echo 'portero:x:65532:65532::/data:/sbin/nologin' > /out/etc/passwd \
  && install -d -m 1777 /out/tmp \

@@ -1,8 +1,11 @@
 GOLANGCI_LINT_VERSION := 2.15.0
+NFPM_VERSION := 2.48.0
+NFPM := .tools/nfpm-v$(NFPM_VERSION)/nfpm
+VERSION = $(shell scripts/version)
 PKG ?= ./...
 
 .DEFAULT_GOAL := help
-.PHONY: help run build test vet lint generate generate-check migration migration-hash faults bench bench-import bench-scale record-release
+.PHONY: help run build release test vet lint generate generate-check migration migration-hash faults bench bench-import bench-scale record-release
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -12,7 +15,15 @@ run: build ## Serve on the embedded database
 
 # The tag leaves out an encoding of Gin's that Portero never uses, and its megabytes of code.
 build: ## Build authd and authctl into bin/
-	CGO_ENABLED=0 go build -tags nomsgpack -o bin/ ./cmd/...
+	@echo "Building bin/authd and bin/authctl. A first build takes a few minutes, and later ones seconds."
+	@CGO_ENABLED=0 go build -tags nomsgpack -ldflags '-X github.com/portero-auth/portero/internal/base/version.stamp=$(VERSION)' -o bin/ ./cmd/...
+
+release: $(NFPM) ## Write archives, Debian packages and images to dist/ (PLATFORMS=linux/amd64)
+	@go run ./internal/tools/release -version '$(VERSION)' -platforms '$(PLATFORMS)' -nfpm '$(CURDIR)/$(NFPM)'
+
+$(NFPM):
+	@echo "Building nfpm $(NFPM_VERSION) into .tools/, which takes a few minutes."
+	@GOBIN='$(CURDIR)/$(@D)' go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v$(NFPM_VERSION)
 
 test: ## Test on SQLite and PostgreSQL (RACE=1, PKG=./internal/x, RUN=TestName)
 	@scripts/test $(if $(filter 1,$(RACE)),-race) $(if $(RUN),-run '$(value RUN)') $(PKG)

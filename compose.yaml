@@ -3,13 +3,17 @@
 #   docker compose up --build
 #   docker compose exec authd authctl create-employee --email ana@example.com --nombre Ana --apellido Ruiz --role SUPER_ADMIN
 #
-# This is a development set-up. AUTH_ENV=production also needs HTTPS, SMTP and AUTH_SECRET_KEY.
+# To run an image of `make release` instead, load it, name it in PORTERO_IMAGE and say --no-build.
+# This is a development set-up: docs/running/install.md has what production adds.
 services:
   authd:
+    image: ${PORTERO_IMAGE:-localhost/portero}
     build: .
     environment:
       AUTH_PUBLIC_URL: http://localhost:8080
       AUTH_DATABASE_URL: postgres://portero:${POSTGRES_PASSWORD:-portero}@postgres/portero?sslmode=disable
+      AUTH_PASSWORD_CHECK: everywhere
+      AUTH_TEMPORARY_PASSWORD_HOURS: 72
     ports:
       - 127.0.0.1:8080:8080
     volumes:

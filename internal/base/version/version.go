@@ -3,8 +3,14 @@ package version
 
 import "runtime/debug"
 
-// String is the module's version as the Go toolchain recorded it, or "development".
+// stamp is set by the linker, in `make build`, `make release` and the Dockerfile.
+var stamp string
+
+// String is the stamped version, or else the one that Go recorded, or else "development".
 func String() string {
+	if stamp != "" {
+		return stamp
+	}
 	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" && build.Main.Version != "(devel)" {
 		return build.Main.Version
 	}

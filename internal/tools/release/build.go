@@ -1,0 +1,93 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+
+	"github.com/spf13/cobra"
+)
+
+const (
+	maxProgram   = 70 << 20
+	versionStamp = "github.com/portero-auth/portero/internal/base/version.stamp"
+	// buildTags leave out an encoding of Gin's that Portero never uses, and its megabytes of code.
+	buildTags = "nomsgpack"
+)
+
+// contents is what the packages of one platform are made of.
+type contents struct {
+	programs []file
+	legal    []file // licences and credits
+	aids     []file // the example settings and the completions
+}
+
+func (c contents) all() []file { return slices.Concat(c.programs, c.legal, c.aids) }
+
+func (r release) gather(p platform) (contents, error) {
+	programs, err := r.compile(p)
+	if err != nil {
+		return contents{}, err
+	}
+	own, ownErr := readFiles("LICENSE", "NOTICE")
+	others, othersErr := thirdPartyLicences(p)
+	example, exampleErr := readFiles("config/portero.example.yaml")
+	scripts, scriptsErr := completions("authd", "authctl")
+	return contents{programs, append(own, others), append(example, scripts...)}, errors.Join(ownErr, othersErr, exampleErr, scriptsErr)
+}
+
+func (r release) compile(p platform) ([]file, error) {
+	folder, err := os.MkdirTemp("", "portero-release-")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(folder)
+
+	_, err = goTool(p, "build", "-trimpath", "-buildvcs=false", "-tags", buildTags,
+		"-gcflags=all=-dwarf=false",                              // the linker would only strip it
+		"-gcflags=github.com/redis/go-redis/...=-dwarf=false -l", // inlining copies every Redis command into every kind of client
+		"-ldflags=-s -w -X "+versionStamp+"="+r.version, "-o", folder, "./cmd/...")
+	if err != nil {
+		return nil, err
+	}
+	programs, err := readFolder(folder)
+	for i, program := range programs {
+		programs[i].mode = 0o755
+		fmt.Printf("  %s: %.1f MiB\n", program.name, float64(len(program.content))/(1<<20))
+		if len(program.content) >= maxProgram {
+			return nil, fmt.Errorf("%s must stay under %d MiB", program.name, maxProgram>>20)
+		}
+	}
+	return programs, err
+}
+
+// goTool runs go for a platform, whatever the caller's settings would change in a program.
+// GOFLAGS is given a value because an empty one would let `go env -w` through.
+func goTool(p platform, args ...string) ([]byte, error) {
+	command := exec.Command("go", args...) //nolint:gosec // the arguments are this tool's own
+	command.Env = append(os.Environ(), "GOOS="+p.os, "GOARCH="+p.arch, "GOAMD64=v1", "GOARM64=v8.0",
+		"CGO_ENABLED=0", "GOFLAGS=-mod=readonly", "GOWORK=off", "GOEXPERIMENT=", "GOFIPS140=off")
+	command.Stderr = os.Stderr
+	printed, err := command.Output()
+	if err != nil {
+		return nil, fmt.Errorf("go %s: %w", args[0], err)
+	}
+	return printed, nil
+}
+
+// completions needs only the programs' names: each script asks its program as one types.
+func completions(programs ...string) ([]file, error) {
+	var scripts []file
+	for _, name := range programs {
+		root := &cobra.Command{Use: name}
+		var bash, zsh, fish bytes.Buffer
+		if err := errors.Join(root.GenBashCompletionV2(&bash, true), root.GenZshCompletion(&zsh), root.GenFishCompletion(&fish, true)); err != nil {
+			return nil, err
+		}
+		scripts = append(scripts, regular(name+".bash", bash.Bytes()), regular(name+".zsh", zsh.Bytes()), regular(name+".fish", fish.Bytes()))
+	}
+	return under("completions", scripts), nil
+}
