@@ -7,8 +7,7 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 ARG VERSION
-RUN CGO_ENABLED=0 go build -tags nomsgpack -trimpath -o /out/usr/local/bin/ \
-      -ldflags="-s -w -X github.com/portero-auth/portero/internal/base/version.stamp=$VERSION" ./cmd/... \
+RUN scripts/build /out/usr/local/bin "$VERSION" \
  && install -D -m 0644 -t /out/usr/share/doc/portero LICENSE NOTICE \
  && install -D -m 0644 /etc/ssl/certs/ca-certificates.crt /out/etc/ssl/certs/ca-certificates.crt \
  && echo 'portero:x:65532:65532::/data:/sbin/nologin' > /out/etc/passwd \

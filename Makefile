@@ -13,10 +13,9 @@ help: ## List the targets
 run: build ## Serve on the embedded database
 	@exec bin/authd serve
 
-# The tag leaves out an encoding of Gin's that Portero never uses, and its megabytes of code.
 build: ## Build authd and authctl into bin/
 	@echo "Building bin/authd and bin/authctl. A first build takes a few minutes, and later ones seconds."
-	@CGO_ENABLED=0 go build -tags nomsgpack -ldflags '-X github.com/portero-auth/portero/internal/base/version.stamp=$(VERSION)' -o bin/ ./cmd/...
+	@scripts/build bin '$(VERSION)'
 
 release: $(NFPM) ## Write archives, Debian packages and images to dist/ (PLATFORMS=linux/amd64)
 	@go run ./internal/tools/release -version '$(VERSION)' -platforms '$(PLATFORMS)' -nfpm '$(CURDIR)/$(NFPM)'

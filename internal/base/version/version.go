@@ -3,7 +3,7 @@ package version
 
 import "runtime/debug"
 
-// stamp is set by the linker, in `make build`, `make release` and the Dockerfile.
+// stamp is set by scripts/build.
 var stamp string
 
 // String is the stamped version, or else the one that Go recorded, or else "development".

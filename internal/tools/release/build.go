@@ -11,12 +11,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-const (
-	maxProgram   = 70 << 20
-	versionStamp = "github.com/portero-auth/portero/internal/base/version.stamp"
-	// buildTags leave out an encoding of Gin's that Portero never uses, and its megabytes of code.
-	buildTags = "nomsgpack"
-)
+const maxProgram = 70 << 20
 
 // contents is what the packages of one platform are made of.
 type contents struct {
@@ -46,11 +41,7 @@ func (r release) compile(p platform) ([]file, error) {
 	}
 	defer os.RemoveAll(folder)
 
-	_, err = goTool(p, "build", "-trimpath", "-buildvcs=false", "-tags", buildTags,
-		"-gcflags=all=-dwarf=false",                              // the linker would only strip it
-		"-gcflags=github.com/redis/go-redis/...=-dwarf=false -l", // inlining copies every Redis command into every kind of client
-		"-ldflags=-s -w -X "+versionStamp+"="+r.version, "-o", folder, "./cmd/...")
-	if err != nil {
+	if _, err := p.run("scripts/build", folder, r.version); err != nil {
 		return nil, err
 	}
 	programs, err := readFolder(folder)
@@ -64,16 +55,16 @@ func (r release) compile(p platform) ([]file, error) {
 	return programs, err
 }
 
-// goTool runs go for a platform, whatever the caller's settings would change in a program.
+// run runs go, or a script that does, for this platform and without the caller's settings that would change a program.
 // GOFLAGS is given a value because an empty one would let `go env -w` through.
-func goTool(p platform, args ...string) ([]byte, error) {
-	command := exec.Command("go", args...) //nolint:gosec // the arguments are this tool's own
+func (p platform) run(program string, args ...string) ([]byte, error) {
+	command := exec.Command(program, args...) //nolint:gosec // the arguments are this tool's own
 	command.Env = append(os.Environ(), "GOOS="+p.os, "GOARCH="+p.arch, "GOAMD64=v1", "GOARM64=v8.0",
 		"CGO_ENABLED=0", "GOFLAGS=-mod=readonly", "GOWORK=off", "GOEXPERIMENT=", "GOFIPS140=off")
 	command.Stderr = os.Stderr
 	printed, err := command.Output()
 	if err != nil {
-		return nil, fmt.Errorf("go %s: %w", args[0], err)
+		return nil, fmt.Errorf("%s: %w", command, err)
 	}
 	return printed, nil
 }

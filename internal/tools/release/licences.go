@@ -29,14 +29,14 @@ type module struct {
 
 // thirdPartyLicences gathers the terms of Go and of every module that this platform's programs link.
 func thirdPartyLicences(p platform) (file, error) {
-	printed, err := goTool(p, "env", "GOROOT", "GOVERSION")
+	printed, err := p.run("go", "env", "GOROOT", "GOVERSION")
 	if err != nil {
 		return file{}, err
 	}
 	root, version, _ := strings.Cut(strings.TrimSpace(string(printed)), "\n")
 	packages := []linked{{root, &module{Path: "Go", Version: version, Dir: root}}}
 
-	if printed, err = goTool(p, "list", "-deps", "-buildvcs=false", "-tags", buildTags, "-json=Dir,Module", "./cmd/..."); err != nil {
+	if printed, err = p.run("go", "list", "-deps", "-buildvcs=false", "-tags=nomsgpack", "-json=Dir,Module", "./cmd/..."); err != nil {
 		return file{}, err
 	}
 	for decoder := json.NewDecoder(bytes.NewReader(printed)); decoder.More(); {

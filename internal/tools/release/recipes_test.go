@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -36,14 +37,10 @@ func TestTheDockerfileRunsAsTheImageDoes(t *testing.T) {
 	}
 }
 
-// The linker ignores -X for a variable that does not exist, so each recipe could lose its version unnoticed.
-func TestEveryRecipeStampsTheVersion(t *testing.T) {
-	for _, recipe := range []string{"Makefile", "Dockerfile"} {
-		for _, flag := range []string{"-X " + versionStamp + "=", "-tags " + buildTags + " "} {
-			equal(t, "that the "+recipe+" has "+flag, strings.Contains(fromRoot(recipe), flag), true)
-		}
-	}
-	printed := must(exec.Command("go", "run", "-buildvcs=false", "-ldflags=-X "+versionStamp+"=v1.2.3", "./testdata/stamped").Output())
+// The linker ignores -X for a variable that does not exist, so the programs could lose their version unnoticed.
+func TestTheBuildScriptStampsTheVersion(t *testing.T) {
+	stamp := regexp.MustCompile(`-X \S+=`).FindString(fromRoot("scripts/build"))
+	printed := must(exec.Command("go", "run", "-buildvcs=false", "-ldflags="+stamp+"v1.2.3", "./testdata/stamped").Output())
 	equal(t, "the version", string(printed), "v1.2.3")
 }
 

@@ -150,7 +150,7 @@ func TestTheCallersSettingsDoNotReachTheBuild(t *testing.T) {
 	t.Setenv("GOFLAGS", "-gcflags=-N")
 	t.Setenv("GOAMD64", "v3")
 	t.Setenv("CGO_ENABLED", "1")
-	equal(t, "go's settings", string(must(goTool(platform{"linux", "amd64"}, "env", "GOFLAGS", "GOAMD64", "CGO_ENABLED"))), "-mod=readonly\nv1\n0\n")
+	equal(t, "go's settings", string(must(platform{"linux", "amd64"}.run("go", "env", "GOFLAGS", "GOAMD64", "CGO_ENABLED"))), "-mod=readonly\nv1\n0\n")
 }
 
 func TestBadArgumentsLeaveTheLastRelease(t *testing.T) {
