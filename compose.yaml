@@ -12,8 +12,6 @@ services:
     environment:
       AUTH_PUBLIC_URL: http://localhost:8080
       AUTH_DATABASE_URL: postgres://portero:${POSTGRES_PASSWORD:-portero}@postgres/portero?sslmode=disable
-      AUTH_PASSWORD_CHECK: everywhere
-      AUTH_TEMPORARY_PASSWORD_HOURS: 72
     ports:
       - 127.0.0.1:8080:8080
     volumes:

@@ -17,6 +17,13 @@ AUTH_SECRET_KEY_FILE: /etc/portero/secret.key
 # Without this, the database is a SQLite file in the data folder.
 #AUTH_DATABASE_URL: postgres://portero:PASSWORD@db.example.com/portero?sslmode=verify-full
 
-# Stricter than the defaults, which keep older programs working.
-AUTH_PASSWORD_CHECK: everywhere
-AUTH_TEMPORARY_PASSWORD_HOURS: 72
+# Stricter than the defaults. Remove what your people or programs cannot bear.
+AUTH_PASSWORD_CHECK: everywhere         # the API too refuses guessable passwords
+AUTH_TEMPORARY_PASSWORD_HOURS: 72       # a new employee's password runs out
+AUTH_CUSTOMER_SESSION_MAX_DAYS: 30      # sessions end, however active
+AUTH_EMPLOYEE_SESSION_MAX_HOURS: 12
+AUTH_UNVERIFIED_RETENTION_DAYS: 7       # a registration that is never verified is erased
+AUTH_REVOKE_NEEDS_FRESH_SIGN_IN: true   # ending one's other sessions takes a recent sign-in
+AUTH_SSO_ALWAYS_ASK: true               # a sign-in provider must ask who is there
+AUTH_TOTP_DRIFT_STEPS: 0                # an authenticator app's clock must be right
+AUTH_CUSTOMER_MFA_REQUIRED: true        # customers need a second factor
