@@ -115,7 +115,7 @@ func TestPlannerRefusesToDropANativeEnumValue(t *testing.T) {
 // triggers are those that must exist, since Atlas's comparison does not see them.
 var triggers = map[string][]string{
 	"postgres": {
-		"trg_log_inmutable", "trg_log_sin_truncate", "trg_actualizar_cliente_tiene_cuenta",
+		"trg_log_inmutable", "trg_log_sin_truncate", "trg_guarda_sin_truncate", "trg_actualizar_cliente_tiene_cuenta",
 		"trg_desactivar_cuenta_empleado", "trg_sesion_revocada", "trg_sesion_eliminada",
 		"trg_sync_cuenta_creada", "trg_sync_cuenta_cambiada", "trg_sync_cuenta_eliminada",
 		"trg_sync_cuenta_desactivada", "trg_sync_cliente_cambiado", "trg_sync_empleado_cambiado",

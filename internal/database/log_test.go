@@ -56,7 +56,7 @@ func TestLogRefusesChanges(t *testing.T) {
 			f.refuses(insertOnly, "DELETE FROM "+table)
 			f.refuses(insertOnly, allow("BORRADO"), "DELETE FROM "+table)
 			if f.db.Postgres() {
-				f.refuses(insertOnly, allow("RETENCION"), "TRUNCATE "+table)
+				f.refuses(insertOnly, allow("RETENCION"), "TRUNCATE "+table+" CASCADE")
 			}
 		}
 		if f.db.Postgres() {

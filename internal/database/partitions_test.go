@@ -2,7 +2,6 @@ package database_test
 
 import (
 	"strconv"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -38,11 +37,19 @@ func TestPartitionsTakeTheirRowsFromTheDefault(t *testing.T) {
 
 func TestAPartitionMadeByHandCannotBeTruncated(t *testing.T) {
 	f := open(t, dbtest.Postgres(t))
-	f.exec("CREATE TABLE enero PARTITION OF log_autenticacion FOR VALUES FROM ('2020-01-01') TO ('2020-02-01')")
-	f.must(query.EnsureLogPartitions(f.Context(), f.db, march, 0))
-	if _, err := f.db.Writer().ExecContext(f.Context(), "TRUNCATE enero"); err == nil || !strings.Contains(err.Error(), "insert-only") {
-		t.Errorf("got %v", err)
+	guarded := func(year string) {
+		f.exec("CREATE TABLE enero_" + year + " PARTITION OF log_autenticacion FOR VALUES FROM ('" + year + "-01-01') TO ('" + year + "-02-01')")
+		f.refuses("referenced in a foreign key", "TRUNCATE enero_"+year)
+		f.refuses("insert-only", "TRUNCATE enero_"+year+" CASCADE")
 	}
+	guarded("2020")
+
+	f.exec("DROP TABLE enero_2020 CASCADE")
+	f.must(query.EnsureLogPartitions(f.Context(), f.db, march, 0))
+	guarded("2021")
+
+	f.must(query.RemoveLogMonth(f.Context(), f.db, march))
+	guarded("2022")
 }
 
 func TestNoInsertFailsWhilePartitionsAreMade(t *testing.T) {

@@ -29,23 +29,17 @@ func EnsureLogPartitions(ctx context.Context, db *database.DB, from time.Time, m
 			return fmt.Errorf("create %s: %w", partitionName(start), err)
 		}
 	}
-	return withShortLocks(ctx, db, func(tx *database.Tx) error { return tx.ExecAll(ctx, guardPartitions) })
+	return withShortLocks(ctx, db, func(tx *database.Tx) error { return tx.ExecAll(ctx, restoreGuard) })
 }
 
-// guardPartitions protects those that someone made by hand: a partition inherits no TRUNCATE trigger.
-const guardPartitions = `DO $$
-DECLARE
-  particion regclass;
+// restoreGuard puts back the key that keeps TRUNCATE from every partition. Dropping one with CASCADE takes it along.
+const restoreGuard = `DO $$
 BEGIN
-  FOR particion IN
-    SELECT relid FROM pg_partition_tree('log_autenticacion')
-    WHERE NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = relid AND tgname = 'trg_log_sin_truncate') AND has_table_privilege(relid, 'TRIGGER')
-  LOOP
-    BEGIN
-      EXECUTE format('CREATE TRIGGER trg_log_sin_truncate BEFORE TRUNCATE ON %s FOR EACH STATEMENT EXECUTE FUNCTION proteger_log_autenticacion()', particion);
-    EXCEPTION WHEN duplicate_object THEN -- another instance was first
-    END;
-  END LOOP;
+  IF NOT EXISTS (SELECT FROM pg_constraint WHERE conrelid = 'log_autenticacion_guarda'::regclass AND contype = 'f') THEN
+    ALTER TABLE log_autenticacion_guarda
+      ADD CONSTRAINT fk_guarda_log FOREIGN KEY (id, fecha_evento) REFERENCES log_autenticacion (id, fecha_evento);
+  END IF;
+EXCEPTION WHEN duplicate_object THEN -- another instance was first
 END $$`
 
 func createLogPartition(ctx context.Context, tx *database.Tx, start time.Time) error {
@@ -77,9 +71,13 @@ func createLogPartition(ctx context.Context, tx *database.Tx, start time.Time) e
 	})
 }
 
+// dropLogPartition moves the guard's key out of the way within its transaction. Detaching would lock the accounts.
 func dropLogPartition(ctx context.Context, db *database.DB, start time.Time) error {
 	return withShortLocks(ctx, db, func(tx *database.Tx) error {
-		return tx.ExecAll(ctx, "DROP TABLE IF EXISTS "+partitionName(start))
+		return tx.ExecAll(ctx,
+			"LOCK TABLE ONLY log_autenticacion IN ACCESS EXCLUSIVE MODE",
+			"ALTER TABLE log_autenticacion_guarda DROP CONSTRAINT IF EXISTS fk_guarda_log",
+			"DROP TABLE IF EXISTS "+partitionName(start), restoreGuard)
 	})
 }
 

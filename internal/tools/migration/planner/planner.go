@@ -148,7 +148,8 @@ func inspect(ctx context.Context, db *database.DB) (atlasmigrate.Driver, *atlas.
 	}
 	// The log's summaries and a few indexes are written by hand: Ent has no composite keys or expression indexes.
 	found.Tables = slices.DeleteFunc(found.Tables, func(table *atlas.Table) bool {
-		return table.Name == "atlas_schema_revisions" || strings.HasPrefix(table.Name, "river_") || strings.HasPrefix(table.Name, "resumen_")
+		return table.Name == "atlas_schema_revisions" || table.Name == "log_autenticacion_guarda" ||
+			strings.HasPrefix(table.Name, "river_") || strings.HasPrefix(table.Name, "resumen_")
 	})
 	for _, table := range found.Tables {
 		table.Indexes = slices.DeleteFunc(table.Indexes, func(index *atlas.Index) bool {
