@@ -77,7 +77,7 @@
 # days before a month of the audit log is archived and removed
 #AUTH_AUDIT_RETENTION_DAYS: 365
 
-# days after which the audit log forgets addresses, places and browsers; without it, never
+# days after which addresses, places and browsers are forgotten, in the audit log and elsewhere; without it, never
 #AUTH_AUDIT_ADDRESS_DAYS: 90
 
 # days before a registration whose email was never verified is erased; without it, none is

@@ -90,7 +90,7 @@ var storageTable = []definition{
 		help:  "days before a month of the audit log is archived and removed",
 		parse: into(span(day, 36_500), func(c *Config) *time.Duration { return &c.AuditRetained })},
 	{name: "AUTH_AUDIT_ADDRESS_DAYS",
-		help:  "days after which the audit log forgets addresses, places and browsers; without it, never",
+		help:  "days after which addresses, places and browsers are forgotten, in the audit log and elsewhere; without it, never",
 		parse: into(span(day, 36_500), func(c *Config) *time.Duration { return &c.AddressesKept })},
 	{name: "AUTH_UNVERIFIED_RETENTION_DAYS",
 		help:  "days before a registration whose email was never verified is erased; without it, none is",

@@ -8,6 +8,7 @@ import (
 	"github.com/portero-auth/portero/ent/predicate"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
+	"github.com/portero-auth/portero/internal/database/query"
 )
 
 // Event is the public name of a class of rows. This file is the one place that
@@ -150,4 +151,10 @@ func (e Event) Rows() predicate.LogAutenticacion {
 		return logautenticacion.And(ofKind, rest)
 	}
 	return ofKind
+}
+
+// SelfRegistered selects the rows of registrations that a visitor made, and no program. It holds once their address is forgotten.
+func SelfRegistered() predicate.LogAutenticacion {
+	return logautenticacion.And(logautenticacion.TipoEventoEQ(Registration),
+		logautenticacion.Or(logautenticacion.IPAddressNEQ(""), logautenticacion.Not(query.LogNames("operador"))))
 }

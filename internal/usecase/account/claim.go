@@ -17,7 +17,7 @@ import (
 // That is false of an imported one, and of a customer whom the shop knew already.
 func OnlyRegistered(ctx context.Context, db *ent.Client, account *ent.CuentaUsuario) (bool, error) {
 	return db.LogAutenticacion.Query().Where(
-		logautenticacion.CuentaUsuarioID(account.ID), logautenticacion.TipoEventoEQ(audit.Registration), logautenticacion.IPAddressNEQ(""),
+		logautenticacion.CuentaUsuarioID(account.ID), audit.SelfRegistered(),
 		logautenticacion.HasCuentaWith(cuentausuario.HasClienteWith(cliente.FechaCreacionGTE(account.FechaCreacion))),
 	).Exist(ctx)
 }

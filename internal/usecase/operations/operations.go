@@ -34,7 +34,7 @@ type Service struct {
 	// ArchiveDir takes the months of the log that ended more than LogRetained ago.
 	ArchiveDir  string
 	LogRetained time.Duration
-	// AddressesKept is how long the log says where a row came from. 0 is as long as the row.
+	// AddressesKept is how long a row says where someone came from. 0 is as long as the row.
 	AddressesKept time.Duration
 	// Sealed is everything that AUTH_SECRET_KEY encrypts.
 	Sealed []Sealed

@@ -77,9 +77,7 @@ func (s *Service) abandoned() predicate.CuentaUsuario {
 		// Erasing a blocked account would lift its block.
 		cuentausuario.Or(cuentausuario.MotivoBloqueoIsNil(), cuentausuario.MotivoBloqueoNEQ(cuentausuario.MotivoBloqueoADMINISTRADOR)),
 		cuentausuario.Not(cuentausuario.HasRoles()),
-		// Only a registration leaves this row with an address: an import does not.
-		has(logautenticacion.Table, logautenticacion.FieldCuentaUsuarioID, cuentausuario.FieldID,
-			logautenticacion.And(logautenticacion.TipoEventoEQ(audit.Registration), logautenticacion.IPAddressNEQ(""))),
+		has(logautenticacion.Table, logautenticacion.FieldCuentaUsuarioID, cuentausuario.FieldID, audit.SelfRegistered()),
 		cuentausuario.Not(has(tokenrecuperacion.Table, tokenrecuperacion.FieldCuentaUsuarioID, cuentausuario.FieldID,
 			tokenrecuperacion.And(tokenrecuperacion.EstadoEQ(tokenrecuperacion.EstadoPENDIENTE), tokenrecuperacion.FechaExpiracionGT(now)))),
 		// The erasure would travel to installations where the person may have verified the email.

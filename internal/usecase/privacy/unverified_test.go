@@ -115,3 +115,15 @@ func TestTheShopKeepsItsCustomersWhenTheirRegistrationsGo(t *testing.T) {
 		s.Register("known@example.com").Expect(201)
 	}, "AUTH_UNVERIFIED_RETENTION_DAYS=7")
 }
+
+func TestARegistrationExpiresAfterItsAddressIsForgotten(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		s.Register("ana@example.com").Expect(201)
+		s.Time.Advance(week / 2)
+		_, err := s.Operations.RunJob(t.Context(), apptest.Operator, "forget-addresses")
+		apptest.Must(t, err)
+		apptest.Equal(t, "its address", s.Logged("account_registered")[0].IPAddress, "")
+		purgeUnverifiedAfter(s, week)
+		expectAccounts(s, "")
+	}, "AUTH_UNVERIFIED_RETENTION_DAYS=7", "AUTH_AUDIT_ADDRESS_DAYS=1")
+}

@@ -25,7 +25,8 @@ import (
 const MonthLayout = "2006-01"
 
 const (
-	extension = ".jsonl.gz"
+	namePrefix = "log_autenticacion_"
+	extension  = ".jsonl.gz"
 	// abandonedAfter is far longer than a live writer leaves its draft untouched.
 	abandonedAfter = 24 * time.Hour
 )
@@ -56,7 +57,7 @@ func Store(dir string, month time.Time, produce func(add func(Row) error) error)
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	prefix := "log_autenticacion_" + month.Format(MonthLayout) + "_"
+	prefix := prefixOf(month)
 	earlier, err := openEarlier(dir, prefix)
 	defer func() {
 		for _, file := range earlier {
@@ -89,6 +90,8 @@ func Store(dir string, month time.Time, produce func(add func(Row) error) error)
 	// With no new file too: the run that named an earlier one may have been killed before this.
 	return errors.Join(syncDir(dir), syncDir(filepath.Dir(dir)))
 }
+
+func prefixOf(month time.Time) string { return namePrefix + month.Format(MonthLayout) + "_" }
 
 // openEarlier opens a month's files once each has proved whole, and clears away dead writers' drafts.
 func openEarlier(dir, prefix string) (files []*reader, err error) {

@@ -16,6 +16,7 @@ type reader struct {
 	file    *os.File
 	digest  hash.Hash
 	decoder *json.Decoder
+	comment string
 
 	row   Row
 	rows  int
@@ -32,7 +33,7 @@ func open(path string) (*reader, error) {
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
-	return &reader{file: file, digest: digest, decoder: json.NewDecoder(unzipped)}, nil
+	return &reader{file: file, digest: digest, decoder: json.NewDecoder(unzipped), comment: unzipped.Comment}, nil
 }
 
 func (r *reader) close() { _ = r.file.Close() }
@@ -70,8 +71,13 @@ func readBack(path, sum string) (int, error) {
 			return 0, err
 		}
 	}
-	if checksum(file.digest) != sum {
-		return 0, errors.New("its checksum is not the one that was written")
+	return file.rows, file.verify(sum)
+}
+
+// verify follows the last row.
+func (r *reader) verify(sum string) error {
+	if checksum(r.digest) != sum {
+		return errors.New("its checksum is not the one that was written")
 	}
-	return file.rows, nil
+	return nil
 }
