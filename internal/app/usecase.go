@@ -137,10 +137,11 @@ func (a *App) wireOperations() {
 			{Name: "signing-keys", Reseal: a.Keyring.Reseal},
 		},
 	}
-	a.Outbox.Every("summarise-log", report.SummariseEvery, a.Reports.Summarise)
-	a.Outbox.Every("recount-log", 24*time.Hour, a.Reports.Recount)
+	// Tasks start in this order. After an upgrade, search must not wait for a long log to be counted again.
 	a.Outbox.Every("index-search", 5*time.Minute, a.Reports.IndexSearch)
 	a.Outbox.Every("recheck-search", 24*time.Hour, a.Reports.RecheckSearch)
+	a.Outbox.Every("summarise-log", report.SummariseEvery, a.Reports.Summarise)
+	a.Outbox.Every("recount-log", 24*time.Hour, a.Reports.Recount)
 	a.Outbox.Every("lift-locks", time.Minute, a.judge.LiftDue)
 	a.Outbox.Every("warn-password-expiry", time.Hour, a.Accounts.WarnOfExpiry)
 	a.Outbox.Every("capture-sync-changes", 5*time.Minute, a.Sync.Capture)

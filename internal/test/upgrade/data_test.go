@@ -17,6 +17,7 @@ import (
 	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
 	"github.com/portero-auth/portero/internal/test/webhooktest"
+	"github.com/portero-auth/portero/internal/usecase/report"
 )
 
 func TestReleasedDataOpensWhole(t *testing.T) {
@@ -32,10 +33,10 @@ func TestReleasedDataOpensWhole(t *testing.T) {
 }
 
 // emptyAtRest are the tables that hold rows only while a program runs, or after a day of heavy use.
-var emptyAtRest = []string{"excepcion_log", "river_leader", "river_notification", "resumen_corte", "sqlite_sequence"}
+var emptyAtRest = []string{"excepcion_log", "log_autenticacion_guarda", "river_leader", "river_notification", "resumen_corte", "sqlite_sequence"}
 
 // upgraded migrates a database, checks that each row is still there, and returns the tables that had none.
-func upgraded(t *testing.T, cfg config.Database) (empty []string) {
+func upgraded(t *testing.T, cfg config.Database, at time.Time) (empty []string) {
 	db := dbtest.Open(t, cfg)
 	before := map[string][]string{} // by the query that reads a table's old columns
 	for _, table := range dbtest.Tables(t, db) {
@@ -53,7 +54,7 @@ func upgraded(t *testing.T, cfg config.Database) (empty []string) {
 			continue // SQLite's own, which a rebuilt table rewrites
 		}
 		if strings.Contains(query, `FROM "resumen_`) {
-			continue // made from the log, and made again when what they count changes
+			continue // held against the log below, since a migration may clear them to count anew
 		}
 		after := lines(t, db, query)
 		for _, row := range rows {
@@ -62,6 +63,7 @@ func upgraded(t *testing.T, cfg config.Database) (empty []string) {
 			}
 		}
 	}
+	checkSummaries(t, db, at)
 	return empty
 }
 
@@ -76,12 +78,16 @@ func lines(t *testing.T, db *database.DB, query string) (all []string) {
 // honour upgrades a fixture, and uses everything that was held at the moment of its recording.
 func honour(t *testing.T, d dialect, folder string) (emptyTables []string) {
 	was, centreData, shopData := d.held(t, folder), d.restore(t, folder, "centre"), d.restore(t, folder, "shop")
-	emptyTables = upgraded(t, centreData)
-	upgraded(t, shopData)
+	emptyTables = upgraded(t, centreData, was.At)
+	upgraded(t, shopData, was.At)
 	subscriber, provider, settings := d.surroundings(t)
 	s := apptest.StartAt(t, was.At, centreData, settings...)
 	const fresh = "Distinta-9753"
 
+	apptest.Eventually(t, "a released account to be found by its DNI", func() bool {
+		found, err := s.Reports.Users(t.Context(), apptest.Operator, 0, report.UserFilter{Search: signedIn + " 42799662"})
+		return err == nil && found.Total == 1
+	})
 	s.As(was.Access).Get("/auth/me").OK().Has("email", signedIn)
 	apptest.Equal(t, "the browser's account page", strings.Contains(string(s.With("Cookie", was.Cookies).Get("/account").OK().Body), "Pérez"), true)
 	s.As(feedKey).Get("/auth/revocations?cursor="+was.FeedCursor).OK().Has("sessions.#", "1")
