@@ -102,13 +102,19 @@ func SetJobArgs(ctx context.Context, tx *database.Tx, id int64, args []byte) err
 
 // DeleteJobsOf removes the jobs, in any state, whose arguments name this subject.
 func DeleteJobsOf(ctx context.Context, tx *database.Tx, subject uuid.UUID) error {
-	statement := `DELETE FROM river_job WHERE args ->> 'subject' = $1`
-	if tx.Postgres() {
-		// Containment can use River's index on the arguments.
-		statement = `DELETE FROM river_job WHERE args @> jsonb_build_object('subject', $1::text)`
-	}
-	_, err := tx.SQL.ExecContext(ctx, statement, subject.String())
+	_, err := tx.SQL.ExecContext(ctx, "DELETE FROM river_job WHERE "+ofSubject(tx.Postgres(), "$1"), subject.String()) //nolint:gosec // joins constants
 	return err
+}
+
+// JobsOfSubject is DeleteJobsOf's condition for a list of River's, whose argument is @subject.
+func JobsOfSubject(db *database.DB) string { return ofSubject(db.Postgres(), "@subject") }
+
+func ofSubject(postgres bool, parameter string) string {
+	if postgres {
+		// Containment can use River's index on the arguments.
+		return "args @> jsonb_build_object('subject', CAST(" + parameter + " AS text))"
+	}
+	return "args ->> 'subject' = " + parameter
 }
 
 func scanJobRows[T JobCount | string](rows *sql.Rows, scan func(*T) error) ([]T, error) {

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/rivertype"
 
@@ -56,7 +58,9 @@ type Filter struct {
 	// Kind is a Job's Kind, or "task".
 	Kind  string
 	Queue string
-	Limit int
+	// Subject is an account, or uuid.Nil for any.
+	Subject uuid.UUID
+	Limit   int
 }
 
 // Info describes a job without its payload.
@@ -71,6 +75,8 @@ type Info struct {
 	CreatedAt time.Time `json:"created_at"`
 	// NextAttempt is zero unless the job is pending or retrying.
 	NextAttempt time.Time `json:"next_attempt,omitzero"`
+	// Permanent is true of a job that failed with a Permanent error, and not for want of attempts.
+	Permanent bool `json:"-"`
 }
 
 const (
@@ -89,6 +95,9 @@ func (o *Outbox) List(ctx context.Context, filter Filter) ([]Info, error) {
 	}
 	if filter.Kind != "" {
 		params = params.Where("coalesce(args ->> 'kind', kind) = @handler", river.NamedArgs{"handler": filter.Kind})
+	}
+	if filter.Subject != uuid.Nil {
+		params = params.Where(query.JobsOfSubject(o.db), river.NamedArgs{"subject": filter.Subject.String()})
 	}
 	jobs, limit := []Info{}, cmp.Or(max(filter.Limit, 0), defaultLimit)
 	err := o.eachPage(ctx, params, filter.States, func(page []*rivertype.JobRow) (bool, error) {
@@ -142,6 +151,7 @@ func describe(row *rivertype.JobRow) (Info, error) {
 	info := Info{
 		ID: row.ID, Kind: cmp.Or(args.Handler, row.Kind), Queue: row.Queue, Label: args.Label,
 		State: stateOf(string(row.State), row.Attempt > 0), Attempts: row.Attempt, CreatedAt: row.CreatedAt.UTC(),
+		Permanent: row.State == rivertype.JobStateCancelled,
 	}
 	if len(row.Errors) > 0 {
 		info.LastError = strings.TrimPrefix(row.Errors[len(row.Errors)-1].Error, "JobCancelError: ")

@@ -35,7 +35,7 @@ func (b Backend) auditListCommand() *cobra.Command {
 				return err
 			}
 			defer c.notePage(page.Pagination, page.Total)
-			return list(c, page.Logs, "TIME EVENT ACCOUNT ADDRESS DEVICE CAUSE", auditRow)
+			return list(c, page.Logs, "TIME EVENT ACCOUNT ADDRESS DEVICE CAUSE BY", auditRow)
 		}),
 	}
 	flags := command.Flags()
@@ -50,6 +50,8 @@ func (b Backend) auditListCommand() *cobra.Command {
 	flags.BoolVar(&filter.IncludeReads, "reads", false, "also what staff have only looked at")
 	flags.IntVar(&filter.Limit, "limit", 50, "rows on a page, up to 200")
 	flags.IntVar(&filter.Page, "page", 1, "which page")
+	flags.StringVar(&filter.Token, "cursor", "", "go on from where an earlier list stopped, whatever has been logged since")
+	command.MarkFlagsMutuallyExclusive("page", "cursor")
 	cobra.CheckErr(command.RegisterFlagCompletionFunc("event", cobra.FixedCompletions(report.EventNames(), cobra.ShellCompDirectiveNoFileComp)))
 	return command
 }
@@ -59,5 +61,5 @@ func auditRow(log report.AuthLog) []string {
 	if log.User != nil {
 		who = log.User.Email
 	}
-	return []string{formatTime(&log.At), log.Event, who, orEmpty(log.IP), orEmpty(log.Device), orEmpty(log.Cause)}
+	return []string{formatTime(&log.At), log.Event, who, orEmpty(log.IP), orEmpty(log.Device), orEmpty(log.Cause), log.Actor.Label()}
 }

@@ -116,5 +116,9 @@ func (c *call) notePage(page report.Pagination, total int) {
 	if page.Estimated {
 		size = "about " + size
 	}
-	c.command.PrintErrf("There are %s in all; --page %d shows more.\n", size, page.Page+1)
+	next := "--page " + strconv.Itoa(page.Page+1)
+	if page.Next != "" {
+		next = "--cursor " + page.Next
+	}
+	c.command.PrintErrf("There are %s in all; %s shows more.\n", size, next)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/portero-auth/portero/internal/usecase/account"
 	"github.com/portero-auth/portero/internal/usecase/passkey"
 
 	"github.com/portero-auth/portero/internal/base/fault"
@@ -20,7 +21,7 @@ const (
 
 var (
 	usersView = newView[listing[report.UserPage]]("list", "users")
-	userView  = newView[userPage]("user")
+	userView  = newView[userPage]("user", "user_history", "user_roles")
 )
 
 func showUsers(p *page) error {
@@ -63,6 +64,7 @@ type userPage struct {
 	Grantable       []option
 	Activity        []report.AuthLog
 	Passkeys        []passkey.Passkey
+	Mail            []account.SentMail
 }
 
 func showUser(p *page, user report.User) error {
@@ -83,6 +85,9 @@ func showUser(p *page, user report.User) error {
 		return err
 	}
 	if shown.Passkeys, err = p.Site.Passkeys.List(p.Context(), p.Actor(), user.ID); err != nil {
+		return err
+	}
+	if shown.Mail, err = p.Site.Accounts.LatestMail(p.Context(), p.Actor(), user.ID); err != nil {
 		return err
 	}
 	if user.Kind == employee && p.viewer.Can(access.ManageRoles) {

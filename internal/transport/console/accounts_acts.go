@@ -36,7 +36,7 @@ type standing struct {
 var acts = []act{
 	{
 		Name: "unlock", Verb: i18n.T("Desbloquear", "Unlock"), news: i18n.T("Cuenta desbloqueada.", "Account unlocked."),
-		permission: access.UnlockAccounts, suits: func(s standing) bool { return s.LockedUntil != nil },
+		permission: access.UnlockAccounts, suits: func(s standing) bool { return s.LockedUntil != nil && !s.own },
 		do: func(p *page, id uuid.UUID) error { return p.Site.Accounts.Unlock(p.Context(), p.Actor(), id) },
 	},
 	{

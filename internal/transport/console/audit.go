@@ -17,7 +17,7 @@ func auditFilter(p *page) (filter report.LogFilter, problems fault.Fields) {
 		Tenant: p.number(&problems, "cliente_id"), Page: p.number(&problems, "page"), Limit: p.number(&problems, "limit"),
 		User: p.Query("usuario_id"), Event: p.Query("evento"), Succeeded: p.Query("exito"), IP: p.Query("ip_address"),
 		Reads: report.Reads{IncludeReads: p.Query("incluir_consultas") == "true"},
-		Dates: p.dates(), Cutoff: p.cutoff(), SortBy: p.Query("ordenar_por"), Order: p.Query("orden"),
+		Dates: p.dates(), Cursor: p.cursor(), SortBy: p.Query("ordenar_por"), Order: p.Query("orden"),
 	}
 	return filter, problems
 }
@@ -77,4 +77,7 @@ var auditColumns = []column[report.AuthLog]{
 	{"codigo_error", func(l report.AuthLog) string { return deref(l.ErrorCode) }},
 	{"motivo_fallo", func(l report.AuthLog) string { return asText(deref(l.Cause)) }},
 	{"metadata_json", func(l report.AuthLog) string { return asText(string(l.Metadata)) }},
+	{"realizado_por", func(l report.AuthLog) string { return asText(l.Actor.Label()) }},
+	{"motivo", func(l report.AuthLog) string { return asText(deref(l.Reason)) }},
+	{"origen_log", func(l report.AuthLog) string { return l.Origin }},
 }

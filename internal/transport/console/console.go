@@ -88,6 +88,9 @@ func Mount(site *pages.Site) error {
 	on("POST /admin/operations/retry", access.Authority.Super, retryJob)
 	on("POST /admin/operations/retry-all", access.Authority.Super, retryFailedJobs)
 	on("POST /admin/operations/resume", access.Authority.Super, resumeSubscriber)
+	on("POST /admin/operations/rotate-key", access.Authority.Super, rotateSigningKey)
+	on("POST /admin/operations/issue-sync-key", access.Authority.Super, issueSyncKey)
+	on("POST /admin/operations/revoke-sync-key", access.Authority.Super, revokeSyncKey)
 
 	site.AccountLinks = linkForStaff
 	return site.AddAssets(files)

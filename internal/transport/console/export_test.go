@@ -3,6 +3,7 @@ package console_test
 import (
 	"bytes"
 	"encoding/csv"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -26,6 +27,10 @@ func TestTheExportHoldsEveryMatchingRowAsText(t *testing.T) {
 		}
 		apptest.Equal(t, "sign-ins", len(export("/admin/audit.csv?evento=login_success&page=2"))-1, len(s.Logged("login_success")))
 		apptest.Equal(t, "failed operations", len(export("/admin/sync.csv?estado=fallido"))-1, 3)
+
+		viewer.submit(pathOf(s, "caja1.norte@example.com")+"/block", "reason", "=robo").Expect(http.StatusSeeOther)
+		block := export("/admin/audit.csv?evento=account_locked&ip_address=127.0.0.1")
+		apptest.Equal(t, "who blocked, and why", strings.Join(block[1][slices.Index(block[0], "realizado_por"):], " "), "Luis Vega ("+root+") '=robo central")
 
 		s.With("User-Agent", `=SUM(1,"2")`).Login("-2+3@example.com", "Equivocada-1")
 		rows := export("/admin/audit.csv?evento=login_failed&ip_address=127.0.0.1")

@@ -22,9 +22,12 @@ type installation struct {
 	Subscribers []webhook.Status
 	SigningKeys []token.KeyInfo
 	SyncKeys    []usersync.ShopKey
+	Tenants     []option
 }
 
-func showOperations(p *page) error {
+func showOperations(p *page) error { return operationsPage(p, nil) }
+
+func operationsPage(p *page, refusal error) error {
 	ctx, by := p.Context(), p.Actor()
 	jobs, err := p.Site.Operations.ListJobs(ctx, by, outbox.Filter{States: []outbox.State{outbox.Failed, outbox.Retrying}})
 	if err != nil {
@@ -40,7 +43,10 @@ func showOperations(p *page) error {
 	if shown.SyncKeys, err = p.Site.Sync.Keys(ctx, by); err != nil {
 		return err
 	}
-	return operationsView.show(p, shown)
+	if shown.Tenants, err = p.tenantCodes(); err != nil {
+		return err
+	}
+	return operationsView.form(p, refusal, shown)
 }
 
 func retryJob(p *page) error {

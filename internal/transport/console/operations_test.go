@@ -52,7 +52,7 @@ func TestTheLogSaysWhatItLacksAndKeepsItsPages(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		viewer, shop := staff(s, "", root, "SUPER_ADMIN"), s.Tenant("sol", nil)
 		page := viewer.Get("/admin/audit?limit=1").OK()
-		holds(t, page, `rel="next" href="/admin/audit?corte=`)
+		holds(t, page, `rel="next" href="/admin/audit?cursor=`)
 		lacks(t, page, `id="origin"`)
 		_, err := s.Tenants.Update(t.Context(), apptest.Operator, shop, tenant.TenantEdit{Installation: new("onpremise")})
 		apptest.Must(t, err)

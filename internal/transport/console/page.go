@@ -37,7 +37,9 @@ func (p *page) done(to, news string) error {
 	return p.Redirect(to)
 }
 
-func (p *page) saved(to string) error { return p.done(to, p.T("Cambios guardados.", "Changes saved.")) }
+var changesSaved = i18n.T("Cambios guardados.", "Changes saved.")
+
+func (p *page) saved(to string) error { return p.done(to, p.say(changesSaved)) }
 
 // number reads a filter, which is 0 when it is not given.
 func (p *page) number(problems *fault.Fields, name string) int {
@@ -53,7 +55,7 @@ func (p *page) dates() report.Dates {
 	return report.Dates{From: p.Query("fecha_desde"), To: p.Query("fecha_hasta"), Zone: p.Query("zona")}
 }
 
-func (p *page) cutoff() report.Cutoff { return report.Cutoff{AsOf: p.Query("corte")} }
+func (p *page) cursor() report.Cursor { return report.Cursor{Token: p.Query("cursor")} }
 
 // withID makes a handler for the tenant or role whose id is in the path.
 func withID(handle func(p *page, id int) error) handler {

@@ -17,7 +17,7 @@ func syncFilter(p *page) (filter report.SyncFilter, problems fault.Fields) {
 		Origin: p.number(&problems, "cliente_origen_id"), Destination: p.number(&problems, "cliente_destino_id"),
 		User: p.Query("usuario_id"), Type: p.Query("tipo_sincronizacion"), Direction: p.Query("direccion"),
 		Operation: p.Query("operacion"), State: p.Query("estado"),
-		Dates: p.dates(), Cutoff: p.cutoff(), SortBy: p.Query("ordenar_por"), Order: p.Query("orden"),
+		Dates: p.dates(), Cursor: p.cursor(), SortBy: p.Query("ordenar_por"), Order: p.Query("orden"),
 	}
 	return filter, problems
 }

@@ -52,13 +52,16 @@ var blankTenant = tenant.Tenant{TenantInfo: tenant.TenantInfo{State: "activo"}, 
 
 func showNewTenant(p *page) error { return showTenant(p, blankTenant) }
 
-func postedTenant(p *page) tenant.TenantEdit {
+func postedTenant(p *page, shown tenant.Tenant) tenant.TenantEdit {
 	edit := tenant.TenantEdit{
 		Subdomain: new(p.Form("subdominio")), Name: new(p.Form("razon_social")), TradeName: new(p.Form("nombre_comercial")),
 		Installation: new(p.Form("tipo_instalacion")), State: new(p.Form("estado_suscripcion")), Plan: new(p.Form("plan_suscripcion")),
 		RequireMFA: new(p.Form("mfa_requerido")), SyncEnabled: new(p.checked("sincronizacion_habilitada")), Policy: config.Overrides{},
-		EmailLogin:  new(p.checked("login_por_email")),
-		Geolocation: new(p.checked("geolocalizacion")),
+		EmailLogin: new(p.checked("login_por_email")),
+	}
+	// A box that was left as it came is nobody's consent.
+	if ticked := p.checked("geolocalizacion"); ticked != shown.Geolocation {
+		edit.Geolocation = &ticked
 	}
 	for _, setting := range config.PolicySettings() {
 		edit.Policy[setting.Name] = p.Form("politica." + setting.Name)
@@ -67,17 +70,26 @@ func postedTenant(p *page) tenant.TenantEdit {
 }
 
 func createTenant(p *page) error {
-	created, err := p.Site.Tenants.Create(p.Context(), p.Actor(), tenant.NewTenant{Code: p.Form("codigo_cliente"), TenantEdit: postedTenant(p)})
+	created, err := p.Site.Tenants.Create(p.Context(), p.Actor(), tenant.NewTenant{Code: p.Form("codigo_cliente"), TenantEdit: postedTenant(p, blankTenant)})
 	if err != nil {
 		return tenantPage(p, err, blankTenant)
 	}
-	return p.done(tenantPath(created), p.T("Organización creada.", "Tenant created."))
+	return p.done(tenantPath(created), p.T("Organización creada.", "Tenant created.")+unplacedNote(p, created))
+}
+
+// unplacedNote explains a box that was sent ticked and comes back empty.
+func unplacedNote(p *page, saved tenant.Tenant) string {
+	if saved.Geolocation || !p.checked("geolocalizacion") {
+		return ""
+	}
+	return p.T(" Por ser una instalación local, no se ubican sus direcciones: actívelo cuando lo consienta.",
+		" As it is on-premise, its addresses are not turned into places: turn that on once it consents.")
 }
 
 func shutsOut(state string) bool { return state == "suspendido" || state == "cancelado" }
 
 func updateTenant(p *page, stored tenant.Tenant) error {
-	edit := postedTenant(p)
+	edit := postedTenant(p, stored)
 	if shutsOut(*edit.State) && !shutsOut(stored.State) && !p.checked(confirmedField) {
 		return p.askFirst(question{
 			Verb: p.T("Cerrar el acceso", "Shut the tenant out"), Subject: stored.Name,
@@ -86,8 +98,9 @@ func updateTenant(p *page, stored tenant.Tenant) error {
 				"None of its customers or employees can sign in or refresh a session until it is active again."),
 		})
 	}
-	if _, err := p.Site.Tenants.Update(p.Context(), p.Actor(), stored.ID, edit); err != nil {
+	updated, err := p.Site.Tenants.Update(p.Context(), p.Actor(), stored.ID, edit)
+	if err != nil {
 		return tenantPage(p, err, stored)
 	}
-	return p.saved(tenantPath(stored))
+	return p.done(tenantPath(stored), p.say(changesSaved)+unplacedNote(p, updated))
 }

@@ -75,7 +75,7 @@ func (s shell) Query(name string) string { return s.p.Query(name) }
 func (s shell) Link(path string, pairs ...string) string {
 	query := s.p.Gin.Request.URL.Query()
 	query.Del("page")
-	query.Del("corte")
+	query.Del("cursor")
 	for pair := range slices.Chunk(pairs, 2) {
 		query.Set(pair[0], pair[1])
 	}
@@ -146,22 +146,22 @@ func (s shell) Sortable(label, column, usual string) heading {
 
 type pager struct {
 	report.Pagination
-	Total          int
-	Previous, Next string
+	Total                int
+	PreviousURL, NextURL string
 }
 
-// Pager is for the "pager" template.
+// Pager is for the "pager" template. It goes by cursor in a list that has them.
 func (s shell) Pager(total int, at report.Pagination) pager {
 	links := pager{Pagination: at, Total: total}
-	var cutoff string
-	if !at.Cutoff.IsZero() {
-		cutoff = exactTime(at.Cutoff)
+	if at.Previous != "" {
+		links.PreviousURL = s.here("cursor", at.Previous)
+	} else if at.Page > 1 {
+		links.PreviousURL = s.here("page", strconv.Itoa(max(1, min(at.Page-1, at.Pages))))
 	}
-	if at.Page > 1 {
-		links.Previous = s.here("page", strconv.Itoa(max(1, min(at.Page-1, at.Pages))), "corte", cutoff)
-	}
-	if at.Page < at.Pages {
-		links.Next = s.here("page", strconv.Itoa(at.Page+1), "corte", cutoff)
+	if at.Next != "" {
+		links.NextURL = s.here("cursor", at.Next)
+	} else if at.Page < at.Pages {
+		links.NextURL = s.here("page", strconv.Itoa(at.Page+1))
 	}
 	return links
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/lockout"
+	"github.com/portero-auth/portero/internal/usecase/account"
 	"github.com/portero-auth/portero/internal/usecase/apps"
 	"github.com/portero-auth/portero/internal/usecase/tenant"
 	"github.com/portero-auth/portero/internal/usecase/usersync"
@@ -91,6 +92,12 @@ var terms = map[string]term{
 	"retired":  {"Retirada", "Retired", ""},
 	"revoked":  {"Revocada", "Revoked", "bad"},
 
+	string(account.MailQueued):    {"En cola", "Queued", "info"},
+	string(account.MailAccepted):  {"Entregado al servidor de correo", "Handed to the mail server", "good"},
+	string(account.MailDelayed):   {"Demorado", "Delayed", "warn"},
+	string(account.MailRefused):   {"Rechazado", "Refused", "bad"},
+	string(account.MailAbandoned): {"No salió", "Never left", "bad"},
+
 	"progressive": {"Termina solo, y crece al repetirse", "Ends by itself, and grows if repeated", ""},
 	"permanent":   {"Dura hasta que el personal lo levante", "Lasts until staff lift it", ""},
 	"evict":       {"Cerrar la más antigua", "End the oldest", ""},
@@ -118,6 +125,17 @@ func (w wording) word(value string) string {
 	return cmp.Or(i18n.T(terms[value].spanish, terms[value].english).In(w.lang), value)
 }
 
+// lockReasons are the codes that stand for a lock's reason where nobody wrote one.
+var lockReasons = map[string]i18n.Text{
+	"INTENTOS":      i18n.T("Demasiados intentos fallidos", "Too many failed attempts"),
+	"PERMANENTE":    i18n.T("Demasiados intentos fallidos", "Too many failed attempts"),
+	"ADMINISTRADOR": i18n.T("No se dio un motivo", "No reason was given"),
+}
+
+func (w wording) reason(stored *string) string {
+	return cmp.Or(lockReasons[*stored].In(w.lang), *stored)
+}
+
 func (w wording) options(values ...string) []option {
 	options := make([]option, len(values))
 	for i, value := range values {
@@ -142,7 +160,7 @@ func (w wording) day(at time.Time) string {
 func functions(lang i18n.Lang) template.FuncMap {
 	w, printer := wording{lang}, message.NewPrinter(language.Make(lang.Code()))
 	return template.FuncMap{
-		"word": w.word, "options": w.options, "events": w.events, "day": w.day,
+		"word": w.word, "options": w.options, "events": w.events, "day": w.day, "mailName": w.mailName, "reason": w.reason,
 		"tone":      func(value string) string { return terms[value].tone },
 		"yesNo":     func(value bool) string { return w.word(strconv.FormatBool(value)) },
 		"count":     func(n int) string { return printer.Sprint(n) },

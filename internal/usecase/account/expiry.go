@@ -44,9 +44,9 @@ func (s *Service) WarnOfExpiry(ctx context.Context) (warned int, err error) {
 }
 
 func (s *Service) warnTenant(ctx context.Context, tenant *ent.Organizacion) (warned int, err error) {
-	rules, err := s.Rules.Base.With(tenant.Politica)
+	rules, err := s.Rules.Of(tenant)
 	if err != nil {
-		return 0, fmt.Errorf("tenant %d has a bad policy: %w", tenant.ID, err)
+		return 0, err
 	}
 	now := s.Clock.Now()
 	due := cuentausuario.And(

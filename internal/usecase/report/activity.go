@@ -1,6 +1,8 @@
 package report
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"slices"
 	"strconv"
@@ -12,13 +14,12 @@ import (
 	synclog "github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/i18n"
-	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
-// maxActivityDepth bounds paging, since a page is cut from all that comes before it in both logs.
+// maxActivityDepth bounds paging by number, since a page is cut from all that comes before it in both logs.
 const maxActivityDepth = 10_000
 
 // ActivityFilter picks a page of both logs together. Sync has no evento or ip_address, so either filter leaves it out.
@@ -51,58 +52,55 @@ type ActivityPage struct {
 
 // Activity lists the audit log and the sync log as one, by date.
 func (s *Service) Activity(ctx context.Context, by actor.Actor, filter ActivityFilter) (ActivityPage, error) {
-	return read(ctx, s, by, access.ReadAudit, func(v view) (ActivityPage, error) {
+	return read(ctx, s, by, access.ReadAudit, func(v view) (page ActivityPage, err error) {
 		var problems fault.Fields
-		paging, direction := newPaging(&problems, filter.Page, filter.Limit, defaultLogs, maxLogs), newDirection(&problems, filter.Order)
+		byDate := chooseKey(&problems, filter.SortBy, []sortKey[ActivityEntry]{{name: "fecha_evento"}})
+		both := merger{view: v, asked: newLogPage(&problems, filter.Page, filter.Limit, filter.Cursor, byDate, filter.Order)}
 		source := choose(&problems, "tipo_actividad", filter.Source, "todos", "autenticacion", "sincronizacion")
-		choose(&problems, "ordenar_por", filter.SortBy, "fecha_evento")
-		depth := paging.page * paging.limit
-		if depth > maxActivityDepth {
-			why := i18n.T("Solo alcanza las primeras %s filas; acote las fechas", "Reaches only the first %s rows; narrow the dates")
+		if both.asked.skipped()+both.asked.limit > maxActivityDepth {
+			why := i18n.T("Solo alcanza las primeras %s filas; use cursor o acote las fechas", "Reaches only the first %s rows; use cursor or narrow the dates")
 			problems.Add(fault.Malformed("page", why.With(strconv.Itoa(maxActivityDepth))))
 		}
 		where, err := filter.conditions(ctx, v, &problems)
-		var merged ActivityPage
 		if err == nil && source != "sincronizacion" {
-			err = merged.addAuth(ctx, v, where, direction, depth)
+			err = both.addAuth(ctx, where)
 		}
 		if err == nil && source != "autenticacion" && filter.Event == "" && filter.IP == "" {
-			err = merged.addSync(ctx, v, filter.LogFilter, direction, depth)
+			err = both.addSync(ctx, filter.LogFilter)
 		}
-		slices.SortStableFunc(merged.Logs, func(a, b ActivityEntry) int {
-			if direction == descending {
-				return b.At.Compare(a.At)
-			}
-			return a.At.Compare(b.At)
-		})
 		if err != nil {
-			return ActivityPage{}, err
+			return page, err
 		}
-		onPage := merged.Logs[min(paging.offset(), len(merged.Logs)):min(depth, len(merged.Logs))]
-		page := ActivityPage{Logs: append([]ActivityEntry{}, onPage...), Total: merged.Total, Pagination: paging.of(merged.Total, merged.Estimated)}
-		page.Cutoff = filter.cutoff(v.now)
-		return page, nil
+		page.Logs, page.Total, page.Pagination, err = both.asked.cut(both.merged(), both.count)
+		return page, err
 	})
 }
 
-func (p *ActivityPage) addAuth(ctx context.Context, v view, where conditions, direction direction, depth int) error {
-	logs, err := v.authLogs(ctx, v.LogAutenticacion.Query().Where(where.apply).
-		Order(direction.by(logautenticacion.FieldFechaEvento, logautenticacion.FieldID)).Limit(depth))
-	if err != nil {
-		return err
-	}
+// merger gathers from each log all that a page could hold.
+type merger struct {
+	view
+	asked   logPage[ActivityEntry]
+	entries []ActivityEntry
+	counts  []func(exactUpTo int) (int, bool, error)
+}
+
+func (m *merger) depth() int { return m.asked.skipped() + m.asked.fetched() }
+
+func (m *merger) addAuth(ctx context.Context, where conditions) error {
+	logs, err := m.authLogs(ctx, m.LogAutenticacion.Query().Where(where.apply).Order(m.asked.seek(authColumns)).Limit(m.depth()))
 	for _, log := range logs {
-		p.Logs = append(p.Logs, ActivityEntry{
+		m.entries = append(m.entries, ActivityEntry{
 			Source: "autenticacion", ID: log.ID, At: log.At, Event: log.Event, Succeeded: log.Succeeded,
 			TenantID: log.TenantID, Tenant: log.Tenant, UserID: log.UserID, User: log.User, Auth: &log,
 		})
 	}
-	return p.addTotal(ctx, v, logautenticacion.Table, where)
+	m.counts = append(m.counts, m.counting(ctx, logautenticacion.Table, where))
+	return err
 }
 
-func (p *ActivityPage) addSync(ctx context.Context, v view, filter LogFilter, direction direction, depth int) error {
+func (m *merger) addSync(ctx context.Context, filter LogFilter) error {
 	var problems fault.Fields
-	where, err := SyncFilter{Tenant: filter.Tenant, User: filter.User, Dates: filter.Dates, Cutoff: filter.Cutoff}.conditions(ctx, v, &problems)
+	where, err := SyncFilter{Tenant: filter.Tenant, User: filter.User, Dates: filter.Dates}.conditions(ctx, m.view, &problems)
 	if err != nil {
 		return err
 	}
@@ -111,22 +109,33 @@ func (p *ActivityPage) addSync(ctx context.Context, v view, filter LogFilter, di
 	} else if given {
 		where.add(synclog.EstadoNEQ(synclog.EstadoExitoso))
 	}
-	logs, err := v.syncLogs(ctx, v.LogSincronizacionUsuario.Query().Where(where.apply).
-		Order(direction.by(synclog.FieldFechaSincronizacion, synclog.FieldID)).Limit(depth))
-	if err != nil {
-		return err
-	}
+	logs, err := m.syncLogs(ctx, m.LogSincronizacionUsuario.Query().Where(where.apply).Order(m.asked.seek(syncColumns)).Limit(m.depth()))
 	for _, log := range logs {
-		p.Logs = append(p.Logs, ActivityEntry{
+		m.entries = append(m.entries, ActivityEntry{
 			Source: "sincronizacion", ID: log.ID, At: log.At, Event: "sync_" + log.Operation, Succeeded: log.State == string(synclog.EstadoExitoso),
 			TenantID: log.TenantID, Tenant: log.Tenant, UserID: &log.UserID, User: log.User, Sync: &log,
 		})
 	}
-	return p.addTotal(ctx, v, synclog.Table, where)
+	m.counts = append(m.counts, m.counting(ctx, synclog.Table, where))
+	return err
 }
 
-func (p *ActivityPage) addTotal(ctx context.Context, v view, table string, where conditions) error {
-	total, estimated, err := query.Count(ctx, v.Tx, table, where.apply, exactTotal)
-	p.Total, p.Estimated = p.Total+total, p.Estimated || estimated
-	return err
+// merged orders the entries as the databases order each log, and drops those of earlier pages.
+func (m *merger) merged() []ActivityEntry {
+	slices.SortFunc(m.entries, func(a, b ActivityEntry) int { return cmp.Or(a.At.Compare(b.At), bytes.Compare(a.ID[:], b.ID[:])) })
+	if m.asked.reading() == descending {
+		slices.Reverse(m.entries)
+	}
+	return m.entries[min(m.asked.skipped(), len(m.entries)):]
+}
+
+func (m *merger) count(exactUpTo int) (total int, estimated bool, err error) {
+	for _, count := range m.counts {
+		rows, roughly, err := count(exactUpTo)
+		if err != nil {
+			return 0, false, err
+		}
+		total, estimated = total+rows, estimated || roughly
+	}
+	return total, estimated, nil
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"time"
 
 	entsql "entgo.io/ent/dialect/sql"
@@ -50,14 +51,6 @@ type AuthLog struct {
 	Origin      string             `json:"origen_log" enum:"central,local" doc:"local at a shop that syncs with a centre, and otherwise central. Neither has the other's log."`
 }
 
-// Actor is who did something to an account, or to the installation.
-type Actor struct {
-	ID      *uuid.UUID `json:"usuario_id"`
-	Name    *string    `json:"nombre" doc:"Null for someone who was erased, or whose tenant the caller may not see."`
-	Email   *string    `json:"correo"`
-	Program *string    `json:"operador" doc:"user@host for authctl, or an app."`
-}
-
 // LogFilter picks a page of the audit log.
 type LogFilter struct {
 	Tenant    int    `query:"cliente_id" minimum:"1"`
@@ -69,7 +62,7 @@ type LogFilter struct {
 	IP        string `query:"ip_address"`
 	Reads
 	Dates
-	Cutoff
+	Cursor
 	SortBy string `query:"ordenar_por" default:"fecha_evento" doc:"fecha_evento or, except in the unified activity, evento, exito, ip_address or cliente_id."`
 	Order  string `query:"orden" enum:"desc,asc" default:"desc"`
 }
@@ -88,17 +81,17 @@ func (p AuthLogPage) Rows() []AuthLog { return p.Logs }
 func (s *Service) AuthLogs(ctx context.Context, by actor.Actor, filter LogFilter) (AuthLogPage, error) {
 	return read(ctx, s, by, access.ReadAudit, func(v view) (page AuthLogPage, err error) {
 		var problems fault.Fields
-		paging, order := newPaging(&problems, filter.Page, filter.Limit, defaultLogs, maxLogs), filter.order(&problems)
+		asked := newLogPage(&problems, filter.Page, filter.Limit, filter.Cursor, chooseKey(&problems, filter.SortBy, authKeys), filter.Order)
 		where, err := filter.conditions(ctx, v, &problems)
 		if err != nil {
 			return page, err
 		}
-		page.Logs, err = v.authLogs(ctx, v.LogAutenticacion.Query().Where(where.apply).Order(order.apply).Offset(paging.offset()).Limit(paging.limit))
+		logs, err := v.authLogs(ctx, v.LogAutenticacion.Query().Where(where.apply).
+			Order(asked.seek(authColumns)).Offset(asked.skipped()).Limit(asked.fetched()))
 		if err != nil {
 			return page, err
 		}
-		page.Total, page.Pagination, err = paging.count(ctx, v, logautenticacion.Table, where, len(page.Logs), exactTotal)
-		page.Cutoff = filter.cutoff(v.now)
+		page.Logs, page.Total, page.Pagination, err = asked.cut(logs, v.counting(ctx, logautenticacion.Table, where))
 		return page, err
 	})
 }
@@ -119,7 +112,7 @@ func (s *Service) AuthLog(ctx context.Context, by actor.Actor, id uuid.UUID) (Au
 
 // conditions fails with the filter's problems and those already found, before it looks anything up.
 func (f LogFilter) conditions(ctx context.Context, v view, problems *fault.Fields) (conditions, error) {
-	where := conditions{within(logautenticacion.FieldFechaEvento, f.span(problems)), f.upTo(problems, logautenticacion.FieldFechaEvento)}
+	where := conditions{within(logautenticacion.FieldFechaEvento, f.span(problems))}
 	if !f.IncludeReads && f.Event == "" {
 		where.add(notARead)
 	}
@@ -150,35 +143,29 @@ func (v view) narrow(ctx context.Context, problems *fault.Fields, where conditio
 	return where, v.requireAccount(ctx, id)
 }
 
-func (f LogFilter) order(problems *fault.Fields) (order conditions) {
-	direction := newDirection(problems, f.Order)
-	switch choose(problems, "ordenar_por", f.SortBy, "fecha_evento", "evento", "exito", "ip_address", "cliente_id") {
-	case "evento":
-		order.add(byEventName(direction))
-	case "exito":
-		order.add(direction.by("(resultado = 'EXITOSO')"))
-	case "ip_address":
-		order.add(direction.by("ip_address"))
-	case "cliente_id":
-		order.add(direction.by("organizacion_id"))
-	}
-	return append(order, direction.by("fecha_evento", "id"))
+var authKeys = []sortKey[AuthLog]{
+	{name: "fecha_evento"},
+	{name: "evento", sql: placeOfEvent, number: func(l AuthLog) int { return slices.Index(EventNames(), l.Event) }},
+	{name: "exito", sql: expression("CASE WHEN resultado = 'EXITOSO' THEN 1 ELSE 0 END"), number: func(l AuthLog) int {
+		if l.Succeeded {
+			return 1
+		}
+		return 0
+	}},
+	{name: "ip_address", sql: expression("ip_address"), text: func(l AuthLog) string { return *cmp.Or(l.IP, new("")) }},
+	{name: "cliente_id", sql: expression("organizacion_id"), number: func(l AuthLog) int { return l.TenantID }},
 }
 
-// byEventName orders by the public names, which no column holds.
-func byEventName(direction direction) func(*entsql.Selector) {
-	return func(selector *entsql.Selector) {
-		selector.OrderExpr(entsql.ExprFunc(func(order *entsql.Builder) {
-			order.WriteString("CASE")
-			for place, name := range EventNames() {
-				event, _ := audit.EventNamed(name)
-				rows := entsql.Dialect(selector.Dialect()).Select().From(entsql.Table(logautenticacion.Table))
-				event.Rows()(rows)
-				order.WriteString(" WHEN ").Join(rows.P()).WriteString(fmt.Sprintf(" THEN %d", place))
-			}
-			order.WriteString(" END " + string(direction))
-		}))
+// placeOfEvent is a row's place among the public names, which no column holds.
+func placeOfEvent(b *entsql.Builder) {
+	b.WriteString("CASE")
+	for place, name := range EventNames() {
+		event, _ := audit.EventNamed(name)
+		rows := entsql.Dialect(b.Dialect()).Select().From(entsql.Table(logautenticacion.Table))
+		event.Rows()(rows)
+		b.WriteString(" WHEN ").Join(rows.P()).WriteString(fmt.Sprintf(" THEN %d", place))
 	}
+	b.WriteString(" ELSE -1 END")
 }
 
 // authLogs describes the rows that a query finds.

@@ -23,6 +23,27 @@ type UserInfo struct {
 	Email    string    `json:"correo"`
 }
 
+// Actor is who did something to an account, or to the installation.
+type Actor struct {
+	ID      *uuid.UUID `json:"usuario_id"`
+	Name    *string    `json:"nombre" doc:"Null for someone who was erased, or whose tenant the caller may not see."`
+	Email   *string    `json:"correo"`
+	Program *string    `json:"operador" doc:"user@host for authctl, or an app."`
+}
+
+// Label names an actor in one line, and is empty for nil.
+func (a *Actor) Label() string {
+	switch {
+	case a == nil:
+		return ""
+	case a.Name != nil:
+		return *a.Name + " (" + *a.Email + ")"
+	case a.Program != nil:
+		return *a.Program
+	}
+	return a.ID.String()
+}
+
 func username(account *ent.CuentaUsuario) string { return cmp.Or(account.NombreUsuario, account.Email) }
 
 // names are the accounts and tenants that some rows mention. Those that are gone, and

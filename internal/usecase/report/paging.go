@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"context"
-	"time"
 
 	entsql "entgo.io/ent/dialect/sql"
 
@@ -21,24 +20,11 @@ const (
 
 // Pagination says where a page stands in its list.
 type Pagination struct {
-	Page      int       `json:"pagina_actual"`
-	Pages     int       `json:"total_paginas"`
-	Estimated bool      `json:"total_estimado" doc:"Whether the totals are estimates, as they are for very long lists."`
-	Cutoff    time.Time `json:"corte,omitzero" doc:"In a log. Send it as corte for the other pages, so that new rows do not shift them."`
-}
-
-// Cutoff holds a log as it stood when its first page was read.
-type Cutoff struct {
-	AsOf string `query:"corte" doc:"The corte of an earlier page. Rows logged since then are left out."`
-}
-
-func (c Cutoff) upTo(problems *fault.Fields, column string) func(*entsql.Selector) {
-	return within(column, query.Span{To: parseTime(problems, "corte", c.AsOf, time.UTC).To})
-}
-
-// cutoff is the one that was given, or else now.
-func (c Cutoff) cutoff(now time.Time) time.Time {
-	return cmp.Or(parseTime(new(fault.Fields), "corte", c.AsOf, time.UTC).From, now.UTC().Truncate(time.Microsecond))
+	Page      int    `json:"pagina_actual"`
+	Pages     int    `json:"total_paginas"`
+	Estimated bool   `json:"total_estimado" doc:"Whether the totals are estimates, as they are for very long lists."`
+	Next      string `json:"cursor_siguiente,omitempty" doc:"In a log that goes on. Send it as cursor for the next page."`
+	Previous  string `json:"cursor_anterior,omitempty" doc:"The same, for the page before."`
 }
 
 // paging is a checked page and page size.
@@ -73,11 +59,14 @@ func (p paging) count(ctx context.Context, v view, table string, where condition
 // direction is ASC or DESC.
 type direction string
 
-const descending direction = "DESC"
+const (
+	ascending  direction = "ASC"
+	descending direction = "DESC"
+)
 
 func newDirection(problems *fault.Fields, value string) direction {
 	if choose(problems, "orden", value, "desc", "asc") == "asc" {
-		return "ASC"
+		return ascending
 	}
 	return descending
 }

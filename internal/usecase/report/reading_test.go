@@ -1,7 +1,6 @@
 package report_test
 
 import (
-	"fmt"
 	"net/http"
 	"testing"
 
@@ -31,17 +30,13 @@ func TestReadingTheLogDoesNotChangeWhatItShows(t *testing.T) {
 		root.Get(logs+"estadisticas?incluir_consultas=true").OK().Has("autenticacion.eventos_por_tipo.admin_access", "5")
 		root.Get(logs+"autenticacion?evento=admin_access").OK().Has("total_logs", "6").Has("logs.0.realizado_por.nombre", "Luis Vega").Has("logs.0.origen_log", "central")
 
-		for _, list := range []string{"autenticacion", "actividad"} {
-			list += "?incluir_consultas=true&limit="
-			whole := root.Get(logs + list + "3").OK()
-			for i := range 3 {
-				s.Login(root.Email, apptest.Password).OK()
-				root.Get(fmt.Sprintf("%s%s1&page=%d&corte=%s", logs, list, i+1, whole.Field("corte"))).OK().
-					Has("logs.0.log_id", whole.Field(fmt.Sprintf("logs.%d.log_id", i))).Has("total_logs", whole.Field("total_logs"))
-			}
-			root = s.NewSession(root.Email)
+		page, seen := root.Get(logs+"autenticacion?incluir_consultas=true&limit=1").OK(), map[string]bool{}
+		for range 3 {
+			seen[page.Field("logs.0.log_id")] = true
+			page = root.Get(logs + "autenticacion?incluir_consultas=true&limit=1&cursor=" + page.Field("cursor_siguiente")).OK()
 		}
-		for _, bad := range []string{"corte=x", "zona=Marte", "zona=Local", "zona=../x"} {
+		apptest.Equal(t, "rows on three pages", len(seen), 3)
+		for _, bad := range []string{"cursor=x", "cursor=e30", "orden=asc&cursor=" + page.Field("cursor_siguiente"), "zona=Marte", "zona=Local", "zona=../x"} {
 			root.Get(logs + "autenticacion?" + bad).Expect(http.StatusBadRequest)
 		}
 	})

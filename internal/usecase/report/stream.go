@@ -3,13 +3,7 @@ package report
 import (
 	"context"
 	"iter"
-	"time"
 
-	entsql "entgo.io/ent/dialect/sql"
-	"github.com/google/uuid"
-
-	"github.com/portero-auth/portero/ent/logautenticacion"
-	synclog "github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
@@ -17,23 +11,12 @@ import (
 
 const streamBatch = 500
 
-// position is where a row stands in a log that is ordered by time.
-type position struct {
-	at time.Time
-	id uuid.UUID
-}
-
-func (l AuthLog) position() position { return position{l.At, l.ID} }
-func (l SyncLog) position() position { return position{l.At, l.ID} }
-
-type logRow interface{ position() position }
-
 // StreamAuthLogs yields every row that a filter matches, by date whatever its page and sort.
 // A refusal or a bad filter is the first thing yielded; any error is the last.
 func (s *Service) StreamAuthLogs(ctx context.Context, by actor.Actor, filter LogFilter) iter.Seq2[AuthLog, error] {
 	return stream(ctx, s, by, func(v view, last *position) ([]AuthLog, error) {
 		var problems fault.Fields
-		next := newDirection(&problems, filter.Order).after(last, logautenticacion.FieldFechaEvento, logautenticacion.FieldID)
+		next := sortKey[AuthLog]{}.after(last, newDirection(&problems, filter.Order), authColumns)
 		where, err := filter.conditions(ctx, v, &problems)
 		if err != nil {
 			return nil, err
@@ -46,7 +29,7 @@ func (s *Service) StreamAuthLogs(ctx context.Context, by actor.Actor, filter Log
 func (s *Service) StreamSyncLogs(ctx context.Context, by actor.Actor, filter SyncFilter) iter.Seq2[SyncLog, error] {
 	return stream(ctx, s, by, func(v view, last *position) ([]SyncLog, error) {
 		var problems fault.Fields
-		next := newDirection(&problems, filter.Order).after(last, synclog.FieldFechaSincronizacion, synclog.FieldID)
+		next := sortKey[SyncLog]{}.after(last, newDirection(&problems, filter.Order), syncColumns)
 		where, err := filter.conditions(ctx, v, &problems)
 		if err != nil {
 			return nil, err
@@ -74,20 +57,6 @@ func stream[T logRow](ctx context.Context, s *Service, by actor.Actor, batch fun
 				return
 			}
 			last = new(rows[len(rows)-1].position())
-		}
-	}
-}
-
-// after orders rows by time, and keeps those past a position if there is one.
-func (d direction) after(last *position, timeColumn, idColumn string) func(*entsql.Selector) {
-	reached, passed := entsql.GTE, entsql.GT
-	if d == descending {
-		reached, passed = entsql.LTE, entsql.LT
-	}
-	return func(selector *entsql.Selector) {
-		d.by(timeColumn, idColumn)(selector)
-		if last != nil {
-			selector.Where(entsql.And(reached(timeColumn, last.at), entsql.Or(passed(timeColumn, last.at), passed(idColumn, last.id))))
 		}
 	}
 }

@@ -63,9 +63,18 @@ type SyncFilter struct {
 	Operation   string `query:"operacion" enum:"create,update,delete"`
 	State       string `query:"estado" enum:"exitoso,fallido,parcial,pendiente"`
 	Dates
-	Cutoff
+	Cursor
 	SortBy string `query:"ordenar_por" enum:"fecha_sincronizacion,tipo_sincronizacion,direccion,operacion,estado,duracion_ms" default:"fecha_sincronizacion"`
 	Order  string `query:"orden" enum:"desc,asc" default:"desc"`
+}
+
+var syncKeys = []sortKey[SyncLog]{
+	{name: "fecha_sincronizacion"},
+	{name: "tipo_sincronizacion", sql: expression("tipo_sincronizacion"), text: func(l SyncLog) string { return l.Type }},
+	{name: "direccion", sql: expression("direccion"), text: func(l SyncLog) string { return l.Direction }},
+	{name: "operacion", sql: expression("operacion"), text: func(l SyncLog) string { return l.Operation }},
+	{name: "estado", sql: expression("estado"), text: func(l SyncLog) string { return l.State }},
+	{name: "duracion_ms", sql: expression("duracion_ms"), number: func(l SyncLog) int { return l.Milliseconds }},
 }
 
 // SyncLogPage is a page of the sync log.
@@ -82,20 +91,17 @@ func (p SyncLogPage) Rows() []SyncLog { return p.Logs }
 func (s *Service) SyncLogs(ctx context.Context, by actor.Actor, filter SyncFilter) (SyncLogPage, error) {
 	return read(ctx, s, by, access.ReadAudit, func(v view) (page SyncLogPage, err error) {
 		var problems fault.Fields
-		paging := newPaging(&problems, filter.Page, filter.Limit, defaultLogs, maxLogs)
-		column := choose(&problems, "ordenar_por", filter.SortBy, synclog.FieldFechaSincronizacion,
-			synclog.FieldTipoSincronizacion, synclog.FieldDireccion, synclog.FieldOperacion, synclog.FieldEstado, synclog.FieldDuracionMs)
-		order := newDirection(&problems, filter.Order).by(column, synclog.FieldFechaSincronizacion, synclog.FieldID)
+		asked := newLogPage(&problems, filter.Page, filter.Limit, filter.Cursor, chooseKey(&problems, filter.SortBy, syncKeys), filter.Order)
 		where, err := filter.conditions(ctx, v, &problems)
 		if err != nil {
 			return page, err
 		}
-		page.Logs, err = v.syncLogs(ctx, v.LogSincronizacionUsuario.Query().Where(where.apply).Order(order).Offset(paging.offset()).Limit(paging.limit))
+		logs, err := v.syncLogs(ctx, v.LogSincronizacionUsuario.Query().Where(where.apply).
+			Order(asked.seek(syncColumns)).Offset(asked.skipped()).Limit(asked.fetched()))
 		if err != nil {
 			return page, err
 		}
-		page.Total, page.Pagination, err = paging.count(ctx, v, synclog.Table, where, len(page.Logs), exactTotal)
-		page.Cutoff = filter.cutoff(v.now)
+		page.Logs, page.Total, page.Pagination, err = asked.cut(logs, v.counting(ctx, synclog.Table, where))
 		return page, err
 	})
 }
@@ -113,7 +119,7 @@ func (s *Service) RecentSyncFailures(ctx context.Context, by actor.Actor, tenant
 }
 
 func (f SyncFilter) conditions(ctx context.Context, v view, problems *fault.Fields) (conditions, error) {
-	where := conditions{within(synclog.FieldFechaSincronizacion, f.span(problems)), f.upTo(problems, synclog.FieldFechaSincronizacion)}
+	where := conditions{within(synclog.FieldFechaSincronizacion, f.span(problems))}
 	where.oneOf(problems, synclog.FieldTipoSincronizacion, f.Type, "manual", "push_auto", "pull_auto", "scheduled")
 	where.oneOf(problems, synclog.FieldDireccion, f.Direction, "push", "pull", "bidireccional")
 	where.oneOf(problems, synclog.FieldOperacion, f.Operation, "create", "update", "delete")

@@ -49,7 +49,7 @@ type TenantEdit struct {
 	State        *string          `json:"estado_suscripcion,omitempty" enum:"trial,activo,suspendido,cancelado,moroso"`
 	Plan         *string          `json:"plan_suscripcion,omitempty" enum:"trial,basico,profesional,enterprise"`
 	RequireMFA   *string          `json:"mfa_requerido,omitempty" enum:"nadie,administradores,empleados"`
-	Geolocation  *bool            `json:"geolocalizacion,omitempty" doc:"Whether its people's addresses are turned into places. A new on-premise tenant starts without."`
+	Geolocation  *bool            `json:"geolocalizacion,omitempty" doc:"Whether its people's addresses are turned into places. It turns off when the tenant becomes on-premise, unless it is given then."`
 	SyncEnabled  *bool            `json:"sincronizacion_habilitada,omitempty"`
 	EmailLogin   *bool            `json:"login_por_email,omitempty" doc:"Whether its customers may sign in with a mailed code."`
 	Policy       config.Overrides `json:"politica,omitempty" doc:"Settings to override, by name. An empty value removes one; the others stay."`
@@ -75,8 +75,8 @@ func (s *Service) Create(ctx context.Context, by actor.Actor, in NewTenant) (cre
 		if in.Name == nil {
 			problems.Add(fault.Required("razon_social"))
 		}
-		create := tx.Organizacion.Create().SetCodigo(code).SetFechaCreacion(now).SetFechaModificacion(now).
-			SetGeolocalizacion(in.Installation == nil || *in.Installation != "onpremise")
+		create := tx.Organizacion.Create().SetCodigo(code).SetFechaCreacion(now).SetFechaModificacion(now)
+		in.unplace(create.Mutation(), "")
 		if err := s.apply(&problems, create.Mutation(), in.TenantEdit, config.Overrides{}); err != nil {
 			return err
 		}
@@ -104,6 +104,7 @@ func (s *Service) Update(ctx context.Context, by actor.Actor, id int, edit Tenan
 				return explain(err)
 			}
 			update := row.Update()
+			edit.unplace(update.Mutation(), row.TipoInstalacion)
 			if err := s.apply(new(fault.Fields), update.Mutation(), edit, overridesOf(row)); err != nil {
 				return err
 			}
@@ -119,6 +120,15 @@ func (s *Service) Update(ctx context.Context, by actor.Actor, id int, edit Tenan
 		})
 	})
 	return updated, err
+}
+
+// unplace turns geolocation off for a tenant that becomes on-premise, since it would tell where the shop is.
+// It comes before apply, so that an edit which asks for it has the last word.
+func (e TenantEdit) unplace(row *ent.OrganizacionMutation, was organizacion.TipoInstalacion) {
+	const onPremise = organizacion.TipoInstalacionOnpremise
+	if e.Installation != nil && *e.Installation == string(onPremise) && was != onPremise {
+		row.SetGeolocalizacion(false)
+	}
 }
 
 // apply puts an edit in a mutation, and fails with its problems and those already found.

@@ -61,6 +61,11 @@ func (s *Service) IssueKey(ctx context.Context, by actor.Actor, tenantCode, name
 		if s.isShop(tenant) {
 			return errBothEnds()
 		}
+		if lasting, err := access.Lasting(ctx, tx.Client, by); err != nil {
+			return err
+		} else if !lasting.Super() {
+			return fault.Say(fault.Forbidden, i18n.T("Un rol temporal no basta para emitir una clave", "A temporary role is not enough to issue a key"))
+		}
 		issued, err := tx.ClaveSincronizacion.Query().Where(clavesincronizacion.OrganizacionID(tenant.ID)).Count(ctx)
 		if err != nil {
 			return err

@@ -1,0 +1,108 @@
+package report
+
+import (
+	"slices"
+	"time"
+
+	"github.com/portero-auth/portero/ent/logautenticacion"
+	synclog "github.com/portero-auth/portero/ent/logsincronizacionusuario"
+
+	entsql "entgo.io/ent/dialect/sql"
+	"github.com/google/uuid"
+
+	"github.com/portero-auth/portero/internal/base/fault"
+)
+
+// position is where a row stands in a log's order: by its sort key if there is one, then by time and id.
+type position struct {
+	Text   string    `json:"s,omitempty"`
+	Number int32     `json:"n,omitempty"`
+	At     time.Time `json:"t"`
+	ID     uuid.UUID `json:"i"`
+}
+
+// logColumns are a log's time and id.
+type logColumns struct{ time, id string }
+
+var (
+	authColumns = logColumns{logautenticacion.FieldFechaEvento, logautenticacion.FieldID}
+	syncColumns = logColumns{synclog.FieldFechaSincronizacion, synclog.FieldID}
+)
+
+type logRow interface{ position() position }
+
+func (l AuthLog) position() position       { return position{At: l.At, ID: l.ID} }
+func (l SyncLog) position() position       { return position{At: l.At, ID: l.ID} }
+func (e ActivityEntry) position() position { return position{At: e.At, ID: e.ID} }
+
+// sortKey is a value of ordenar_por. The date's has only a name; the others have SQL, and a text or a number that equals it.
+type sortKey[T logRow] struct {
+	name   string
+	sql    func(*entsql.Builder)
+	text   func(T) string
+	number func(T) int
+}
+
+func expression(sql string) func(*entsql.Builder) {
+	return func(b *entsql.Builder) { b.WriteString(sql) }
+}
+
+// chooseKey finds a key by name. The first is the default.
+func chooseKey[T logRow](problems *fault.Fields, name string, keys []sortKey[T]) sortKey[T] {
+	names := make([]string, len(keys))
+	for i, key := range keys {
+		names[i] = key.name
+	}
+	return keys[slices.Index(names, choose(problems, "ordenar_por", name, names...))]
+}
+
+func (k sortKey[T]) positionOf(row T) position {
+	at := row.position()
+	if k.text != nil {
+		at.Text = k.text(row)
+	} else if k.number != nil {
+		at.Number = int32(k.number(row)) //nolint:gosec // a tenant's id, a place in a list or a duration
+	}
+	return at
+}
+
+// after orders a log, and keeps the rows past a position if there is one.
+func (k sortKey[T]) after(last *position, d direction, in logColumns) func(*entsql.Selector) {
+	return func(selector *entsql.Selector) {
+		if k.sql != nil {
+			selector.OrderExpr(entsql.ExprFunc(func(b *entsql.Builder) { k.sql(b); b.WriteString(" " + string(d)) }))
+		}
+		d.by(in.time, in.id)(selector)
+		if last == nil {
+			return
+		}
+		past, beyond := d.past(*last, in), ">"
+		if d == descending {
+			beyond = "<"
+		}
+		if k.sql != nil {
+			past = entsql.Or(k.compare(beyond, *last), entsql.And(k.compare("=", *last), past))
+		}
+		selector.Where(past)
+	}
+}
+
+func (k sortKey[T]) compare(operator string, to position) *entsql.Predicate {
+	return entsql.P(func(b *entsql.Builder) {
+		k.sql(b)
+		if b.WriteString(" " + operator + " "); k.text != nil {
+			b.Arg(to.Text)
+		} else {
+			b.Arg(to.Number)
+		}
+	})
+}
+
+// past takes an instant as a span: SQLite compares times as text, and a trigger writes trailing zeros that Go does not.
+func (d direction) past(last position, in logColumns) *entsql.Predicate {
+	from, to := last.At.UTC(), last.At.UTC().Add(time.Microsecond)
+	if d == descending {
+		return entsql.And(entsql.LT(in.time, to), entsql.Or(entsql.LT(in.time, from), entsql.LT(in.id, last.ID)))
+	}
+	return entsql.And(entsql.GTE(in.time, from), entsql.Or(entsql.GTE(in.time, to), entsql.GT(in.id, last.ID)))
+}
