@@ -49,7 +49,7 @@ func TestTheDeskSettlesItsCalls(t *testing.T) {
 	for range 5 {
 		s.Login(eva, "Equivocada-1")
 	}
-	find("42799662").Shows("too many failed attempts").Follow("#troubles button").Shows("Account unlocked").Follow("#send-reset")
+	find("42799662").Shows("too many failed attempts", "Wrong password").Follow("#troubles button").Shows("Account unlocked").Follow("#send-reset")
 	s.Mail.Wait(t, eva, mail.Reset)
 	mfatest.Enrol(s, s.NewSession(eva))
 
@@ -59,7 +59,7 @@ func TestTheDeskSettlesItsCalls(t *testing.T) {
 
 	// "I lost my phone."
 	shift("editor@example.com", "EDITOR", "VER_CUENTAS", "EDITAR_CUENTA")
-	find("987-654-321").Shows("lost their phone").Follow("#reset-mfa").Follow("#confirm button").Shows("Latest ended sessions")
+	find("987-654-321").Shows("lost their phone").Follow("#reset-mfa").Follow("#confirm button").Shows("Latest ended sessions", "The second factor was reset")
 	s.Login(eva, apptest.Password).OK()
 
 	// "My email was mistyped."

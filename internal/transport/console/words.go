@@ -125,17 +125,6 @@ func (w wording) word(value string) string {
 	return cmp.Or(i18n.T(terms[value].spanish, terms[value].english).In(w.lang), value)
 }
 
-// lockReasons are the codes that stand for a lock's reason where nobody wrote one.
-var lockReasons = map[string]i18n.Text{
-	"INTENTOS":      i18n.T("Demasiados intentos fallidos", "Too many failed attempts"),
-	"PERMANENTE":    i18n.T("Demasiados intentos fallidos", "Too many failed attempts"),
-	"ADMINISTRADOR": i18n.T("No se dio un motivo", "No reason was given"),
-}
-
-func (w wording) reason(stored *string) string {
-	return cmp.Or(lockReasons[*stored].In(w.lang), *stored)
-}
-
 func (w wording) options(values ...string) []option {
 	options := make([]option, len(values))
 	for i, value := range values {
