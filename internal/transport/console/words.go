@@ -78,6 +78,7 @@ var terms = map[string]term{
 
 	"mail":     {"Correo", "Mail", ""},
 	"webhook":  {"Evento", "Event", ""},
+	"logout":   {"Cierre de sesión en una aplicación", "An app's logout", ""},
 	"task":     {"Tarea periódica", "Periodic job", ""},
 	"failed":   {"Fallido", "Failed", "bad"},
 	"retrying": {"Reintentando", "Retrying", "warn"},

@@ -36,7 +36,8 @@ func (v view) search(ctx context.Context, typed string) (search, error) {
 	if len(words) == 0 {
 		return search{}, nil
 	}
-	tenants, err := v.Organizacion.Query().Where(organizacion.CodigoIn(words...)).Select(organizacion.FieldCodigo).All(ctx)
+	tenants, err := v.Organizacion.Query().Where(organizacion.Or(organizacion.CodigoIn(words...), organizacion.SubdominioIn(words...))).
+		Select(organizacion.FieldCodigo, organizacion.FieldSubdominio).All(ctx)
 	if err != nil {
 		return search{}, fmt.Errorf("look for tenants' codes: %w", err)
 	}
@@ -55,8 +56,10 @@ func (v view) everyWord(words []string, tenants []*ent.Organizacion, contains fu
 		for _, spelling := range spellings(word) {
 			matches = append(matches, contains(spelling))
 		}
-		if at := slices.IndexFunc(tenants, func(row *ent.Organizacion) bool { return row.Codigo == word }); at >= 0 {
-			matches = append(matches, cuentausuario.OrganizacionID(tenants[at].ID))
+		for _, tenant := range tenants {
+			if tenant.Codigo == word || tenant.Subdominio == word {
+				matches = append(matches, cuentausuario.OrganizacionID(tenant.ID))
+			}
 		}
 		where.add(cuentausuario.Or(matches...))
 	}

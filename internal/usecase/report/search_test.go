@@ -36,10 +36,10 @@ func TestSearchFindsNumbersIdsAndWhatOtherProgramsWrite(t *testing.T) {
 		expect("", "vega acme", "42799663")
 
 		s.Write(func(tx *database.Tx) error {
-			return tx.ExecAll(ctx, "UPDATE cliente SET apellido = 'Ñáñez'", "UPDATE organizacion SET tipo_instalacion = 'hybrid' WHERE codigo = 'acme'",
+			return tx.ExecAll(ctx, "UPDATE cliente SET apellido = 'Ñáñez'", "UPDATE organizacion SET tipo_instalacion = 'hybrid', subdominio = 'tienda' WHERE codigo = 'acme'",
 				"UPDATE empleado SET dni = '70001111' WHERE id IN (SELECT empleado_id FROM cuenta_usuario WHERE email = 'admin@example.com')")
 		})
-		expect(ana.Email, "nanez")
+		expect(ana.Email, "nanez", "tienda")
 		expect("", "ruiz")
 		expect(admin.Email, "70001111")
 		apptest.Equal(t, "the DNI of a higher level", found(actor.Actor{Account: support.ID}, report.UserFilter{Search: "7000"}), "")

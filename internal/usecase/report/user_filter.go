@@ -19,7 +19,7 @@ import (
 type UserFilter struct {
 	Page         int    `query:"page" minimum:"1" default:"1"`
 	Limit        int    `query:"limit" minimum:"1" maximum:"100" default:"20"`
-	Search       string `query:"search" doc:"An id, or words that must all be in the names, nombre_usuario, email, DNI or phone, or be the tenant's code. Case and accents do not count."`
+	Search       string `query:"search" doc:"An id, or words that must all be in the names, nombre_usuario, email, DNI or phone, or be the tenant's code or subdomain. Case and accents do not count."`
 	Active       string `query:"es_activo" doc:"true or false."`
 	State        string `query:"estado" enum:"ACTIVA,INACTIVA,BLOQUEADA,PENDIENTE_VERIFICACION"`
 	Kind         string `query:"tipo_usuario" enum:"CLIENTE,EMPLEADO"`
