@@ -72,8 +72,11 @@ func (r *Reader) leaveUnread(table string) {
 	}
 }
 
+// ErrNoSuchTable says that Options.Table names nothing that can be read.
+var ErrNoSuchTable = errors.New("the file has no sheet or table")
+
 func (r *Reader) noSuchTable() error {
-	return fmt.Errorf("the file has no sheet or table called %q with rows and a column for the email", r.options.Table)
+	return fmt.Errorf("%w called %q with rows and a column for the email", ErrNoSuchTable, r.options.Table)
 }
 
 func readsAll(file io.ReaderAt, into []byte) bool {

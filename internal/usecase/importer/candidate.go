@@ -58,7 +58,7 @@ func (r *reading) newAccount(c candidate) person.New {
 		ID: c.Past.ID, UserID: c.Past.UserID, Profile: c.Profile, Tenant: r.tenant, Employee: c.Employee, Lang: lang,
 		PasswordHash: r.Hasher.Vault.Seal(c.Hash), Verified: c.verified(r.Request), History: history,
 		// A temporary password has never been changed.
-		Temporary: !history.Created.IsZero() && history.PasswordChanged == nil,
+		Temporary: !history.Created.IsZero() && history.PasswordChanged == nil || c.MustChange && c.Employee,
 	}
 }
 

@@ -86,7 +86,12 @@ func (s *Service) Run(ctx context.Context, by actor.Actor, in Request) (Report, 
 	if err != nil {
 		return Report{}, err
 	}
-	check := reading{Service: s, Request: in, by: by, tenant: tenant}
+	told := &verdicts{}
+	if told.seen, err = newSeen(firstSlots); err != nil {
+		return Report{}, err
+	}
+	defer told.close()
+	check := reading{Service: s, Request: in, by: by, tenant: tenant, verdicts: told}
 	planned, err := check.run(ctx)
 	planned.DryRun = in.DryRun
 	if err == nil && planned.Invalid > 0 && !in.SkipInvalid {
@@ -108,7 +113,7 @@ func (s *Service) Run(ctx context.Context, by actor.Actor, in Request) (Report, 
 	if err := check.createRoles(ctx); err != nil {
 		return Report{}, err
 	}
-	write := reading{Service: s, Request: in, by: by, tenant: tenant, writes: true, total: planned.Rows}
+	write := reading{Service: s, Request: in, by: by, tenant: tenant, verdicts: told, writes: true, total: planned.Rows}
 	done, err := write.run(ctx)
 	if done.NewRoles = planned.NewRoles; done.Invalid == planned.Invalid {
 		done.Problems = planned.Problems // which are in the file's order

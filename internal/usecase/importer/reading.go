@@ -40,6 +40,7 @@ type reading struct {
 	newRoles  []source.Grant
 	providers []*ent.ProveedorIdentidad
 	seen      *seen
+	verdicts  *verdicts
 	// metDeleted says that some rows wait for the second sweep.
 	metDeleted bool
 
@@ -75,6 +76,9 @@ func (r *reading) sweep(ctx context.Context, deleted bool) error {
 	defer file.Close()
 	defer r.report.describe(file)
 	r.foreign = file.Foreign()
+	if err := r.verdicts.readOnce(ctx, file, r.Request); err != nil {
+		return err
+	}
 	size := batchSize
 	if r.total > sortedRun {
 		size = sortedRun
@@ -111,7 +115,7 @@ func (r *reading) readRun(ctx context.Context, file *source.Reader, rows []candi
 			r.checkAgainstTenant(&c)
 		}
 		if c.isValid() {
-			if err := r.checkRepeats(&c); err != nil {
+			if err := errors.Join(r.checkRepeats(&c), r.verdicts.apply(&c)); err != nil {
 				return nil, false, err
 			}
 		}

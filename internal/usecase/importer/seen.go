@@ -55,17 +55,27 @@ func (s *seen) add(key string, at sheet.Place) (first sheet.Place, repeats bool,
 	return held.place(), held != slot{}, err
 }
 
-// put stores a slot, unless one has its digest: then it returns that one. The table is never full.
-func (s *seen) put(next slot) (held slot, err error) {
-	for i := int64(binary.BigEndian.Uint64(next[:]) >> 1); ; i++ { //nolint:gosec // 63 bits
-		offset := i % s.slots * slotSize
-		if _, err := s.file.ReadAt(held[:], offset); err != nil || [digestSize]byte(held[:]) == [digestSize]byte(next[:]) {
-			return held, err
-		}
-		if held == (slot{}) {
-			s.used++
-			_, err := s.file.WriteAt(next[:], offset)
-			return held, err
+func (s *seen) has(key string) (bool, error) {
+	held, _, err := s.find(sha256.Sum256([]byte(key)))
+	return held != slot{}, err
+}
+
+// put stores a slot, unless one has its digest: then it returns that one.
+func (s *seen) put(next slot) (slot, error) {
+	held, offset, err := s.find(next)
+	if err == nil && held == (slot{}) {
+		s.used++
+		_, err = s.file.WriteAt(next[:], offset)
+	}
+	return held, err
+}
+
+// find returns the slot that has this digest, or else the empty one where it belongs. The table is never full.
+func (s *seen) find(wanted slot) (held slot, offset int64, err error) {
+	for i := int64(binary.BigEndian.Uint64(wanted[:]) >> 1); ; i++ { //nolint:gosec // 63 bits
+		offset = i % s.slots * slotSize
+		if _, err = s.file.ReadAt(held[:], offset); err != nil || held == (slot{}) || [digestSize]byte(held[:]) == [digestSize]byte(wanted[:]) {
+			return held, offset, err
 		}
 	}
 }

@@ -9,18 +9,16 @@ var django = system{
 	code: "django", name: "Django",
 	marks: []string{"model fields", "datejoined isstaff", "issuperuser lastlogin"},
 	adapt: func(r *row) {
-		if !r.has("model") {
-			return
+		id := r.get("pk", "id")
+		if r.has("model") {
+			// dumpdata has every model. One for users has a password, whatever the project calls it.
+			model := r.take("model")
+			r.fields = r.file.Object(r.take("fields"))
+			if !strings.HasSuffix(model, "user") && (!r.has("password") || !r.has("lastlogin")) {
+				r.Skip = "records of other models"
+			}
 		}
-		// dumpdata has every model. One for users has a password, whatever the project calls it.
-		model := r.take("model")
-		r.fields = r.file.Object(r.take("fields"))
-		if !strings.HasSuffix(model, "user") && (!r.has("password") || !r.has("lastlogin")) {
-			r.Skip = "records of other models"
-		}
-		if model == "account.emailaddress" && truth(r.get("verified")) == No {
-			r.Skip = "records of emails that django-allauth has not verified; --verified admits their people too"
-		}
+		r.Claims = []Claim{claimByID(id, r.get("email")), claimByName(r.get("username"), r.get("email"))}
 	},
 	hash: unsaltedMD5,
 }

@@ -22,13 +22,12 @@ var keycloak = system{
 		if r.get("serviceaccountclientid") != "" {
 			r.Skip = skipService
 		}
-		if strings.Contains(r.get("requiredactions"), "UPDATE_PASSWORD") {
-			r.note("had to change their password there, and will not be asked to here")
-		}
+		r.MustChange = strings.Contains(r.get("requiredactions"), "UPDATE_PASSWORD")
 		for _, each := range decode[[]credential](r, "credentials") {
 			switch kind := sheet.Key(each.Type); {
 			case kind == "password":
 				r.supply("passwordhash", each.hash(r))
+				r.MustChange = r.MustChange || each.Temporary
 			case strings.HasSuffix(kind, "otp"), strings.HasPrefix(kind, "webauthn"), kind == "recoveryauthncodes":
 				r.note(noteFactor)
 			case kind != "passwordhistory":
@@ -40,6 +39,8 @@ var keycloak = system{
 
 type credential struct {
 	Type string
+	// Temporary is how a realm written by hand asks for a change.
+	Temporary bool
 	// These hold JSON with the fields below. Before Keycloak 8, those were here, and Value was a password in clear.
 	SecretData, CredentialData string
 

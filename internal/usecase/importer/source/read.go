@@ -39,6 +39,9 @@ func (r *row) read() {
 	}
 	r.readProfile(&cells)
 	r.readRoles(cells[userType], cells[roles])
+	if r.MustChange && !r.Employee {
+		r.note("had to change their password there; only employees are asked to here")
+	}
 	r.readHash(r.text(passwordHash, cells[passwordHash]))
 	switch flag, at := cells[verified], cells[verifiedAt]; {
 	case flag.Value != "":

@@ -47,6 +47,10 @@ type Person struct {
 	Verified          Answer
 	Disabled, Deleted bool
 	LockedUntil       time.Time
+	// Claims are the names under which Verdicts may speak of this person's email.
+	Claims []Claim
+	// MustChange says that the old system would have asked for a new password.
+	MustChange bool
 	// Past is the rest of an account that another Portero exported.
 	Past Past
 

@@ -100,10 +100,9 @@ var exports = map[string]string{
 	"login,email,name,share\na@x.pe,other@x.pe,Ana,f\nadmin,b@x.pe,,t\n__system__,bot@x.pe,,f":            "Odoo | a@x.pe Ana (were staff there, ) | b@x.pe admin | service accounts",
 	"Email,Accepts Email Marketing,State\na@x.pe,no,disabled\n,no,":                                       `Shopify | a@x.pe (have the state "di) | with no email`,
 
-	"id_customer,email,passwd\n1,anonymous@psgdpr.com,prestashop":                 "PrestaShop | service accounts",
-	`{"username":"a@x.pe","realmRoles":[],"requiredActions":["UPDATE_PASSWORD"]}`: "Keycloak | a@x.pe (had to change thei)",
-	`[{"model":"account.emailaddress","fields":{"email":"a@x.pe","verified":false}}]`: "Django | " +
-		"records of emails that django-allauth has not verified; --verified admits their people too",
+	"id_customer,email,passwd\n1,anonymous@psgdpr.com,prestashop":                     "PrestaShop | service accounts",
+	`{"username":"a@x.pe","realmRoles":[],"requiredActions":["UPDATE_PASSWORD"]}`:     "Keycloak | a@x.pe (had to change thei)",
+	`[{"model":"account.emailaddress","fields":{"email":"a@x.pe","verified":false}}]`: "Django | records of other models",
 
 	"email,portero\na@x.pe,no":                                                                   " | a@x.pe",
 	"email,usuario,name,apellido\na@x.pe,A@X.pe,Ana,Paz":                                         " | a@x.pe Ana Paz",
