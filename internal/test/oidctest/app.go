@@ -26,7 +26,7 @@ const (
 // App is registered with a service. Its methods take parameters as names and values in pairs, where an empty value removes a default.
 type App struct {
 	apps.App
-	s *apptest.Service
+	portero *apptest.Client
 }
 
 // Add registers an app, by default as "shop" and with Callback.
@@ -35,8 +35,11 @@ func Add(s *apptest.Service, in apps.NewApp) App {
 	in.Code, in.RedirectURIs = cmp.Or(in.Code, "shop"), cmp.Or(in.RedirectURIs, &[]string{Callback})
 	added, err := s.Apps.Add(s.T.Context(), apptest.Operator, in)
 	apptest.Must(s.T, err)
-	return App{App: added, s: s}
+	return Registered(&s.Client, added)
 }
+
+// Registered plays an app that the service has already.
+func Registered(portero *apptest.Client, app apps.App) App { return App{App: app, portero: portero} }
 
 // Values reads names and values in pairs.
 func Values(pairs ...string) url.Values {
@@ -51,7 +54,7 @@ func Values(pairs ...string) url.Values {
 
 // Request is the address of an authorization request.
 func (a App) Request(pairs ...string) string {
-	return a.s.URL + "/oauth/authorize?" + Values(append([]string{
+	return a.portero.URL + "/oauth/authorize?" + Values(append([]string{
 		"client_id", a.ClientID.String(), "redirect_uri", a.RedirectURIs[0], "response_type", "code", "scope", "openid",
 		"state", State, "nonce", Nonce, "code_challenge", oauth2.S256ChallengeFromVerifier(Verifier), "code_challenge_method", "S256",
 	}, pairs...)...).Encode()
@@ -59,13 +62,13 @@ func (a App) Request(pairs ...string) string {
 
 // Call posts a form to an endpoint such as "token", as the app.
 func (a App) Call(endpoint string, pairs ...string) apptest.Response {
-	a.s.T.Helper()
-	return a.CallWith(a.s.Client, endpoint, pairs...)
+	a.portero.T.Helper()
+	return a.CallWith(*a.portero, endpoint, pairs...)
 }
 
 // CallWith is Call through a client that may add headers.
 func (a App) CallWith(client apptest.Client, endpoint string, pairs ...string) apptest.Response {
-	a.s.T.Helper()
+	a.portero.T.Helper()
 	if a.Public {
 		pairs = append([]string{"client_id", a.ClientID.String()}, pairs...)
 	} else {
@@ -82,14 +85,14 @@ func Post(client apptest.Client, path, form string) apptest.Response {
 
 // Redeem trades a code.
 func (a App) Redeem(code string, pairs ...string) apptest.Response {
-	a.s.T.Helper()
+	a.portero.T.Helper()
 	usual := []string{"grant_type", "authorization_code", "code", code, "redirect_uri", a.RedirectURIs[0], "code_verifier", Verifier}
 	return a.Call("token", append(usual, pairs...)...)
 }
 
 // Refresh tries a refresh token.
 func (a App) Refresh(token string, pairs ...string) apptest.Response {
-	a.s.T.Helper()
+	a.portero.T.Helper()
 	return a.Call("token", append([]string{"grant_type", "refresh_token", "refresh_token", token}, pairs...)...)
 }
 
@@ -101,14 +104,14 @@ type Tokens struct {
 
 // Keep reads the token endpoint's answer, which must be a success.
 func (a App) Keep(answer apptest.Response) Tokens {
-	a.s.T.Helper()
+	a.portero.T.Helper()
 	access := answer.OK().Field("access_token")
-	return Tokens{Client: a.s.As(access), Access: access, Refresh: answer.Field("refresh_token"), Identity: answer.Field("id_token")}
+	return Tokens{Client: a.portero.As(access), Access: access, Refresh: answer.Field("refresh_token"), Identity: answer.Field("id_token")}
 }
 
 // Enter takes someone who is signed in, and needs no page, to the app.
 func (a App) Enter(v *Visitor, pairs ...string) Tokens {
-	a.s.T.Helper()
+	a.portero.T.Helper()
 	return a.Keep(a.Redeem(v.Open(a.Request(pairs...)).Code()))
 }
 

@@ -25,7 +25,7 @@ type Key struct {
 	// ID is what the service calls it, once it has been added.
 	ID string
 
-	s          *apptest.Service
+	portero    *apptest.Client
 	credential []byte
 	handle     string
 	private    *ecdsa.PrivateKey
@@ -35,36 +35,41 @@ var encode = base64.RawURLEncoding.EncodeToString
 
 // New returns a device-bound key that verifies its user, on the service's own pages.
 func New(s *apptest.Service) *Key {
-	private, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	apptest.Must(s.T, err)
 	home := s.Passkeys.Party.Home
-	return &Key{Origin: home.Scheme + "://" + home.Host, s: s, credential: []byte(rand.Text()), private: private}
+	return NewAt(&s.Client, home.Scheme+"://"+home.Host)
+}
+
+// NewAt is New for a service in another process.
+func NewAt(portero *apptest.Client, origin string) *Key {
+	private, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	apptest.Must(portero.T, err)
+	return &Key{Origin: origin, portero: portero, credential: []byte(rand.Text()), private: private}
 }
 
 // AddTo adds the key to the account of a client that has just signed in.
 func (k *Key) AddTo(user apptest.Client) *Key {
-	k.s.T.Helper()
+	k.portero.T.Helper()
 	made := k.Create(user.Post("/auth/passkeys/options", nil))
 	k.ID = user.Post("/auth/passkeys", apptest.JSON{"credential": made}).Expect(http.StatusCreated).Field("id")
 	return k
 }
 
 // Login signs in with no name.
-func (k *Key) Login() apptest.Response { k.s.T.Helper(); return k.SecondStep("") }
+func (k *Key) Login() apptest.Response { k.portero.T.Helper(); return k.SecondStep("") }
 
 // SecondStep goes on with a sign-in that was refused with MFA_REQUIRED.
 func (k *Key) SecondStep(mfaToken string) apptest.Response {
-	k.s.T.Helper()
-	answer := k.Get(k.s.Post("/auth/login/passkey/options", apptest.JSON{"mfa_token": mfaToken}))
-	return k.s.Post("/auth/login/passkey", apptest.JSON{"credential": answer, "mfa_token": mfaToken})
+	k.portero.T.Helper()
+	answer := k.Get(k.portero.Post("/auth/login/passkey/options", apptest.JSON{"mfa_token": mfaToken}))
+	return k.portero.Post("/auth/login/passkey", apptest.JSON{"credential": answer, "mfa_token": mfaToken})
 }
 
 // Create is navigator.credentials.create, with no attestation.
 func (k *Key) Create(options apptest.Response) apptest.JSON {
-	k.s.T.Helper()
+	k.portero.T.Helper()
 	k.handle = options.OK().Field("publicKey.user.id")
 	point, err := k.private.PublicKey.Bytes()
-	apptest.Must(k.s.T, err)
+	apptest.Must(k.portero.T, err)
 	const attested = 0x40
 	// The key is a CBOR map: EC2, ES256, P-256, x and y.
 	data := slices.Concat(k.authenticatorData(options.Field("publicKey.rp.id"), attested), make([]byte, 16), []byte{0, byte(len(k.credential))}, k.credential,
@@ -75,7 +80,7 @@ func (k *Key) Create(options apptest.Response) apptest.JSON {
 
 // Get is navigator.credentials.get.
 func (k *Key) Get(options apptest.Response) apptest.JSON {
-	k.s.T.Helper()
+	k.portero.T.Helper()
 	if !k.Synced {
 		k.Counter++
 	}
@@ -83,7 +88,7 @@ func (k *Key) Get(options apptest.Response) apptest.JSON {
 	clientHash := sha256.Sum256(client)
 	signed := sha256.Sum256(slices.Concat(data, clientHash[:]))
 	signature, err := ecdsa.SignASN1(rand.Reader, k.private, signed[:])
-	apptest.Must(k.s.T, err)
+	apptest.Must(k.portero.T, err)
 	return k.wrap(apptest.JSON{"clientDataJSON": encode(client), "authenticatorData": encode(data), "signature": encode(signature), "userHandle": k.handle})
 }
 

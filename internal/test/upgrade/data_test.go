@@ -81,6 +81,7 @@ func honour(t *testing.T, d dialect, folder string) (emptyTables []string) {
 	emptyTables = upgraded(t, centreData, was.At)
 	upgraded(t, shopData, was.At)
 	subscriber, provider, settings := d.surroundings(t)
+	toldApp := d.listenAsApp(t)
 	s := apptest.StartAt(t, was.At, centreData, settings...)
 	const fresh = "Distinta-9753"
 
@@ -90,7 +91,12 @@ func honour(t *testing.T, d dialect, folder string) (emptyTables []string) {
 	})
 	s.As(was.Access).Get("/auth/me").OK().Has("email", signedIn)
 	apptest.Equal(t, "the browser's account page", strings.Contains(string(s.With("Cookie", was.Cookies).Get("/account").OK().Body), "Pérez"), true)
-	s.As(feedKey).Get("/auth/revocations?cursor="+was.FeedCursor).OK().Has("sessions.#", "1")
+	if feed := s.As(feedKey).Get("/auth/revocations?cursor=" + was.FeedCursor).OK(); filepath.Base(folder) == "format-1" {
+		feed.Has("sessions.#", "1")
+	} else {
+		feed.Has("sessions.#", "3") // with both of putOut's
+		was.Format2.honour(t, s, toldApp)
+	}
 	s.Refresh(was.LoggedOut).Refused(http.StatusUnauthorized, fault.SessionInvalid)
 	s.With("Idempotency-Key", lostResponseKey).Refresh(was.Retriable).OK()
 	current := s.Refresh(was.Refresh).OK()

@@ -58,38 +58,43 @@ type held struct {
 	TempToken, MFAToken                          string
 	TOTPSecret, RecoveryCode                     string
 	SyncKey                                      string
+
+	Format2 heldSinceFormat2
 }
 
 // dialect is one database's part of a fixture. Its addresses are fixed because the data names them.
 type dialect struct {
-	name                 string
-	empty                func(testing.TB) config.Database
-	subscriber, provider string
+	name                      string
+	empty                     func(testing.TB) config.Database
+	subscriber, provider, app string
 }
 
 var dialects = []dialect{
-	{"sqlite", dbtest.EmptySQLite, "127.0.0.1:24801", "127.0.0.1:24802"},
-	{"postgres", dbtest.EmptyPostgres, "127.0.0.1:24803", "127.0.0.1:24804"},
+	{"sqlite", dbtest.EmptySQLite, "127.0.0.1:24801", "127.0.0.1:24802", "127.0.0.1:24805"},
+	{"postgres", dbtest.EmptyPostgres, "127.0.0.1:24803", "127.0.0.1:24804", "127.0.0.1:24806"},
 }
 
 const feedKey = "a-feed-key-for-these-tests-and-for-nothing-else"
 
 // surroundings starts the subscriber and the identity provider, and returns the centre's settings.
 func (d dialect) surroundings(t *testing.T) (*webhooktest.Subscriber, *mockoidc.MockOIDC, []string) {
-	var listener net.Listener
-	apptest.Eventually(t, "another test to leave "+d.provider, func() bool {
-		listener, _ = new(net.ListenConfig).Listen(t.Context(), "tcp", d.provider)
-		return listener != nil
-	})
 	provider, err := mockoidc.NewServer(nil)
 	apptest.Must(t, err)
 	provider.ClientID, provider.ClientSecret = providerClientID, providerSecret
-	apptest.Must(t, provider.Start(listener, nil))
+	apptest.Must(t, provider.Start(listenAt(t, d.provider), nil))
 	t.Cleanup(func() { _ = provider.Server.Close() })
 
 	subscriber := webhooktest.StartAt(t, d.subscriber)
 	return subscriber, provider, append(subscriber.Settings(),
 		"AUTH_PUBLIC_URL="+publicURL, "AUTH_REDIRECT_URLS="+returnURL, "AUTH_FEED_KEYS="+feedKey)
+}
+
+func listenAt(t *testing.T, address string) (listener net.Listener) {
+	apptest.Eventually(t, "another test to leave "+address, func() bool {
+		listener, _ = new(net.ListenConfig).Listen(t.Context(), "tcp", address)
+		return listener != nil
+	})
+	return listener
 }
 
 func (d dialect) file(folder, name string) string { return filepath.Join(folder, d.name+"-"+name) }

@@ -49,7 +49,13 @@ func TestRecord(t *testing.T) {
 				dbtest.Tool(t, "pg_dump")
 			}
 			t.Run("write", func(t *testing.T) { record(t, d, folder) })
-			t.Run("open", func(t *testing.T) { honour(t, d, folder) })
+			t.Run("open", func(t *testing.T) {
+				for _, table := range honour(t, d, folder) {
+					if *recordInto != "" || !strings.HasPrefix(table, "resumen_") { // which only a real recording waits for
+						t.Errorf("nothing is recorded in %s", table)
+					}
+				}
+			})
 		})
 	}
 }
@@ -88,6 +94,7 @@ func record(t *testing.T, d dialect, folder string) {
 		r.site.Ctl("jobs", "run", "summarise-log")
 	}
 
+	r.sinceFormat2(d)
 	r.sessions()
 	r.secondFactor()
 	r.links()
@@ -96,11 +103,12 @@ func record(t *testing.T, d dialect, folder string) {
 		r.authd.Login(locked, "Incorrecta-1").Expect(http.StatusUnauthorized)
 	}
 
-	// What follows stays queued: a mail with a link, an event, and a change on each side of sync.
+	// What follows stays queued: a mail with a link, an event, word of a logout for an app, and a change on each side of sync.
 	r.site.Mail.Stop()
 	subscriber.Stop()
 	r.authd.Post("/auth/forgot-password", apptest.JSON{"email": awaiting}).OK()
 	apptest.Equal(t, "authd's exit", r.authd.Terminate(), 0)
+	r.site.Ctl("revoke-sessions", putOut)
 	r.site.Ctl("create-employee", "--email", "announced@example.com", "--nombre", "Eva", "--apellido", "Paz")
 	shop.Ctl("create-employee", "--email", atShop, "--nombre", "Eva", "--apellido", "Paz")
 
