@@ -44,9 +44,12 @@ type Hasher struct {
 	patient        bool // AUTH_HASH_QUEUE is set
 }
 
+// lanesWork is asked once, since it tests the processor and the compiler.
+var lanesWork = sync.OnceValue(bcryptlanes.SelfTest)
+
 // NewHasher does no hashing and starts no goroutine.
 func NewHasher(cfg config.Passwords, log *slog.Logger) (*Hasher, error) {
-	return newHasher(cfg, log, bcryptlanes.SelfTest)
+	return newHasher(cfg, log, lanesWork)
 }
 
 func newHasher(cfg config.Passwords, log *slog.Logger, selfTest func() error) (*Hasher, error) {

@@ -4,6 +4,7 @@ package e2e
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -23,7 +24,7 @@ func Main(m *testing.M) int {
 	dir, err := os.MkdirTemp("", "portero-bin")
 	if err == nil {
 		defer func() { _ = os.RemoveAll(dir) }()
-		err = Build(dir)
+		err = errors.Join(build("authd", dir), build("authctl", dir))
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -36,11 +37,11 @@ func Main(m *testing.M) int {
 // Use makes the tests run programs that were built elsewhere, in place of Main.
 func Use(dir string) { binaries = dir }
 
-// Build puts authd and authctl in dir.
-func Build(dir string) error {
-	build := exec.CommandContext(context.Background(), "go", "build", "-o", dir+"/", "github.com/portero-auth/portero/cmd/...") //nolint:gosec // our own folder
-	if output, err := build.CombinedOutput(); err != nil {
-		return fmt.Errorf("build the programs: %w\n%s", err, output)
+// build puts a program in dir. Unlike go build, go run keeps what it links in the cache, so three suites do not each link it.
+func build(program, dir string) error {
+	copying := exec.CommandContext(context.Background(), "go", "run", "-exec", "cp", "github.com/portero-auth/portero/cmd/"+program, dir) //nolint:gosec // our own folder
+	if output, err := copying.CombinedOutput(); err != nil {
+		return fmt.Errorf("build %s: %w\n%s", program, err, output)
 	}
 	return nil
 }

@@ -18,11 +18,11 @@ func TestMain(m *testing.M) { os.Exit(e2e.Main(m)) }
 
 const ana = "ana@example.com"
 
-// journey runs a test against an authd that starts on an empty database, on both dialects.
+// journey runs a test against an authd of its own, on both dialects.
 func journey(t *testing.T, test func(t *testing.T, site *e2e.Installation, authd *e2e.Process)) {
 	t.Helper()
 	t.Parallel()
-	dbtest.Empty(t, func(t *testing.T, database config.Database) {
+	dbtest.Each(t, func(t *testing.T, database config.Database) {
 		site := e2e.Install(t, database)
 		test(t, site, site.Serve())
 	})
@@ -37,7 +37,10 @@ func signUp(t *testing.T, site *e2e.Installation, authd *e2e.Process, email stri
 }
 
 func TestRegisterVerifyAndLogIn(t *testing.T) {
-	journey(t, func(t *testing.T, site *e2e.Installation, authd *e2e.Process) {
+	t.Parallel()
+	dbtest.Empty(t, func(t *testing.T, database config.Database) {
+		site := e2e.Install(t, database)
+		authd := site.Serve()
 		signUp(t, site, authd, ana)
 		user := authd.NewSession(ana)
 		me := user.Get("/auth/me").OK().Has("email", ana).Has("user_type", "CLIENTE").Has("email_verificado", "true")
