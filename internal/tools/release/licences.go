@@ -65,7 +65,7 @@ func licencesOf(packages []linked) ([]byte, error) {
 	}
 	text, rule := []byte(licencesPreface), strings.Repeat("=", 80)
 	for _, title := range slices.Sorted(maps.Keys(byTitle)) {
-		terms, err := os.ReadFile(byTitle[title])
+		terms, err := os.ReadFile(filepath.Clean(byTitle[title]))
 		if err != nil {
 			return nil, err
 		}

@@ -52,7 +52,7 @@ func run(version, platformList, nfpm string) error {
 		return err
 	}
 	r := release{version, date, nfpm}
-	var written []file
+	var sums []byte
 	for _, p := range platforms {
 		fmt.Printf("Building %s for %s. A platform's first build takes minutes.\n", version, p)
 		packages, err := r.packages(p)
@@ -62,11 +62,12 @@ func run(version, platformList, nfpm string) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", p, err)
 		}
-		written = append(written, packages...)
+		for _, f := range packages {
+			sums = fmt.Appendf(sums, "%x  %s\n", sha256.Sum256(f.content), f.name)
+		}
 	}
-	sums := checksums(written)
-	fmt.Print(string(sums.content))
-	return writeFiles(dist, []file{sums})
+	fmt.Print(string(sums))
+	return writeFiles(dist, []file{regular("SHA256SUMS", sums)})
 }
 
 // packages makes everything that one platform gets.
@@ -97,9 +98,11 @@ func parsePlatforms(list string) ([]platform, error) {
 	var chosen []platform
 	for name := range strings.FieldsSeq(strings.ReplaceAll(list, ",", " ")) {
 		system, arch, _ := strings.Cut(name, "/")
-		if p := (platform{system, arch}); !slices.Contains(supported, p) {
+		p := platform{system, arch}
+		if !slices.Contains(supported, p) {
 			return nil, fmt.Errorf("PLATFORMS: %q is not one of %s", name, supported)
-		} else if !slices.Contains(chosen, p) {
+		}
+		if !slices.Contains(chosen, p) {
 			chosen = append(chosen, p)
 		}
 	}
@@ -133,13 +136,4 @@ func sourceDate() (time.Time, error) {
 		return time.Time{}, fmt.Errorf("SOURCE_DATE_EPOCH: %q is not a number of seconds since 1970", epoch)
 	}
 	return time.Unix(seconds, 0).UTC(), nil
-}
-
-// checksums is in the form that `sha256sum --check` reads.
-func checksums(files []file) file {
-	var lines []byte
-	for _, f := range files {
-		lines = fmt.Appendf(lines, "%x  %s\n", sha256.Sum256(f.content), f.name)
-	}
-	return regular("SHA256SUMS", lines)
 }
