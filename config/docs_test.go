@@ -20,6 +20,10 @@ func TestExampleAndManualHaveEverySetting(t *testing.T) {
 		if d.fallback != "" {
 			entry, row = entry+d.fallback+"\n", row+"`"+d.fallback+"` |"
 		}
+		if shown := regexp.MustCompile(entry + ".*").FindString(example); d.fallback == "" && d.derive == nil &&
+			!regexp.MustCompile(`(''|\[]|# example)$`).MatchString(shown) {
+			t.Errorf("portero.example.yaml passes off %q as a default", shown)
+		}
 		if !strings.Contains(example, entry) {
 			t.Errorf("portero.example.yaml lacks %q", entry)
 		}

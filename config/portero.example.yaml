@@ -3,6 +3,7 @@
 # Uncomment what you change. A value is the default unless its line says "example".
 # The environment takes the same names and beats this file; flags beat both.
 # Put secrets in single quotes, or give NAME_FILE the path of a file that holds one.
+# For production, start from the settings in docs/running/operations.md, and run `authctl doctor`.
 
 # --- Service ---
 
@@ -81,7 +82,7 @@
 #AUTH_AUDIT_ADDRESS_DAYS: 90
 
 # days before a registration whose email was never verified is erased; without it, none is
-#AUTH_UNVERIFIED_RETENTION_DAYS: 7
+#AUTH_UNVERIFIED_RETENTION_DAYS: 7  # example
 
 # MaxMind-format (.mmdb) database that locates addresses
 #AUTH_GEOIP_FILE: /var/lib/portero/city.mmdb  # example

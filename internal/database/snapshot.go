@@ -4,10 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
-
-	entsql "entgo.io/ent/dialect/sql"
-
-	"github.com/portero-auth/portero/ent"
 )
 
 // A report's best plan depends on its filters' values, and compiling a query costs more than running it.
@@ -26,8 +22,7 @@ func (db *DB) Snapshot(ctx context.Context, read func(tx *Tx) error) error {
 	}
 	defer raw.Rollback() //nolint:errcheck // it changed nothing
 
-	driver := txDriver{Conn: entsql.Conn{ExecQuerier: raw}, dialect: db.dialect}
-	tx := &Tx{Client: ent.NewClient(ent.Driver(driver)), SQL: raw, dialect: db.dialect}
+	tx := db.bind(raw)
 	if db.Postgres() {
 		if err := tx.ExecAll(ctx, reportSettings); err != nil {
 			return fmt.Errorf("begin a snapshot: %w", err)

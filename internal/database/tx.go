@@ -44,9 +44,8 @@ func (db *DB) runTx(ctx context.Context, work func(tx *Tx) error) error {
 	}
 	defer raw.Rollback() //nolint:errcheck // does nothing after a commit; otherwise work's error matters more
 
-	driver := txDriver{Conn: entsql.Conn{ExecQuerier: raw}, dialect: db.dialect}
 	var kept keptError
-	err = work(&Tx{Client: ent.NewClient(ent.Driver(driver)), SQL: raw, dialect: db.dialect})
+	err = work(db.bind(raw))
 	if err != nil && !errors.As(err, &kept) {
 		return err
 	}
@@ -54,6 +53,11 @@ func (db *DB) runTx(ctx context.Context, work func(tx *Tx) error) error {
 		return fmt.Errorf("commit: %w", err)
 	}
 	return kept.error
+}
+
+func (db *DB) bind(raw *sql.Tx) *Tx {
+	driver := txDriver{Conn: entsql.Conn{ExecQuerier: raw}, dialect: db.dialect}
+	return &Tx{Client: ent.NewClient(ent.Driver(driver)), SQL: raw, dialect: db.dialect}
 }
 
 // Dialect names the database to Ent's SQL builder.

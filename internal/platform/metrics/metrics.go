@@ -61,7 +61,7 @@ func New(sources Sources) *Metrics {
 			Buckets: []float64{.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10},
 		}, []string{"method", "route"}),
 		logins: add.NewCounterVec(prometheus.CounterOpts{
-			Name: "portero_logins_total", Help: "Logins by password: OK, or the error code that they got.",
+			Name: "portero_logins_total", Help: "Logins by password, passkey or mailed code: OK, or the error code that they got.",
 		}, []string{"outcome"}),
 	}
 }

@@ -13,19 +13,6 @@ type Event interface {
 	Type() string
 }
 
-// Types lists the name of every event.
-func Types() []string {
-	events := []Event{
-		CustomerCreated{}, EmployeeCreated{}, EmailVerified{}, LoginSucceeded{}, LoginFailed{}, AccountLocked{},
-		AccountUnlocked{}, PasswordChanged{}, PasswordRecovered{}, SessionRevoked{}, TokenRefreshed{},
-	}
-	names := make([]string, len(events))
-	for i, event := range events {
-		names[i] = event.Type()
-	}
-	return names
-}
-
 // CustomerCreated says that a customer has registered.
 type CustomerCreated struct {
 	AccountID  uuid.UUID `json:"cuenta_id"`

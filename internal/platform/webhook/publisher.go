@@ -37,7 +37,7 @@ type Publisher struct {
 // NewPublisher checks the subscribers and registers a handler for each with jobs.
 func NewPublisher(subscribers []config.Webhook, jobs *outbox.Outbox, clk clock.Clock) (*Publisher, error) {
 	publisher := &Publisher{jobs: jobs, clock: clk, queues: map[string][]string{}}
-	known, seen := Types(), map[string]bool{}
+	known, seen := config.EventTypes, map[string]bool{}
 	for i, settings := range subscribers {
 		receiver, err := newSubscriber(settings)
 		if err != nil {
