@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,11 +16,16 @@ type entry struct {
 	where  string // for complaints: a flag, the environment, or a file and line
 }
 
-// invalid is everything that is wrong with the settings, so that one start names it all.
-type invalid []error
+// Invalid is everything that is wrong with the settings, so that one start names it all.
+type Invalid struct {
+	Problems []error
+	// Rest holds the other settings, for a diagnosis. See Config.Refused.
+	Rest *Config
+}
 
-func (problems invalid) Error() string {
+func (e *Invalid) Error() string {
 	const most = 30
+	problems := e.Problems
 	var out strings.Builder
 	out.WriteString("invalid settings:")
 	for _, problem := range problems[:min(len(problems), most)] {
@@ -31,25 +37,30 @@ func (problems invalid) Error() string {
 	return out.String()
 }
 
-func build(lookup func(key string) entry, webhooks []listedWebhook, problems invalid) (*Config, error) {
+func build(lookup func(key string) entry, webhooks []listedWebhook, problems []error) (*Config, error) {
 	c := &Config{}
-	refused := map[string]bool{}
 	for _, d := range table {
 		if err := c.apply(d, lookup); err != nil {
 			problems = append(problems, err)
-			refused[d.name] = true
+			c.refused = append(c.refused, d.name)
 		}
 	}
 	for _, rule := range c.rules() {
 		// A setting that was refused already would only look missing here.
-		if rule.broken && !refused[rule.setting] {
+		if rule.broken && !c.Refused(rule.setting) {
 			problems = append(problems, fmt.Errorf("%s: %s", rule.setting, rule.demand))
+			c.refused = append(c.refused, rule.setting)
 		}
 	}
 	if problems = append(problems, c.addWebhooks(webhooks)...); len(problems) > 0 {
-		return nil, problems
+		return nil, &Invalid{Problems: problems, Rest: c}
 	}
 	return c, nil
+}
+
+// Refused reports whether any of these settings was found wrong, which can only be so in Invalid.Rest.
+func (c *Config) Refused(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(c.refused, name) })
 }
 
 func (c *Config) apply(d definition, lookup func(key string) entry) error {
@@ -106,7 +117,6 @@ type rule struct {
 }
 
 func (c *Config) rules() []rule {
-	const productionCost = 12
 	cert, key := c.HTTP.TLSCertFile != "", c.HTTP.TLSKeyFile != ""
 	hooked := len(c.Webhooks) > 0
 	rules := []rule{

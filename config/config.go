@@ -38,6 +38,7 @@ type Config struct {
 	UnverifiedKept time.Duration // AUTH_UNVERIFIED_RETENTION_DAYS
 
 	settings []Setting // as they were read, for Settings
+	refused  []string
 }
 
 // Database says where the data lives.

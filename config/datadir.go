@@ -15,7 +15,7 @@ const keyFile = "secret.key"
 // EnsureDataDir creates the data folder and, when AUTH_SECRET_KEY is not set,
 // fills Secret.Key from it. Production on PostgreSQL needs neither, so it can
 // run on a read-only disk. A folder that exists keeps its mode.
-func (c *Config) EnsureDataDir() error {
+func (c *Config) EnsureDataDir() (err error) {
 	if c.Production && c.Database.URL != "" {
 		return nil
 	}
@@ -30,27 +30,28 @@ func (c *Config) EnsureDataDir() error {
 	if c.Secret.Key != "" || c.Production {
 		return nil
 	}
-	path := filepath.Join(c.DataDir, keyFile)
-	key, err := readOrCreateKey(path)
-	if err != nil {
-		return fmt.Errorf("AUTH_SECRET_KEY is not set, and %s %w", path, err)
+	if _, err := os.Stat(c.KeyFile()); errors.Is(err, fs.ErrNotExist) {
+		if err := createKey(c.KeyFile()); err != nil && !errors.Is(err, fs.ErrExist) {
+			return fmt.Errorf("AUTH_SECRET_KEY is not set, and %s cannot be created: %w", c.KeyFile(), err)
+		}
 	}
-	c.Secret.Key = key
-	return nil
+	c.Secret.Key, err = c.GeneratedKey()
+	return err
 }
 
-func readOrCreateKey(path string) (string, error) {
-	key, err := readSecretFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		if err := createKey(path); err != nil && !errors.Is(err, fs.ErrExist) {
-			return "", fmt.Errorf("cannot be created: %w", err)
-		}
-		key, err = readSecretFile(path)
+// KeyFile is where development keeps the secret that it generates.
+func (c *Config) KeyFile() string { return filepath.Join(c.DataDir, keyFile) }
+
+// GeneratedKey reads KeyFile.
+func (c *Config) GeneratedKey() (string, error) {
+	key, err := readSecretFile(c.KeyFile())
+	if err == nil {
+		key, err = longKey(key)
 	}
 	if err != nil {
-		return "", err
+		return "", fmt.Errorf("AUTH_SECRET_KEY is not set, and %s %w", c.KeyFile(), err)
 	}
-	return longKey(key)
+	return key, nil
 }
 
 // createKey links a finished draft into place. Unlike a rename, a link fails when

@@ -18,7 +18,11 @@ import (
 // finds wants one check's finding to have a level and to mention something.
 func (f fixture) finds(check string, level finding.Level, mention string) finding.Finding {
 	f.Helper()
-	findings := checkup.All(f.Context(), f.db)
+	return f.among(checkup.All(f.Context(), f.db), check, level, mention)
+}
+
+func (f fixture) among(findings []finding.Finding, check string, level finding.Level, mention string) finding.Finding {
+	f.Helper()
 	i := slices.IndexFunc(findings, func(found finding.Finding) bool { return found.Check == check })
 	if i < 0 || findings[i].Level != level || !strings.Contains(findings[i].String(), mention) {
 		f.Fatalf("want %s to be %s and to mention %q, got %#v", check, level, mention, findings)

@@ -26,12 +26,16 @@ type DB struct {
 }
 
 // Open prepares the connection pools. It does not wait for the server: see Ping.
-func Open(cfg config.Database) (*DB, error) {
-	open := openSQLite
+func Open(cfg config.Database) (*DB, error) { return open(cfg, openSQLite) }
+
+// OpenAsFound is Open for a diagnosis: it creates no SQLite file, and changes neither one's mode nor its journal.
+func OpenAsFound(cfg config.Database) (*DB, error) { return open(cfg, findSQLite) }
+
+func open(cfg config.Database, connect func(config.Database) (*DB, error)) (*DB, error) {
 	if cfg.URL != "" {
-		open = openPostgres
+		connect = openPostgres
 	}
-	db, err := open(cfg)
+	db, err := connect(cfg)
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"net"
+	"regexp"
 	"strings"
 	"time"
 
@@ -30,9 +31,12 @@ var keepAlive = net.KeepAliveConfig{Enable: true, Idle: 4 * time.Second, Interva
 const serverKeepAlive = `SET tcp_keepalives_idle = '4s'; SET tcp_keepalives_interval = '2s';
 	SET tcp_keepalives_count = 3; SET tcp_user_timeout = '10s'`
 
+// slashInPassword matches a password that the parser would take for a port and a database, which errors then show.
+var slashInPassword = regexp.MustCompile(`^\w+://[^:/@]*:\d*/[^@?]*@`)
+
 func openPostgres(cfg config.Database) (*DB, error) {
 	conn, err := pgx.ParseConfig(cfg.URL)
-	if err != nil {
+	if err != nil || slashInPassword.MatchString(cfg.URL) {
 		// The parser's message can quote the password.
 		return nil, errors.New("AUTH_DATABASE_URL is not a valid PostgreSQL URL")
 	}

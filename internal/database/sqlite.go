@@ -16,15 +16,26 @@ import (
 	"github.com/portero-auth/portero/config"
 )
 
-// openSQLite gives writers one connection, so that they queue in order here
-// instead of polling SQLite's lock, while readers go on beside them.
 func openSQLite(cfg config.Database) (*DB, error) {
 	if err := createPrivate(cfg.File); err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("create the database: %w", err)
 	}
 	makePrivate(cfg.File)
 	// secure_delete overwrites deleted rows, so that an erased person leaves the file too.
-	writer, err := sql.Open("sqlite", sqliteDSN(cfg.File, "journal_mode(WAL)", "synchronous(FULL)", "secure_delete(1)"))
+	return poolSQLite(cfg, "journal_mode(WAL)", "synchronous(FULL)", "secure_delete(1)")
+}
+
+func findSQLite(cfg config.Database) (*DB, error) {
+	if _, err := os.Stat(cfg.File); err != nil {
+		return nil, err
+	}
+	return poolSQLite(cfg)
+}
+
+// poolSQLite gives writers one connection, so that they queue in order here
+// instead of polling SQLite's lock, while readers go on beside them.
+func poolSQLite(cfg config.Database, writerPragmas ...string) (*DB, error) {
+	writer, err := sql.Open("sqlite", sqliteDSN(cfg.File, writerPragmas...))
 	if err != nil {
 		return nil, fmt.Errorf("open %s: %w", cfg.File, err)
 	}

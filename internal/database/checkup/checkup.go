@@ -6,7 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/portero-auth/portero/internal/base/finding"
 	"github.com/portero-auth/portero/internal/database"
@@ -51,6 +54,17 @@ func All(ctx context.Context, db *database.DB) []finding.Finding {
 	return append(findings, run(ctx, db, finding.Broken, checks...)...)
 }
 
+// Thorough is the checks that a start does without, for a database that has passed All's of its migrations.
+func Thorough(ctx context.Context, db *database.DB, production bool) []finding.Finding {
+	checks := []check{{"indexes", indexes}, {"triggers", triggers}, {"durability", durability(production)}}
+	if !db.Postgres() {
+		checks = append(checks, check{"integrity", integrity})
+	} else if !db.Pooled() {
+		checks = append(checks, check{"connections", connections})
+	}
+	return run(ctx, db, finding.Broken, checks...)
+}
+
 // run turns the error of a check into a finding at the level onError.
 func run(ctx context.Context, db *database.DB, onError finding.Level, checks ...check) (findings []finding.Finding) {
 	for _, each := range checks {
@@ -58,12 +72,27 @@ func run(ctx context.Context, db *database.DB, onError finding.Level, checks ...
 		found, err := each.run(ctx, db)
 		cancel()
 		if err != nil {
-			found = finding.Finding{Level: onError, Summary: err.Error()}
+			found = finding.Finding{Level: onError, Summary: err.Error(), Remedy: remedyFor(db, err)}
 		}
 		found.Check = each.name
 		findings = append(findings, found)
 	}
 	return findings
+}
+
+func remedyFor(db *database.DB, err error) string {
+	refusal, answered := errors.AsType[*pgconn.PgError](err)
+	switch {
+	case !db.Postgres():
+		return "run as a user who may write " + db.File() + " and its folder; if the file is damaged, restore a backup"
+	case !answered:
+		return "check that PostgreSQL is running, and the host, port and sslmode in AUTH_DATABASE_URL"
+	case strings.HasPrefix(refusal.Code, "28"): // invalid authorization
+		return "check the user and password in AUTH_DATABASE_URL, and the server's pg_hba.conf"
+	case refusal.Code == "3D000": // invalid catalog name
+		return "correct the database's name in AUTH_DATABASE_URL, or make it with CREATE DATABASE"
+	}
+	return "check the rights of Portero's role, and the server's log"
 }
 
 func fine(format string, args ...any) (finding.Finding, error) {
@@ -84,7 +113,12 @@ func connection(ctx context.Context, db *database.DB) (finding.Finding, error) {
 }
 
 func migrations(ctx context.Context, db *database.DB) (finding.Finding, error) {
-	if err := migrate.Check(ctx, db); err != nil {
+	switch err := migrate.Check(ctx, db); {
+	case errors.Is(err, migrate.ErrPendingMigrations), errors.Is(err, migrate.ErrNewerSchema):
+		said := err.Error() // it ends with what to do
+		end := strings.LastIndexAny(said, ":;")
+		return finding.Finding{Level: finding.Broken, Summary: said[:end], Remedy: strings.TrimSpace(said[end+1:])}, nil
+	case err != nil:
 		return finding.Finding{}, err
 	}
 	return fine("no migration is pending")

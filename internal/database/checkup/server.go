@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -106,4 +107,26 @@ func pooler(ctx context.Context, db *database.DB) (finding.Finding, error) {
 		}, nil
 	}
 	return fine("no pooler is in between")
+}
+
+func connections(ctx context.Context, db *database.DB) (finding.Finding, error) {
+	var allowed int
+	err := ask(ctx, db, `SELECT least(current_setting('max_connections')::int - current_setting('superuser_reserved_connections')::int,
+		(SELECT nullif(rolconnlimit, -1) FROM pg_roles WHERE rolname = session_user),
+		(SELECT nullif(datconnlimit, -1) FROM pg_database WHERE datname = current_database()))`).Scan(&allowed)
+	if err != nil {
+		return finding.Finding{}, fmt.Errorf("read the limit on connections: %w", err)
+	}
+	wanted := db.Reader().Stats().MaxOpenConnections
+	summary := fmt.Sprintf("the server allows %d connections, and each instance opens up to %d", allowed, wanted)
+	if wanted > allowed {
+		return finding.Finding{Level: finding.Advice, Summary: summary, Remedy: "lower AUTH_DATABASE_MAX_CONNS, or a rush will get 503"}, nil
+	}
+	return fine("%s", summary)
+}
+
+// ServerTime reads PostgreSQL's clock.
+func ServerTime(ctx context.Context, db *database.DB) (now time.Time, err error) {
+	err = ask(ctx, db, "SELECT clock_timestamp()").Scan(&now)
+	return now, err
 }

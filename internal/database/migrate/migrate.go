@@ -58,6 +58,26 @@ func Folder(db *database.DB) string {
 	return "sqlite"
 }
 
+// Statements lists the SQL of every migration of this dialect, in order.
+func Statements(db *database.DB) (all []string, err error) {
+	var driver atlas.Driver = new(atlassqlite.Driver)
+	if db.Postgres() {
+		driver = new(atlaspostgres.Driver)
+	}
+	_, files, err := loadMigrations(db, migrations.Files)
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range files {
+		statements, err := atlas.FileStmts(driver, file)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, statements...)
+	}
+	return all, nil
+}
+
 func loadMigrations(db *database.DB, folders fs.FS) (atlas.Dir, []atlas.File, error) {
 	names, err := fs.Glob(folders, Folder(db)+"/*.sql")
 	if err != nil {

@@ -14,7 +14,7 @@ func Authctl(b Backend) *cobra.Command {
 	root := newRoot("authctl", "Administer Portero", authctlHelp, append(b.stateCommands(),
 		b.accountsCommand(), b.createEmployeeCommand(), b.sessionsCommand(), b.revokeSessionsCommand(), b.mfaCommand(),
 		b.tenantsCommand(), b.rolesCommand(), b.appsCommand(), b.ssoCommand(), b.syncCommand(), b.auditCommand(),
-		b.migrateCommand(), b.backupCommand(), b.jobsCommand(), b.webhooksCommand(), b.keysCommand(), b.mailCommand(), b.demoCommand(), configCommand(),
+		b.migrateCommand(), b.backupCommand(), b.jobsCommand(), b.webhooksCommand(), b.keysCommand(), b.mailCommand(), b.demoCommand(), configCommand(), doctorCommand(),
 	)...)
 	b.assist(root)
 	return root
