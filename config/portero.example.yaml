@@ -79,7 +79,7 @@
 #AUTH_AUDIT_RETENTION_DAYS: 365
 
 # days after which addresses, places and browsers are forgotten, in the audit log and elsewhere; without it, never
-#AUTH_AUDIT_ADDRESS_DAYS: 90
+#AUTH_AUDIT_ADDRESS_DAYS: 90  # example
 
 # days before a registration whose email was never verified is erased; without it, none is
 #AUTH_UNVERIFIED_RETENTION_DAYS: 7  # example
