@@ -17,6 +17,10 @@ func Count(ctx context.Context, tx *database.Tx, table string, where func(*entsq
 	counted := matching(tx, "1", table, where)
 	if tx.Postgres() {
 		counted.Limit(exactUpTo + 1)
+		// Each worker would prepare to read a month of the log, of which the count needs only the start.
+		if err := tx.ExecAll(ctx, "SET LOCAL max_parallel_workers_per_gather = 0"); err != nil {
+			return 0, false, fmt.Errorf("count %s: %w", table, err)
+		}
 	}
 	statement, args := entsql.Dialect(tx.Dialect()).Select(entsql.Count("*")).From(counted.As("matching")).Query()
 	if err := tx.SQL.QueryRowContext(ctx, statement, args...).Scan(&count); err != nil {

@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	entsql "entgo.io/ent/dialect/sql"
 
@@ -20,9 +19,12 @@ const (
 	commonFrom = sampleSize / 4
 	// shortWord is the longest that has too few trigrams to spare any.
 	shortWord = 8
+	// leastAsked is the least of a word that the index is asked for, or it would find too many.
+	leastAsked = 6
 )
 
-var hasTrigram = regexp.MustCompile(`[\pL\pN]{3}`)
+// wordPart leaves out punctuation, beside which the index would look up a lone initial.
+var wordPart = regexp.MustCompile(`[\pL\pN]{3,}`)
 
 // sample is the search text of the newest accounts. The trigram index reads the whole list of each trigram
 // that it is given, and those of a mail domain or a dialling code list nearly everyone: the sample
@@ -44,7 +46,7 @@ func (v view) sampleFor(ctx context.Context, words []string) (sample, error) {
 // contains is cuentausuario.BusquedaContains, with the index asked only for the word's rare parts.
 func (s sample) contains(word string) predicate.CuentaUsuario {
 	parts := s.rareParts(word)
-	if len(word) <= shortWord || len(parts) == 0 || parts[0] == word {
+	if len(word) <= shortWord || len(strings.Join(parts, "")) < leastAsked || parts[0] == word {
 		return cuentausuario.BusquedaContains(word)
 	}
 	// No index serves this expression, so the whole word is only checked in the rows that the parts find.
@@ -55,20 +57,15 @@ func (s sample) contains(word string) predicate.CuentaUsuario {
 	return cuentausuario.And(all...)
 }
 
-// rareParts is what remains of a word without its common trigrams. Punctuation stays: it tells the index where a name ends.
+// rareParts is what remains of a word without its common trigrams.
 func (s sample) rareParts(word string) []string {
 	whole, rest := []rune(word), []rune(word)
 	for end := 3; end <= len(whole); end++ {
-		if !s.common(string(whole[end-3 : end])) {
-			continue
-		}
-		for i := end - 3; i < end; i++ {
-			if unicode.IsLetter(rest[i]) || unicode.IsNumber(rest[i]) {
-				rest[i] = ' '
-			}
+		if s.common(string(whole[end-3 : end])) {
+			copy(rest[end-3:], []rune("   "))
 		}
 	}
-	return slices.DeleteFunc(strings.Fields(string(rest)), func(part string) bool { return !hasTrigram.MatchString(part) })
+	return wordPart.FindAllString(string(rest), -1)
 }
 
 func (s sample) common(trigram string) bool {

@@ -74,7 +74,7 @@ func TestManyAccounts(t *testing.T) {
 
 	t.Run("the index is not asked for a domain that everyone has", func(t *testing.T) {
 		listWithWork(t, db, 0, report.UserFilter{Search: mailbox}) // a connection's first plan reads some of the index
-		_, without := listWithWork(t, db, 0, report.UserFilter{Search: mailbox + "@"})
+		_, without := listWithWork(t, db, 0, report.UserFilter{Search: mailbox})
 		if _, with := listWithWork(t, db, 0, report.UserFilter{Search: someone.Email}); with.trigrams == 0 || with.trigrams > without.trigrams {
 			t.Errorf("read %d pages of the index, and %d without the domain", with.trigrams, without.trigrams)
 		}
