@@ -90,6 +90,7 @@ func Examine(ctx context.Context, cfg *config.Config, loadErr error, options Opt
 		check{"sync", hasTables, e.sync},
 		check{"administrators", hasTables, e.administrators},
 		check{"hashes", hasTables && !cfg.Refused("AUTH_BCRYPT_COST"), e.hashes},
+		check{"places", hasTables, e.places},
 		check{"safer settings", true, e.saferSettings},
 	)
 	return report

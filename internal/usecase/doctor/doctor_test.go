@@ -121,6 +121,9 @@ func TestAdministratorsHashesAndTenants(t *testing.T) {
 			has("administrators", finding.Advice, "update principal --require-mfa").has("AUTH_SSO_ALWAYS_ASK", finding.Advice, "update norte --policy")
 		execute(t, s.DB, "UPDATE organizacion SET mfa_requerido = 'administradores'")
 		site.examine().has("administrators", finding.OK, "").has("hashes", finding.OK, "")
+
+		execute(t, s.DB, "UPDATE organizacion SET tipo_instalacion = 'onpremise' WHERE codigo = 'norte'")
+		site.with("AUTH_GEOIP_FILE="+filepath.Join(t.TempDir(), "cities.mmdb")).examine().has("places", finding.Advice, "update norte --geolocation=false")
 	})
 }
 
