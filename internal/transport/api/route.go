@@ -92,7 +92,7 @@ func handle[In, Out any](a *API, r route, handler func(context.Context, *call, *
 	operation := huma.Operation{
 		OperationID: r.id, Method: method, Path: path, Tags: []string{r.tag}, Summary: r.summary, Description: r.details,
 		Security: r.security(), DefaultStatus: r.status,
-		MaxBodyBytes: request.BodyLimit(strings.NewReplacer("{", ":", "}", "").Replace(path)),
+		MaxBodyBytes: request.MaxBody,
 		// The server's own read time-out holds; huma's would also cut short a request that waits for a hash.
 		BodyReadTimeout: -1,
 		Middlewares:     huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) { a.begin(r, ctx, next) }},

@@ -13,7 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/portero-auth/portero/internal/platform/brand"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
@@ -216,14 +215,14 @@ func TestMailThatAnswersAPageIsInTheChosenLanguage(t *testing.T) {
 	letterHolds(t, s.Mail.Wait(t, brandedEmail, mail.Reset).Subject, "Restablezca su contraseña")
 }
 
-func TestTheAPITakesAsLargeALogoAsTheConsole(t *testing.T) {
+func TestTheAPITakesALogoThatFitsItsBody(t *testing.T) {
 	s := start(t)
 	root := s.Employee("", "root@example.com", "SUPER_ADMIN")
-	const tenants = "/api/v1/superadmin/clientes"
-	largest := append(picture(t), make([]byte, brand.MaxLogo-len(picture(t)))...)
+	const tenants, room = "/api/v1/superadmin/clientes", 47 << 10
+	largest := append(picture(t), make([]byte, room-len(picture(t)))...)
 	root.Post(tenants, apptest.JSON{"codigo_cliente": "sur", "subdominio": "sur", "razon_social": "Sur", "logo": largest}).Expect(http.StatusCreated)
 	root.Do("PATCH", tenants+"/1", apptest.JSON{"logo": largest}).OK()
-	apptest.Equal(t, "the logo's size", len(s.Get("/assets/logo").Body), brand.MaxLogo)
-	root.Do("PATCH", tenants+"/1", apptest.JSON{"logo": append(largest, 0)}).Has("details.0.message", "Admite hasta 256 KiB")
+	apptest.Equal(t, "the logo's size", len(s.Get("/assets/logo").Body), room)
+	root.Do("PATCH", tenants+"/1", apptest.JSON{"logo": append(largest, make([]byte, 1<<10)...)}).Refused(http.StatusRequestEntityTooLarge, "PAYLOAD_TOO_LARGE")
 	root.Do("PATCH", tenants+"/1", apptest.JSON{"logo": "data:image/png"}).Has("details.0.message", "Debe estar en base64")
 }

@@ -107,7 +107,7 @@ func (p *Page) readForm() error {
 // parseForm keeps a form's files in memory, which the limit on a body bounds.
 func parseForm(r *http.Request) error {
 	if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/form-data") {
-		return r.ParseMultipartForm(request.MaxUpload) //nolint:gosec // the server has limited the body
+		return r.ParseMultipartForm(request.BodyLimit(request.UploadPath)) //nolint:gosec // the server has limited the body
 	}
 	return r.ParseForm()
 }

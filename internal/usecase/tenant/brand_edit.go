@@ -24,7 +24,7 @@ const (
 
 // BrandEdit changes the fields that are set. An empty one goes back to the installation's.
 type BrandEdit struct {
-	Logo       []byte  `json:"logo,omitempty" doc:"A PNG or a JPEG, in base64."`
+	Logo       []byte  `json:"logo,omitempty" doc:"A PNG or a JPEG, in base64. A body has room for 47 KiB: the console and authctl take 256."`
 	RemoveLogo bool    `json:"quitar_logo,omitempty"`
 	Color      *string `json:"color,omitempty" doc:"#RRGGBB."`
 	TimeZone   *string `json:"zona_horaria,omitempty" doc:"Such as America/Lima, for the times in mail and messages."`
