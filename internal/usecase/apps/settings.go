@@ -51,17 +51,14 @@ const (
 	maxScopes = 25
 )
 
-var (
-	codeForm  = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,49}$`)
-	scopeForm = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.:/-]{0,49}$`)
-)
+var scopeForm = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.:/-]{0,49}$`)
 
 // draft is the row of a new app, before its edit is applied.
 func (in NewApp) draft(ctx context.Context, db *ent.Client, problems *fault.Fields) (*ent.Aplicacion, error) {
 	code := strings.ToLower(strings.TrimSpace(in.Code))
-	if !codeForm.MatchString(code) || uuid.Validate(code) == nil {
-		problems.Add(fault.Malformed("codigo", i18n.T(
-			"Admite de 1 a 50 letras sin acento, números, guiones y guiones bajos", "Must have 1 to 50 plain letters, digits, hyphens and underscores")))
+	text.CheckCode(problems, "codigo", code)
+	if uuid.Validate(code) == nil { // an app is named by its code or by its id
+		problems.Add(fault.Malformed("codigo", i18n.T("No puede tener la forma de un UUID", "Must not look like a UUID")))
 	}
 	row := &ent.Aplicacion{
 		Codigo: code, EsPublica: in.Public, DeTerceros: in.ThirdParty,

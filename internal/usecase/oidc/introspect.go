@@ -78,7 +78,7 @@ func (s *Service) inspectAccess(ctx context.Context, asker apps.Client, raw stri
 	}
 	row, err := s.Sessions.Rows.ByID(ctx, claims.Session)
 	if err == nil {
-		found.Entitlements, err = s.vet(ctx, row, claims)
+		found.Entitlements, err = s.Sessions.Entitle(ctx, row, claims.App, claims.Scope)
 	}
 	return found, err
 }

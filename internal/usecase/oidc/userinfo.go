@@ -10,7 +10,6 @@ import (
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/platform/token"
-	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
@@ -34,29 +33,13 @@ func (s *Service) UserInfo(ctx context.Context, accessToken string) (UserInfo, e
 	if err != nil {
 		return UserInfo{}, asTokenError(err)
 	}
-	held, err := s.vet(ctx, row, claims)
+	held, err := s.Sessions.Entitle(ctx, row, claims.App, claims.Scope)
 	if err != nil {
 		return UserInfo{}, asTokenError(err)
 	}
 	info := UserInfo{Subject: claims.Account, Person: personOf(row.Edges.Cuenta, claims.Scope), app: claims.App}
 	info.Entitlements = held
 	return info, nil
-}
-
-// vet judges the session of a person's token, and returns the roles that its scope shows, as they are now.
-func (s *Service) vet(ctx context.Context, row *ent.SesionUsuario, claims token.Access) (token.Entitlements, error) {
-	if row == nil || !claims.Scope.Has(scope.Roles) {
-		_, err := s.Sessions.Vet(ctx, row, claims.App)
-		return token.Entitlements{}, err
-	}
-	// The ceiling is left to Under, so that the roles are read once. Concurrent calls share the row, hence the copy.
-	unbounded := *row
-	unbounded.Techo = nil
-	if _, err := s.Sessions.Vet(ctx, &unbounded, claims.App); err != nil {
-		return token.Entitlements{}, err
-	}
-	authority, err := access.Under(ctx, s.DB.Client, row.Edges.Cuenta, row.Techo, s.Clock.Now())
-	return authority.Entitlements(), err
 }
 
 // RunsAt reports whether a web origin is that of the app which asked.

@@ -61,7 +61,7 @@ func (s *Service) RequireUsed(ctx context.Context, by actor.Actor, account *ent.
 	if proved, err := s.provedMailbox(ctx, account); proved || err != nil {
 		return err
 	}
-	return &fault.Error{Code: fault.Forbidden, Message: useOne, Details: []fault.Detail{{Field: "session", Code: session.StaleSignIn, Message: useOne}}}
+	return session.Stale(useOne)
 }
 
 // provedMailbox reports whether the owner has just reset their password, and has yet to review what still has access.

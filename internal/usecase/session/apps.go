@@ -106,15 +106,11 @@ func (s *Service) makeRoomInApp(ctx context.Context, tx *database.Tx, by actor.A
 // empower adds to a token what it says for an app. It refuses a session whose account has outgrown its ceiling.
 func empower(
 	ctx context.Context, db *ent.Client, claims *token.Access, account *ent.CuentaUsuario, row *ent.SesionUsuario, app App, granted scope.Set,
-) error {
+) (err error) {
 	if app.ID != uuid.Nil {
 		claims.App, claims.Audience, claims.Scope, claims.AuthTime = app.ID, app.Audience, granted, AuthTime(row)
 	}
-	if !granted.Has(scope.Roles) {
-		return access.CheckCeiling(ctx, db, account, row.Techo, claims.IssuedAt)
-	}
-	authority, err := access.Under(ctx, db, account, row.Techo, claims.IssuedAt)
-	claims.Entitlements = authority.Entitlements()
+	claims.Entitlements, err = entitlements(ctx, db, account, row, granted, claims.IssuedAt)
 	return err
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/internal/base/fault"
+	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/rule/access"
@@ -63,20 +64,38 @@ func (s *Service) Resume(ctx context.Context, refreshToken string) (Identity, er
 
 // Vet says whose a session is, if it is live and belongs to this app, or with uuid.Nil to none. The row is one of Rows, or nil.
 func (s *Service) Vet(ctx context.Context, row *ent.SesionUsuario, app uuid.UUID) (Identity, error) {
-	if !isLive(row, s.Clock.Now()) || appOf(row) != app || person.Disabled(row.Edges.Cuenta) {
-		return Identity{}, fault.New(fault.SessionInvalid)
-	}
-	account := row.Edges.Cuenta
-	if policy.Suspended(account.Edges.Organizacion.EstadoSuscripcion) {
-		return Identity{}, policy.TenantSuspended()
-	}
-	if err := access.CheckCeiling(ctx, s.DB.Client, account, row.Techo, s.Clock.Now()); err != nil {
+	if _, err := s.Entitle(ctx, row, app, ""); err != nil {
 		return Identity{}, err
 	}
+	account := row.Edges.Cuenta
 	return Identity{
 		Account: account.ID, Email: account.Email, UserType: string(account.TipoUsuario), User: person.UserID(account),
 		EmailVerified: account.EmailVerificado, LastLogin: account.UltimoLogin, Tenant: account.OrganizacionID,
 		Username: text.OrNil(account.NombreUsuario), SecondFactor: account.MfaActivo, Session: row.ID,
 		Ceiling: row.Techo,
 	}, nil
+}
+
+// Entitle judges a session as Vet does, and returns the roles that a scope shows, as they are now.
+func (s *Service) Entitle(ctx context.Context, row *ent.SesionUsuario, app uuid.UUID, granted scope.Set) (token.Entitlements, error) {
+	now := s.Clock.Now()
+	if !isLive(row, now) || appOf(row) != app || person.Disabled(row.Edges.Cuenta) {
+		return token.Entitlements{}, fault.New(fault.SessionInvalid)
+	}
+	account := row.Edges.Cuenta
+	if policy.Suspended(account.Edges.Organizacion.EstadoSuscripcion) {
+		return token.Entitlements{}, policy.TenantSuspended()
+	}
+	return entitlements(ctx, s.DB.Client, account, row, granted, now)
+}
+
+// entitlements refuses a session whose account has outgrown its ceiling. Without one, and without the roles scope, it reads nothing.
+func entitlements(
+	ctx context.Context, db *ent.Client, account *ent.CuentaUsuario, row *ent.SesionUsuario, granted scope.Set, now time.Time,
+) (token.Entitlements, error) {
+	if !granted.Has(scope.Roles) {
+		return token.Entitlements{}, access.CheckCeiling(ctx, db, account, row.Techo, now)
+	}
+	authority, err := access.Under(ctx, db, account, row.Techo, now)
+	return authority.Entitlements(), err
 }

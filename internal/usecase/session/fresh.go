@@ -41,7 +41,7 @@ func (s *Service) RequireFresh(ctx context.Context, by actor.Actor) error {
 func (s *Service) RequireFreshFactor(ctx context.Context, by actor.Actor) error {
 	row, err := s.fresh(ctx, by)
 	if err == nil && !slices.Contains(strings.Fields(row.Amr), MethodSecondFactor) {
-		return stale(signInAgain)
+		return Stale(signInAgain)
 	}
 	return err
 }
@@ -56,11 +56,11 @@ func (s *Service) fresh(ctx context.Context, by actor.Actor) (*ent.SesionUsuario
 	case err != nil:
 		return nil, err
 	case row.AutenticacionIncierta:
-		return nil, stale(i18n.T(
+		return nil, Stale(i18n.T(
 			"Su proveedor de identidad no dice cuándo inició sesión. Cree una contraseña con la opción de contraseña olvidada, y entre con ella",
 			"Your identity provider does not say when you signed in. Set a password with the forgotten password option, and sign in with it"))
 	case s.Clock.Now().Sub(AuthTime(row)) >= FreshFor:
-		return nil, stale(signInAgain)
+		return nil, Stale(signInAgain)
 	}
 	return row, nil
 }
@@ -102,14 +102,15 @@ func IsStale(err error) bool {
 // Whoever added the provider that vouched for an employee must not leave themselves one.
 func (s *Service) RequireOwner(ctx context.Context, by actor.Actor, account *ent.CuentaUsuario) error {
 	if by.Ceiling != nil && account.TipoUsuario == cuentausuario.TipoUsuarioEMPLEADO {
-		return stale(i18n.T(
+		return Stale(i18n.T(
 			"Para esto debe entrar con su contraseña. Si no tiene una, créela con la opción de contraseña olvidada",
 			"For this you must sign in with your password. If you have none, set one with the forgotten password option"))
 	}
 	return s.RequireFresh(ctx, by)
 }
 
-func stale(why i18n.Text) error {
+// Stale asks the caller to sign in again, and says why.
+func Stale(why i18n.Text) error {
 	return &fault.Error{Code: fault.Forbidden, Message: why, Details: []fault.Detail{{Field: "session", Code: StaleSignIn, Message: why}}}
 }
 

@@ -3,7 +3,6 @@ package sso
 import (
 	"cmp"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -50,18 +49,12 @@ const (
 	maxDomains      = 50
 )
 
-var (
-	codePattern  = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,49}$`)
-	defaultNames = map[openid.Kind]string{openid.Google: "Google", openid.Microsoft: "Microsoft"}
-)
+var defaultNames = map[openid.Kind]string{openid.Google: "Google", openid.Microsoft: "Microsoft"}
 
 func (in *NewProvider) check() error {
 	var problems fault.Fields
-	if in.Code = normalCode(in.Code); !codePattern.MatchString(in.Code) {
-		problems.Add(fault.Malformed("codigo", i18n.T(
-			"Admite de 1 a 50 letras sin acento, números, guiones y guiones bajos",
-			"Must have 1 to 50 plain letters, digits, hyphens and underscores")))
-	}
+	in.Code = normalCode(in.Code)
+	text.CheckCode(&problems, "codigo", in.Code)
 	in.checkIssuer(&problems)
 	in.Name = text.Optional(&problems, "nombre", in.Name, maxName)
 	in.Name = cmp.Or(in.Name, defaultNames[openid.Kind(in.Kind)], in.Code)
