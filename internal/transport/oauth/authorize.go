@@ -47,10 +47,9 @@ func decide(p *pages.Page) error {
 
 // follow takes the browser to whatever a request needs next.
 func follow(p *pages.Page, step oidc.Step, err error) error {
-	if err != nil {
+	if p.OnWayTo(step.Visit); err != nil {
 		return err
 	}
-	p.OnWayTo(step.Visit)
 	next := pages.ContinueURL(step.Request)
 	detour := func(path, again string) string { return pages.Detour(path, next, step.App.Tenant, again) }
 	asking := consentPage{Action: next, Asks: inWords(step.Scopes), UserCode: step.UserCode, Switch: detour("/login", pages.AsOther)}

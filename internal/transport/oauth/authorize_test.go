@@ -83,6 +83,17 @@ func TestAnErrorIsAPageUntilAppAndAddressAreKnownGood(t *testing.T) {
 	})
 }
 
+func TestABadAddressIsExplainedInTheNameOfTheAppsTenant(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		s.Tenant("acme", nil)
+		app := oidctest.Add(s, apps.NewApp{Tenant: "acme"})
+		page := oidctest.NewVisitor(s).Open(app.Request("redirect_uri", "https://other.example.com/")).Page.Expect(400)
+		_, title, _ := strings.Cut(string(page.Body), "<title>")
+		title, _, _ = strings.Cut(title, "</title>")
+		apptest.Equal(t, "the tenant in the title "+title, strings.Contains(strings.ToLower(title), "acme"), true)
+	})
+}
+
 func TestOnlyAPublicAppsLoopbackAddressTakesAnyPort(t *testing.T) {
 	withApp(t, func(t *testing.T, s *apptest.Service, _ oidctest.App, v *oidctest.Visitor) {
 		addresses := apps.AppEdit{RedirectURIs: list("http://127.0.0.1/cb", "http://[::1]:8000/cb")}

@@ -35,6 +35,7 @@ func TestADeviceIsSignedInFromAPhone(t *testing.T) {
 		phone := oidctest.NewVisitor(s).Open(started.Field("verification_uri"))
 		phone.Submit("/oauth/device", "user_code", " "+strings.ToLower(strings.ReplaceAll(code, "-", " "))).SignIn(ana).Shows(code)
 		phone.Decide("allow").Shows("Dispositivo conectado")
+		phone.Open(phone.URL.RequestURI()).Shows("ya no espera").Page.Expect(400)
 		v.Decide("allow").Page.Expect(400)
 
 		tokens := till.Keep(poll(till, started))

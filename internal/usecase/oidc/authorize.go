@@ -60,10 +60,13 @@ type Answer struct {
 // An error is for a page; those that the app may be told come as an answer.
 func (s *Service) Authorize(ctx context.Context, by actor.Actor, in Parameters) (Step, error) {
 	client, asked, err := s.addressed(ctx, in)
-	if err != nil {
+	if client.Aplicacion == nil {
 		return Step{}, err
 	}
 	p := &pending{client: client, request: asked, since: s.Clock.Now()}
+	if err != nil {
+		return Step{Visit: p.visit()}, err
+	}
 	if err := s.readAuthorization(ctx, client, in, &p.request); err != nil {
 		return s.fail(p, err)
 	}
@@ -75,6 +78,9 @@ func (s *Service) Continue(ctx context.Context, by actor.Actor, request string) 
 	p, err := s.find(ctx, request)
 	if err != nil {
 		return Step{}, err
+	}
+	if err := s.requireWaiting(ctx, p); err != nil {
+		return Step{Visit: p.visit()}, err
 	}
 	return s.advance(ctx, by, p, false)
 }

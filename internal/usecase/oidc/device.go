@@ -143,15 +143,33 @@ func (s *Service) Claim(ctx context.Context, by actor.Actor, typed string) (stri
 	return p.token, err
 }
 
+var errDeviceGone = fault.Say(fault.TokenExpired, i18n.T(
+	"El dispositivo ya no espera con ese código. Si no entró, pida otro en el dispositivo",
+	"The device is no longer waiting with that code. If it has not signed in, ask it for another"))
+
+// claimedBy selects a request's device while it waits, and not a later one that shows the same code.
+func (s *Service) claimedBy(p *pending) []predicate.Autorizacion {
+	return []predicate.Autorizacion{s.waitingDevice(p.UserCode), autorizacion.AplicacionID(p.client.ID), autorizacion.FechaCreacionLTE(p.since)}
+}
+
+// requireWaiting keeps a person from being asked about a device that has had its answer.
+func (s *Service) requireWaiting(ctx context.Context, p *pending) error {
+	if p.UserCode == "" {
+		return nil
+	}
+	waiting, err := s.DB.Autorizacion.Query().Where(s.claimedBy(p)...).Exist(ctx)
+	if err == nil && !waiting {
+		return errDeviceGone
+	}
+	return err
+}
+
 // settleDevice gives a waiting device the person's yes or no. Its user code then works no more.
 func (s *Service) settleDevice(ctx context.Context, tx *database.Tx, by actor.Actor, p *pending, state autorizacion.Estado) error {
-	settled, err := tx.Autorizacion.Update().
-		Where(s.waitingDevice(p.UserCode), autorizacion.AplicacionID(p.client.ID), autorizacion.FechaCreacionLTE(p.since)).
+	settled, err := tx.Autorizacion.Update().Where(s.claimedBy(p)...).
 		SetEstado(state).SetCuentaUsuarioID(by.Account).SetSesionID(by.Session).ClearCodigoUsuarioHash().Save(ctx)
 	if err == nil && settled == 0 {
-		return fault.Say(fault.TokenExpired, i18n.T(
-			"El dispositivo ya no espera con ese código. Si no entró, pida otro en el dispositivo",
-			"The device is no longer waiting with that code. If it has not signed in, ask it for another"))
+		return errDeviceGone
 	}
 	return err
 }
