@@ -44,7 +44,7 @@ func JobsDue(ctx context.Context, db *database.DB) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return scanJobRows(rows, func(queue *string) error { return rows.Scan(queue) })
+	return collect(rows, func(queue *string) error { return rows.Scan(queue) })
 }
 
 // JobCount is the number of one queue's jobs in one of River's states.
@@ -65,7 +65,7 @@ func CountJobs(ctx context.Context, db *database.DB) ([]JobCount, error) {
 	if err != nil {
 		return nil, err
 	}
-	return scanJobRows(rows, func(c *JobCount) error { return rows.Scan(&c.Queue, &c.State, &c.Attempted, &c.Jobs, &c.Due) })
+	return collect(rows, func(c *JobCount) error { return rows.Scan(&c.Queue, &c.State, &c.Attempted, &c.Jobs, &c.Due) })
 }
 
 // TouchJob tells the rescuer that a running job's worker is alive.
@@ -115,25 +115,4 @@ func ofSubject(postgres bool, parameter string) string {
 		return "args @> jsonb_build_object('subject', CAST(" + parameter + " AS text))"
 	}
 	return "args ->> 'subject' = " + parameter
-}
-
-func scanJobRows[T JobCount | string](rows *sql.Rows, scan func(*T) error) ([]T, error) {
-	defer rows.Close() //nolint:errcheck // rows.Err reports what matters
-	var all []T
-	for rows.Next() {
-		var each T
-		if err := scan(&each); err != nil {
-			return nil, err
-		}
-		all = append(all, each)
-	}
-	return all, rows.Err()
-}
-
-func rowsChanged(result sql.Result, err error) (int, error) {
-	if err != nil {
-		return 0, err
-	}
-	count, err := result.RowsAffected()
-	return int(count), err
 }

@@ -25,12 +25,11 @@ func lookUp[Row ent.SesionUsuario | ent.Aplicacion](
 		if err != nil {
 			return nil, fmt.Errorf("look rows up: %w", err)
 		}
-		defer func() { _ = rows.Close() }()
 		found := make([]*Row, len(keys))
-		for rows.Next() {
+		return found, eachRow(rows, func() error {
 			row, err := scan(rows)
 			if err != nil {
-				return nil, fmt.Errorf("look rows up: %w", err)
+				return fmt.Errorf("look rows up: %w", err)
 			}
 			own := keyOf(row)
 			for i, key := range keys {
@@ -38,8 +37,8 @@ func lookUp[Row ent.SesionUsuario | ent.Aplicacion](
 					found[i] = row
 				}
 			}
-		}
-		return found, rows.Err()
+			return nil
+		})
 	})
 }
 

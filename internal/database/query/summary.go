@@ -97,14 +97,3 @@ func DropSummariesBefore(ctx context.Context, tx *database.Tx, at time.Time) err
 	}
 	return nil
 }
-
-// eachRow calls scan for each row that a query returned.
-func eachRow(rows *sql.Rows, scan func() error) error {
-	defer rows.Close()
-	for rows.Next() {
-		if err := scan(); err != nil {
-			return err
-		}
-	}
-	return rows.Err()
-}
