@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"runtime/debug"
+	"time"
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/base/clock"
@@ -50,7 +51,8 @@ func serve(ctx context.Context, cfg *config.Config, ready func()) (err error) {
 	}
 	a.Log.Info("listening", "addr", listener.Addr().String(), "url", cfg.PublicURL, "version", version.String(),
 		"interleaved_bcrypt", a.hasher.Interleaved())
-	debug.FreeOSMemory() // migrating and building the routes leave garbage that an idle process would keep
+	// Migrating, building the routes and the first jobs leave garbage that an idle process would keep.
+	defer time.AfterFunc(time.Second, debug.FreeOSMemory).Stop()
 	ready()
 	defer a.Log.Info("stopped")
 	return a.Serve(ctx, listener)
