@@ -7,6 +7,7 @@ import (
 	"context"
 	"crypto/x509"
 	"log/slog"
+	"slices"
 	"sync"
 	"time"
 
@@ -79,7 +80,7 @@ func Examine(ctx context.Context, cfg *config.Config, loadErr error, options Opt
 		defer e.db.Close()
 	}
 	report.run(ctx, restTime,
-		check{"secret", hasTables && !cfg.Refused("AUTH_SECRET_KEY", "AUTH_SECRET_KEY_PREVIOUS"), e.secret},
+		check{"secret", hasTables && (!cfg.Refused("AUTH_SECRET_KEY", "AUTH_SECRET_KEY_PREVIOUS") || e.leftItsKeyBehind()), e.secret},
 		check{"files", true, e.files},
 		check{"smtp", !cfg.Refused("AUTH_SMTP_URL", "AUTH_MAIL_FROM"), e.smtp},
 		check{"redis", !cfg.Refused("AUTH_REDIS_URL"), e.redis},
@@ -100,23 +101,26 @@ func Examine(ctx context.Context, cfg *config.Config, loadErr error, options Opt
 func (r *Report) run(ctx context.Context, limit time.Duration, checks ...check) {
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
-	findings := make([][]finding.Finding, len(checks))
+	findings, errs := make([][]finding.Finding, len(checks)), make([]error, len(checks))
 	var running sync.WaitGroup
 	for i, each := range checks {
 		if !each.possible {
 			r.Skipped = append(r.Skipped, each.name)
 			continue
 		}
-		running.Go(func() {
-			var err error
-			if findings[i], err = each.run(ctx); err != nil {
-				findings[i] = append(findings[i], broken("the check failed: "+err.Error(), "check the database's load and Portero's rights on it"))
-			}
-		})
+		running.Go(func() { findings[i], errs[i] = each.run(ctx) })
 	}
 	running.Wait()
 	for i, each := range checks {
+		if err := errs[i]; isPoolersFault(err) {
+			r.Skipped = append(r.Skipped, each.name)
+		} else if err != nil {
+			findings[i] = append(findings[i], broken("the check failed: "+err.Error(), "check the database's load and Portero's rights on it"))
+		}
 		r.add(each.name, findings[i])
+	}
+	if slices.ContainsFunc(errs, isPoolersFault) {
+		r.add("pooler", []finding.Finding{broken("queries fail, since it is in transaction mode", "set AUTH_DATABASE_POOLER=true")})
 	}
 }
 

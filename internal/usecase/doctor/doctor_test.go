@@ -11,9 +11,12 @@ import (
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/base/finding"
+	"github.com/portero-auth/portero/internal/database/migrate"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/test/e2e"
+	"github.com/portero-auth/portero/internal/test/need"
+	"github.com/portero-auth/portero/internal/test/pgcluster"
 )
 
 func TestASoundInstallation(t *testing.T) {
@@ -97,8 +100,26 @@ func TestTheSecret(t *testing.T) {
 	generated.examine().has("secret", finding.Fatal, "restore the file")
 	apptest.Must(t, os.WriteFile(file, []byte(key+"\n"), 0o600))
 	generated.examine().broken(0).has("secret", finding.OK, "opens the signing keys")
+	generated.with("AUTH_ENV=production").examine().has("secret", finding.Fatal, "AUTH_SECRET_KEY_FILE="+file)
+	generated.with("AUTH_ENV=production", "AUTH_SECRET_KEY_FILE="+file).examine().has("secret", finding.OK, "opens the signing keys")
 	apptest.Must(t, os.Chmod(file, 0o644))
 	generated.examine().has("secret", finding.Broken, "chmod 600")
+}
+
+func TestAPoolerThatTripsChecksIsBlamedOnce(t *testing.T) {
+	t.Parallel()
+	cluster := dbtest.Cluster(t, pgcluster.Options{})
+	_, err := migrate.Apply(t.Context(), dbtest.Open(t, config.Database{URL: cluster.URL("postgres"), MaxConns: 2}))
+	apptest.Must(t, err)
+	bouncer, err := cluster.Bouncer(t.Context(), need.Need(t, "pgbouncer", "pgbouncer"), 1)
+	apptest.Must(t, err)
+	pooled := config.Database{URL: bouncer.URL("postgres"), MaxConns: 2}
+	// This leaves a statement of the secret's check prepared on the pooler's one connection.
+	dbtest.Open(t, pooled).ClaveFirma.Query().ExistX(t.Context())
+
+	site := stopped(t, pooled)
+	site.examine().broken(1).has("pooler", finding.Broken, "AUTH_DATABASE_POOLER=true").skips("secret")
+	site.with("AUTH_DATABASE_POOLER=true").examine().broken(0)
 }
 
 func TestTheClock(t *testing.T) {

@@ -20,6 +20,9 @@ func (e *exam) secret(ctx context.Context) (findings []finding.Finding, err erro
 	if err != nil {
 		return nil, err
 	}
+	if used && e.leftItsKeyBehind() {
+		return only(fatal("this database already has a secret, and a new one would not open it", "set AUTH_SECRET_KEY_FILE="+e.cfg.KeyFile()))
+	}
 	key := e.cfg.Secret.Key
 	if key == "" {
 		switch key, err = e.cfg.GeneratedKey(); {
@@ -49,6 +52,12 @@ func (e *exam) secret(ctx context.Context) (findings []finding.Finding, err erro
 			"once every instance has the new one in AUTH_SECRET_KEY, run `authctl keys reseal` and drop AUTH_SECRET_KEY_PREVIOUS")), nil
 	}
 	return append(findings, fine("it opens the signing keys")), nil
+}
+
+// leftItsKeyBehind reports a move to production, which does not read the key that development generated.
+func (e *exam) leftItsKeyBehind() bool {
+	_, err := e.cfg.GeneratedKey()
+	return e.cfg.Production && e.cfg.Secret.Key == "" && err == nil
 }
 
 func (e *exam) openSigningKeys(ctx context.Context, key string) error {
