@@ -68,6 +68,13 @@ func Bare(tb testing.TB) *Installation {
 	return &Installation{Settings: map[string]string{}, t: tb, dir: tb.TempDir()}
 }
 
+// With is the same installation as seen by a process with other settings, written NAME=VALUE.
+func (i *Installation) With(settings ...string) *Installation {
+	variant := *i
+	variant.Settings = apptest.Override(i.Settings, settings...)
+	return &variant
+}
+
 // Command prepares "authd" or "authctl" with the installation's settings and nothing else in its environment.
 func (i *Installation) Command(program string, args ...string) *exec.Cmd {
 	command := exec.CommandContext(context.Background(), filepath.Join(binaries, program), args...) //nolint:gosec // the test's own program

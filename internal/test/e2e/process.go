@@ -65,9 +65,6 @@ func (p *Process) AwaitReady() {
 	})
 }
 
-// PID is the process's id.
-func (p *Process) PID() int { return p.command.Process.Pid }
-
 // Kill is kill -9.
 func (p *Process) Kill() {
 	_ = p.command.Process.Kill() // it may have ended already
