@@ -1,8 +1,11 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/sesionusuario"
@@ -10,6 +13,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/base/scope"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/platform/token"
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/rule/actor"
@@ -55,46 +59,59 @@ func (s *Service) RefreshFor(ctx context.Context, by actor.Actor, app App, narro
 		in.retryHash = token.Hash(refreshToken + idempotencyKey)
 	}
 
-	grant, done, err := s.refreshUnlocked(ctx, by, in)
+	tokens, done, err := s.refreshUnlocked(ctx, by, in)
 	if err == nil && !done {
-		grant, err = s.refreshLocked(ctx, by, in)
+		tokens, err = s.refreshLocked(ctx, by, in)
 	}
-	if err != nil {
-		return Tokens{}, err
+	if err == nil && app.Confidential {
+		tokens.Refresh = refreshToken
 	}
-	if app.Confidential {
-		grant.refreshToken = refreshToken
-	}
-	return s.Issue(grant)
+	return tokens, err
 }
 
 // refreshUnlocked serves the usual case with one read and one write. The write takes effect
 // only if the token is still the session's current one, which settles a race with no lock.
 // Anything unusual is left undone, for refreshLocked to explain and record.
-func (s *Service) refreshUnlocked(ctx context.Context, by actor.Actor, in presented) (grant Grant, done bool, err error) {
+func (s *Service) refreshUnlocked(ctx context.Context, by actor.Actor, in presented) (tokens Tokens, done bool, err error) {
 	row, err := s.Rows.ByHash(ctx, in.hash)
 	if err != nil || !isLive(row, s.Clock.Now()) || appOf(row) != in.app.ID {
-		return Grant{}, false, err
+		return Tokens{}, false, err
 	}
 	grant, rotation, err := s.plan(ctx, s.DB.Client, by, row.Edges.Cuenta, row, in)
-	switch _, refused := fault.As(err); {
-	case refused && !fault.Is(err, fault.RateLimitExceeded):
-		return Grant{}, false, nil
-	case err != nil:
-		return Grant{}, false, err
-	case !s.Events.Wants(webhook.TokenRefreshed{}):
-		done, err = s.Rows.Rotate(ctx, rotation)
-		return grant, done, err
+	if _, refused := fault.As(err); refused && !fault.Is(err, fault.RateLimitExceeded) {
+		return Tokens{}, false, nil
+	} else if err != nil {
+		return Tokens{}, false, err
+	}
+
+	// The token is signed while the commit waits for the disk, and handed out only after it.
+	var signing errgroup.Group
+	signing.Go(func() (err error) {
+		tokens, err = s.Issue(grant)
+		return err
+	})
+	done, err = s.commit(ctx, rotation)
+	if err := cmp.Or(err, signing.Wait()); err != nil || !done {
+		return Tokens{}, false, err
+	}
+	return tokens, true, nil
+}
+
+// commit stores a rotation. It shares a statement with others, unless an event must go in its transaction.
+func (s *Service) commit(ctx context.Context, rotation query.Rotation) (done bool, err error) {
+	if !s.Events.Wants(webhook.TokenRefreshed{}) {
+		return s.Rows.Rotate(ctx, rotation)
 	}
 	err = s.DB.Tx(ctx, func(tx *database.Tx) (err error) {
 		done, err = s.apply(ctx, tx, rotation)
 		return err
 	})
-	return grant, done, err
+	return done, err
 }
 
-func (s *Service) refreshLocked(ctx context.Context, by actor.Actor, in presented) (grant Grant, err error) {
-	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
+func (s *Service) refreshLocked(ctx context.Context, by actor.Actor, in presented) (Tokens, error) {
+	var grant Grant
+	err := s.DB.Tx(ctx, func(tx *database.Tx) error {
 		row, err := tx.SesionUsuario.Query().Where(sesionusuario.RefreshTokenHash(in.hash), ofApp(in.app.ID), tx.ForUpdate()).Only(ctx)
 		if ent.IsNotFound(err) {
 			grant, err = s.reuse(ctx, tx, by, in)
@@ -113,7 +130,10 @@ func (s *Service) refreshLocked(ctx context.Context, by actor.Actor, in presente
 		grant, _, err = s.rotate(ctx, tx, by, account, row, in)
 		return err
 	})
-	return grant, err
+	if err != nil {
+		return Tokens{}, err
+	}
+	return s.Issue(grant)
 }
 
 func refreshEntry(account *ent.CuentaUsuario, row *ent.SesionUsuario) audit.Entry {

@@ -87,7 +87,7 @@ func newGrant(account *ent.CuentaUsuario, row *ent.SesionUsuario, rules config.P
 	return grant, refreshHash
 }
 
-// Issue signs a grant, once its transaction has committed.
+// Issue signs a grant. Nobody may get its tokens before its transaction has committed.
 func (s *Service) Issue(grant Grant) (Tokens, error) {
 	signed, err := s.Keys.Sign(grant.claims)
 	if err != nil {
