@@ -12,6 +12,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/internal/base/text"
 	"github.com/portero-auth/portero/internal/database"
 )
 
@@ -30,20 +31,19 @@ type Rotation struct {
 	Audit *ent.LogAutenticacion
 }
 
+// parameters are plain values, which pgx encodes several times faster than those that it must ask for theirs.
 func (r Rotation) parameters() []any {
 	successor, log := "", r.Audit
 	if r.RetryHash != "" {
 		successor = r.NewHash
 	}
 	return []any{
-		r.Session, r.OldHash, r.NewHash, r.At, r.SessionEnd, r.AccessEnd, r.WindowStart, r.WindowUses,
-		orNull(r.RetryHash), orNull(successor),
-		log.ID, log.EmailIntento, *log.CuentaUsuarioID, log.OrganizacionID, log.IPAddress,
-		orNull(log.UserAgent), orNull(log.Ubicacion), string(log.Metadata), log.FechaEvento,
+		r.Session.String(), r.OldHash, r.NewHash, r.At, r.SessionEnd, r.AccessEnd, r.WindowStart, r.WindowUses,
+		text.OrNil(r.RetryHash), text.OrNil(successor),
+		log.ID.String(), log.EmailIntento, log.CuentaUsuarioID.String(), log.OrganizacionID, log.IPAddress,
+		text.OrNil(log.UserAgent), text.OrNil(log.Ubicacion), string(log.Metadata), log.FechaEvento,
 	}
 }
-
-func orNull(value string) sql.NullString { return sql.NullString{String: value, Valid: value != ""} }
 
 // Rotate commits a rotation, together with others that are waiting. It writes nothing and is false
 // if the session has ended or its token has changed since it was read, or another transaction holds it or its account.
@@ -107,7 +107,8 @@ func rotateOnSQLite(ctx context.Context, tx *sql.Tx, rotation Rotation) (bool, e
 
 // PostgreSQL takes any number of rotations as one statement, which commits by itself. A session that
 // another transaction holds is skipped, so that it does not hold up the rest. Of two rotations of one
-// session, UPDATE applies one, and returns that one.
+// session, UPDATE applies one, and returns that one. The state is compared as text to keep the planner off its
+// indexes: a plan made while the table was small would read every live session for each rotation.
 const (
 	postgresRotationRow = `($::uuid, $::text, $::text, $::timestamptz, $::timestamptz, $::timestamptz, $::timestamptz, $::int,
 		$::text, $::text, $::uuid, $::text, $::uuid, $::bigint, $::text, $::text, $::text, $::jsonb, $::timestamptz)`
@@ -120,7 +121,7 @@ rotated AS (
 	FROM asked, LATERAL (
 		SELECT id, estado FROM sesion_usuario WHERE id = session AND refresh_token_hash = old_hash FOR UPDATE SKIP LOCKED
 	) held
-	WHERE s.id = held.id AND held.estado = 'ACTIVA' %s
+	WHERE s.id = held.id AND held.estado::text = 'ACTIVA' %s
 	RETURNING asked.*
 ),
 spent AS (INSERT INTO ` + spentColumns + ` SELECT old_hash, session, at, retry_hash, successor FROM rotated WHERE old_hash <> new_hash),
