@@ -46,7 +46,11 @@ func (v view) search(ctx context.Context, typed string) (search, error) {
 		return found, nil
 	}
 	sample, err := v.sampleFor(ctx, words)
-	found.quick = v.everyWord(words, tenants, sample.contains)
+	contains := sample.contains
+	if len(words) > 1 {
+		contains = sample.containsAmongOthers
+	}
+	found.quick = v.everyWord(words, tenants, contains)
 	return found, err
 }
 

@@ -45,8 +45,27 @@ func (v view) sampleFor(ctx context.Context, words []string) (sample, error) {
 
 // contains is cuentausuario.BusquedaContains, with the index asked only for the word's rare parts.
 func (s sample) contains(word string) predicate.CuentaUsuario {
-	parts := s.rareParts(word)
-	if len(word) <= shortWord || len(strings.Join(parts, "")) < leastAsked || parts[0] == word {
+	if parts := s.rareParts(word); len(word) > shortWord && len(strings.Join(parts, "")) >= leastAsked {
+		return throughParts(word, parts)
+	}
+	return cuentausuario.BusquedaContains(word)
+}
+
+// containsAmongOthers is contains for one word of several. Together they find few rows, so
+// the cost is in the lists: trigrams that do not overlap tell nearly as much, in half as many.
+func (s sample) containsAmongOthers(word string) predicate.CuentaUsuario {
+	var trigrams []string
+	for _, part := range s.rareParts(word) {
+		for letters, end := []rune(part), 3; end < len(letters)+3; end += 3 {
+			last := min(end, len(letters))
+			trigrams = append(trigrams, string(letters[last-3:last]))
+		}
+	}
+	return throughParts(word, trigrams)
+}
+
+func throughParts(word string, parts []string) predicate.CuentaUsuario {
+	if len(parts) == 0 || parts[0] == word {
 		return cuentausuario.BusquedaContains(word)
 	}
 	// No index serves this expression, so the whole word is only checked in the rows that the parts find.
