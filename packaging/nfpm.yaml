@@ -37,4 +37,5 @@ contents:
   - { src: LICENSE, dst: /usr/share/doc/portero/copyright, file_info: { mode: 0644 } }
   - { src: NOTICE, dst: /usr/share/doc/portero/NOTICE, file_info: { mode: 0644 } }
   - { src: THIRD_PARTY_LICENSES, dst: /usr/share/doc/portero/THIRD_PARTY_LICENSES, file_info: { mode: 0644 } }
+  - { src: docs/, dst: /usr/share/doc/portero/docs, file_info: { mode: 0644 } }
   - { src: portero.example.yaml, dst: /usr/share/doc/portero/portero.example.yaml, file_info: { mode: 0644 } }

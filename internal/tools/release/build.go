@@ -17,7 +17,7 @@ const maxProgram = 70 << 20
 type contents struct {
 	programs []file
 	legal    []file // licences and credits
-	aids     []file // the example settings and the completions
+	aids     []file // the manual, the example settings and the completions
 }
 
 func (c contents) all() []file { return slices.Concat(c.programs, c.legal, c.aids) }
@@ -31,7 +31,8 @@ func (r release) gather(p platform) (contents, error) {
 	others, othersErr := thirdPartyLicences(p)
 	example, exampleErr := readFiles("config/portero.example.yaml")
 	scripts, scriptsErr := completions("authd", "authctl")
-	return contents{programs, append(own, others), append(example, scripts...)}, errors.Join(ownErr, othersErr, exampleErr, scriptsErr)
+	manual, manualErr := readTree("docs") // the doctor's remedies name its pages
+	return contents{programs, append(own, others), slices.Concat(example, scripts, manual)}, errors.Join(ownErr, othersErr, exampleErr, scriptsErr, manualErr)
 }
 
 func (r release) compile(p platform) ([]file, error) {

@@ -47,6 +47,19 @@ func readFolder(folder string) ([]file, error) {
 	return readFiles(paths...)
 }
 
+// readTree keeps each file's path.
+func readTree(folder string) (files []file, err error) {
+	err = fs.WalkDir(os.DirFS("."), folder, func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		read, err := readFiles(name)
+		files = append(files, under(path.Dir(name), read)...)
+		return err
+	})
+	return files, err
+}
+
 func writeFiles(folder string, files []file) error {
 	for _, f := range files {
 		target := filepath.Join(folder, f.name)
