@@ -133,7 +133,8 @@ func (c *Config) rules() []rule {
 		{"AUTH_TRUSTED_PROXIES", !cert && len(c.HTTP.TrustedProxies) == 0,
 			"production needs HTTPS: name the proxy that provides it, or set AUTH_TLS_CERT_FILE and AUTH_TLS_KEY_FILE"},
 		{"AUTH_PUBLIC_URL", !strings.HasPrefix(c.PublicURL, "https://"), "must start with https:// in production"},
-		{"AUTH_SECRET_KEY", c.Secret.Key == "", "is required in production; `openssl rand -base64 32` makes one"},
+		{"AUTH_SECRET_KEY", c.Secret.Key == "", "is required in production; `openssl rand -base64 32` makes one, " +
+			"but a database in use needs the secret that it has: name that file with AUTH_SECRET_KEY_FILE"},
 		{"AUTH_BCRYPT_COST", c.Passwords.BcryptCost < productionCost, "must be 12 or more in production"},
 		{"AUTH_SMTP_URL", c.Mail.SMTPURL == "", "is required in production"},
 		{"AUTH_MAIL_FROM", c.Mail.From == "", "is required in production"},

@@ -42,7 +42,7 @@ func TestEveryProductionExampleIsStrict(t *testing.T) {
 		if err != nil || !slices.Contains([]string{".md", ".yaml", ".yml", ".env", ".conf", ".service"}, filepath.Ext(path)) {
 			return err
 		}
-		content, err := os.ReadFile(path)
+		content, err := os.ReadFile(path) //nolint:gosec // the project's own files
 		for _, env := range assignmentOf("AUTH_ENV").FindAllStringSubmatch(string(content), -1) {
 			if env[2] == "production" {
 				examples++

@@ -13,6 +13,8 @@ import (
 )
 
 // requestExamples are by route id. Any other route's has its required fields, or all if none is.
+//
+//nolint:gosec // examples, not credentials
 var requestExamples = map[string]string{
 	"register":            `{"email":"ana@example.com","password":"Tres-Llamas-42","nombre":"Ana","apellido":"Ruiz"}`,
 	"login":               `{"email":"ana@example.com","password":"Tres-Llamas-42"}`,
