@@ -12,15 +12,17 @@ const sessionsPerAccount = 5
 
 // The rows are made in SQL, since millions through the API would take hours. Keys rise
 // with n as real ones do with time, and session n's refresh token is n written as a UUID.
+// An account with no search text would have a job write it during the runs.
 const (
 	fillCustomers = `
 INSERT INTO cliente (id, email, nombre, apellido, tipo_cliente, tiene_cuenta)
 SELECT lpad(to_hex(n), 32, '0')::uuid, 'scale' || n || '@example.com', 'Ana', 'Ruiz', 'CON_CUENTA', true
 FROM generate_series($1::int + 1, $2::int) n`
 	fillAccounts = `
-INSERT INTO cuenta_usuario (id, cliente_id, email, password_hash, tipo_usuario, estado, email_verificado)
+INSERT INTO cuenta_usuario (id, cliente_id, email, password_hash, tipo_usuario, estado, email_verificado, busqueda)
 SELECT lpad(to_hex(n), 32, '0')::uuid, lpad(to_hex(n), 32, '0')::uuid, 'scale' || n || '@example.com',
-       (SELECT password_hash FROM cuenta_usuario WHERE email = 'bench0@example.com'), 'CLIENTE', 'ACTIVA', true
+       (SELECT password_hash FROM cuenta_usuario WHERE email = 'bench0@example.com'), 'CLIENTE', 'ACTIVA', true,
+       'ana ruiz  scale' || n || '@example.com  '
 FROM generate_series($1::int + 1, $2::int) n`
 	fillSessions = `
 INSERT INTO sesion_usuario (id, cuenta_usuario_id, refresh_token_hash, dispositivo, ip_address, fecha_expiracion)
