@@ -5,10 +5,10 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"net"
 	netmail "net/mail"
 
 	gomail "github.com/wneessen/go-mail"
+	"github.com/wneessen/go-mail/smtp"
 )
 
 // Probe goes as far as a delivery can without a recipient: it connects to the SMTP server, logs in and names
@@ -22,26 +22,14 @@ func (s *Sender) Probe(ctx context.Context) (encrypted bool, err error) {
 			return false, s.discreet(ctx, err, Message{})
 		}
 	}
-	encrypted, err = s.relay.offer(attempt, password, s.from.Address)
+	err = s.relay.withSession(attempt, password, false, func(_ *gomail.Client, session *smtp.Client) error {
+		_, encrypted = session.TLSConnectionState()
+		return session.Mail("<" + s.from.Address + ">")
+	})
 	if err != nil && s.relay.tokens != nil {
 		err = errors.New(without(spellingsOf(s.relay.User, password), err.Error()))
 	}
 	return encrypted, s.discreet(ctx, err, Message{})
-}
-
-func (r *relay) offer(ctx context.Context, password, sender string) (encrypted bool, err error) {
-	dial := func(_ context.Context, network, _ string) (net.Conn, error) { return r.dial(ctx, network) }
-	client, err := gomail.NewClient(r.Host, append(r.options(password, false), gomail.WithDialContextFunc(dial))...)
-	if err != nil {
-		return false, err
-	}
-	session, err := client.DialToSMTPClientWithContext(ctx)
-	if err != nil {
-		return false, err
-	}
-	defer func() { _ = client.CloseWithSMTPClient(session) }()
-	_, encrypted = session.TLSConnectionState()
-	return encrypted, session.Mail("<" + sender + ">")
 }
 
 // SendTest gives the SMTP server a message that only says that mail works.

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	gomail "github.com/wneessen/go-mail"
+	"github.com/wneessen/go-mail/smtp"
 
 	"github.com/portero-auth/portero/config"
 )
@@ -113,6 +114,16 @@ func (r *relay) deliver(ctx context.Context, msg *gomail.Msg, international bool
 }
 
 func (r *relay) converse(ctx context.Context, password string, msg *gomail.Msg, international bool) error {
+	return r.withSession(ctx, password, international, func(client *gomail.Client, session *smtp.Client) error {
+		if capable, _ := session.Extension("SMTPUTF8"); international && !capable {
+			return permanent("the recipient's address is not ASCII, and the server does not offer SMTPUTF8")
+		}
+		return client.SendWithSMTPClient(session, msg)
+	})
+}
+
+// withSession connects and logs in, runs talk, and hangs up.
+func (r *relay) withSession(ctx context.Context, password string, international bool, talk func(*gomail.Client, *smtp.Client) error) error {
 	ctx, hangUp := context.WithCancel(ctx)
 	defer hangUp()
 	dial := func(_ context.Context, network, _ string) (net.Conn, error) { return r.dial(ctx, network) }
@@ -126,10 +137,7 @@ func (r *relay) converse(ctx context.Context, password string, msg *gomail.Msg, 
 	}
 	// A failed goodbye does not undo a delivery.
 	defer func() { _ = client.CloseWithSMTPClient(session) }()
-	if capable, _ := session.Extension("SMTPUTF8"); international && !capable {
-		return permanent("the recipient's address is not ASCII, and the server does not offer SMTPUTF8")
-	}
-	return client.SendWithSMTPClient(session, msg)
+	return talk(client, session)
 }
 
 // dial ties the connection's life to ctx. The library heeds a context only while
