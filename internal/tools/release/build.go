@@ -31,8 +31,8 @@ func (r release) gather(p platform) (contents, error) {
 	others, othersErr := thirdPartyLicences(p)
 	example, exampleErr := readFiles("config/portero.example.yaml")
 	scripts, scriptsErr := completions("authd", "authctl")
-	manual, manualErr := readTree("docs") // the doctor's remedies name its pages
-	return contents{programs, append(own, others), slices.Concat(example, scripts, manual)}, errors.Join(ownErr, othersErr, exampleErr, scriptsErr, manualErr)
+	manual, manualErr := readFolder("docs") // the doctor's remedies name its pages
+	return contents{programs, append(own, others), slices.Concat(example, scripts, under("docs", manual))}, errors.Join(ownErr, othersErr, exampleErr, scriptsErr, manualErr)
 }
 
 func (r release) compile(p platform) ([]file, error) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io/fs"
 	"os"
 	"path"
@@ -35,29 +36,21 @@ func readFiles(paths ...string) ([]file, error) {
 	return files, nil
 }
 
-func readFolder(folder string) ([]file, error) {
-	entries, err := os.ReadDir(folder)
-	if err != nil {
-		return nil, err
-	}
-	paths := make([]string, len(entries))
-	for i, entry := range entries {
-		paths[i] = filepath.Join(folder, entry.Name())
-	}
-	return readFiles(paths...)
-}
-
-// readTree keeps each file's path.
-func readTree(folder string) (files []file, err error) {
-	err = fs.WalkDir(os.DirFS("."), folder, func(name string, entry fs.DirEntry, err error) error {
+// readFolder names each file by its path below the folder.
+func readFolder(folder string) (files []file, err error) {
+	root := os.DirFS(folder)
+	err = fs.WalkDir(root, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
 		}
-		read, err := readFiles(name)
-		files = append(files, under(path.Dir(name), read)...)
+		content, err := fs.ReadFile(root, name)
+		files = append(files, regular(name, content))
 		return err
 	})
-	return files, err
+	if err != nil {
+		return nil, fmt.Errorf("read %s: %w", folder, err)
+	}
+	return files, nil
 }
 
 func writeFiles(folder string, files []file) error {
