@@ -57,11 +57,7 @@ func (s *Service) Unlink(ctx context.Context, by actor.Actor, code string) error
 	if !by.SignedIn() {
 		return fault.New(fault.Unauthenticated)
 	}
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := person.Lock(ctx, tx, by.Account)
-		if err != nil {
-			return err
-		}
+	return person.Change(ctx, s.DB, by.Account, func(tx *database.Tx, account *ent.CuentaUsuario) error {
 		own := tx.IdentidadExterna.Query().Where(identidadexterna.CuentaUsuarioID(account.ID))
 		identity, err := own.Clone().Where(identidadexterna.HasProveedorWith(proveedoridentidad.Codigo(normalCode(code)))).WithProveedor().Only(ctx)
 		if ent.IsNotFound(err) {
