@@ -17,7 +17,7 @@ SELECT s.id, s.estado, s.refresh_token_hash, s.fecha_expiracion, s.acceso_hasta,
        s.fecha_creacion, s.techo, s.aplicacion_id, COALESCE(s.scope, ''), s.fecha_limite, s.fecha_autenticacion,
        c.id, c.estado, c.es_eliminado, c.email, c.email_verificado, c.tipo_usuario, c.cliente_id, c.empleado_id,
        COALESCE(c.nombre_usuario, ''), c.ultimo_login, c.ultimo_cambio_password, c.mfa_activo,
-       o.id, o.estado_suscripcion, o.politica`
+       o.id, o.estado_suscripcion, o.politica, o.geolocalizacion`
 	sessionTables = `
 FROM sesion_usuario s
 JOIN cuenta_usuario c ON c.id = s.cuenta_usuario_id
@@ -71,7 +71,7 @@ func sessionScanner(withProfile bool) func(*sql.Rows) (*ent.SesionUsuario, error
 			&s.FechaCreacion, asJSON(&s.Techo), &s.AplicacionID, &s.Scope, &s.FechaLimite, &s.FechaAutenticacion,
 			&c.ID, &c.Estado, &c.EsEliminado, &c.Email, &c.EmailVerificado, &c.TipoUsuario, &c.ClienteID, &c.EmpleadoID,
 			&c.NombreUsuario, &c.UltimoLogin, &c.UltimoCambioPassword, &c.MfaActivo,
-			&o.ID, &o.EstadoSuscripcion, asJSON(&o.Politica),
+			&o.ID, &o.EstadoSuscripcion, asJSON(&o.Politica), &o.Geolocalizacion,
 		}
 		var name, surname, phone string
 		if withProfile {

@@ -2,6 +2,7 @@ package signin_test
 
 import (
 	"bytes"
+	"fmt"
 	"net"
 	"net/http"
 	"os"
@@ -13,6 +14,7 @@ import (
 	"github.com/maxmind/mmdbwriter"
 	"github.com/maxmind/mmdbwriter/mmdbtype"
 
+	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/person"
@@ -77,7 +79,10 @@ func TestATenantCanGoWithoutPlaces(t *testing.T) {
 
 		_, err = s.Tenants.Update(t.Context(), apptest.Operator, shop.ID, tenant.TenantEdit{Geolocation: new(true)})
 		apptest.Must(t, err)
-		s.NewSession(user.Email)
-		apptest.Equal(t, "a place once it agrees", strings.Contains(s.Dump(), "Arequipa"), true)
+		s.Refresh(s.NewSession(user.Email).RefreshToken).OK()
+		var placed []logautenticacion.TipoEvento
+		apptest.Must(t, s.DB.LogAutenticacion.Query().Where(logautenticacion.Ubicacion("Arequipa")).
+			Order(logautenticacion.ByFechaEvento()).Select(logautenticacion.FieldTipoEvento).Scan(t.Context(), &placed))
+		apptest.Equal(t, "what has a place once it agrees", fmt.Sprint(placed), "[LOGIN REFRESH_TOKEN]")
 	}, "AUTH_GEOIP_FILE="+file)
 }
