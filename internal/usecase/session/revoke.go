@@ -38,11 +38,7 @@ func (s *Service) Logout(ctx context.Context, by actor.Actor, refreshToken strin
 		return fault.New(fault.Unauthenticated)
 	}
 	by.Account = accountID
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := person.Lock(ctx, tx, accountID)
-		if err != nil {
-			return err
-		}
+	return person.Change(ctx, s.DB, accountID, func(tx *database.Tx, account *ent.CuentaUsuario) error {
 		if ended, err := s.EndOne(ctx, tx, by, account, sessionID, audit.Logout, ReasonLogout); err != nil || ended {
 			return err
 		}
@@ -68,11 +64,7 @@ func (s *Service) Revoke(ctx context.Context, by actor.Actor, id uuid.UUID) erro
 			return err
 		}
 	}
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := person.Lock(ctx, tx, by.Account)
-		if err != nil {
-			return err
-		}
+	return person.Change(ctx, s.DB, by.Account, func(tx *database.Tx, account *ent.CuentaUsuario) error {
 		ended, err := s.EndOne(ctx, tx, by, account, id, audit.SessionRevocation, ReasonOwner)
 		if err == nil && !ended {
 			err = fault.Say(fault.NotFound, i18n.T("Sesión no encontrada", "Session not found"))
