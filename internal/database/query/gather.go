@@ -29,10 +29,10 @@ type gatherer[In, Out any] struct {
 	// serve returns one output for each input, in order. It must not wait for a row that another
 	// transaction holds, and must change nothing if it fails for any reason but an outage.
 	serve func(context.Context, []In) ([]Out, error)
-	turn  chan struct{} // held by the caller who is running a batch
 
 	mu      sync.Mutex
 	waiting []*gathered[In, Out]
+	running bool
 }
 
 type gathered[In, Out any] struct {
@@ -45,63 +45,67 @@ type gathered[In, Out any] struct {
 }
 
 func newGatherer[In, Out any](serve func(context.Context, []In) ([]Out, error)) *gatherer[In, Out] {
-	return &gatherer[In, Out]{serve: serve, turn: make(chan struct{}, 1)}
+	return &gatherer[In, Out]{serve: serve}
 }
 
-func (g *gatherer[In, Out]) do(ctx context.Context, in In) (out Out, err error) {
-	call := &gathered[In, Out]{in: in, gone: ctx.Done(), done: make(chan struct{})}
+func (g *gatherer[In, Out]) do(ctx context.Context, in In) (Out, error) {
+	return g.await(ctx, g.join(ctx, in))
+}
+
+func (g *gatherer[In, Out]) join(ctx context.Context, in In) *gathered[In, Out] {
+	call := &gathered[In, Out]{in: in, gone: ctx.Done(), done: make(chan struct{}), err: errAlone}
 	g.mu.Lock()
-	g.waiting = append(g.waiting, call)
-	g.mu.Unlock()
-	for !isClosed(call.done) {
-		select {
-		case <-call.done:
-		case <-ctx.Done():
-			return out, ctx.Err()
-		case g.turn <- struct{}{}:
-			if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < gatherTimeout {
-				go g.takeTurnAside(ctx, call)
-			} else {
-				g.takeTurn(ctx, call)
-			}
-		}
+	defer g.mu.Unlock()
+	if g.waiting = append(g.waiting, call); !g.running {
+		g.running = true
+		go g.run(context.WithoutCancel(ctx))
+	}
+	return call
+}
+
+func (g *gatherer[In, Out]) await(ctx context.Context, call *gathered[In, Out]) (out Out, err error) {
+	select {
+	case <-call.done:
+	case <-ctx.Done():
+		return out, ctx.Err()
 	}
 	if !errors.Is(call.err, errAlone) {
 		return call.out, call.err
 	}
-	outputs, err := g.serve(ctx, []In{in})
+	outputs, err := g.serve(ctx, []In{call.in})
 	if err != nil {
 		return out, err
 	}
 	return outputs[0], nil
 }
 
-// takeTurnAside lets a caller leave at its deadline while the batch goes on for the others.
-func (g *gatherer[In, Out]) takeTurnAside(ctx context.Context, own *gathered[In, Out]) {
-	defer func() { _ = recover() }() // each caller then asks alone, and the one at fault panics in its own request
-	g.takeTurn(ctx, own)
+// run serves batches until nobody is waiting.
+func (g *gatherer[In, Out]) run(ctx context.Context) {
+	for batch := g.next(); len(batch) > 0; batch = g.next() {
+		g.answer(ctx, batch)
+		for _, call := range batch {
+			close(call.done)
+		}
+	}
 }
 
-func (g *gatherer[In, Out]) takeTurn(ctx context.Context, own *gathered[In, Out]) {
-	defer func() { <-g.turn }()
-	if isClosed(own.done) {
-		return
-	}
+func (g *gatherer[In, Out]) next() []*gathered[In, Out] {
+	runtime.Gosched() // requests that are ready to run join this batch
 	g.mu.Lock()
+	defer g.mu.Unlock()
 	g.waiting = slices.DeleteFunc(g.waiting, func(call *gathered[In, Out]) bool { return isClosed(call.gone) })
 	batch := slices.Clone(g.waiting[:min(len(g.waiting), maxGathered)])
-	g.waiting = slices.Delete(g.waiting, 0, len(batch))
-	g.mu.Unlock()
-	if len(batch) == 0 {
-		return
-	}
+	g.waiting, g.running = slices.Delete(g.waiting, 0, len(batch)), len(batch) > 0
+	return batch
+}
 
+func (g *gatherer[In, Out]) answer(ctx context.Context, batch []*gathered[In, Out]) {
+	defer func() { _ = recover() }() // each caller then asks alone, and the one at fault panics in its own request
 	inputs := make([]In, len(batch))
 	for i, call := range batch {
-		inputs[i], call.err = call.in, errAlone
-		defer close(call.done) // even if serve panics
+		inputs[i] = call.in
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), gatherTimeout)
+	ctx, cancel := context.WithTimeout(ctx, gatherTimeout)
 	defer cancel()
 	outputs, err := g.serve(ctx, inputs)
 	if err != nil && len(batch) > 1 && !database.IsUnavailable(err) {

@@ -34,9 +34,9 @@ func TestGathererSharesTripsAndKeepsAnswersApart(t *testing.T) {
 			})
 			synctest.Wait()
 		}
-		// The first caller's batch outlives its context; a waiting caller's place does not.
+		// A batch outlives the context of the caller who began it; a waiting caller's place does not.
 		leaving, leave := context.WithCancel(t.Context())
-		ask(leaving, 100, 200, nil)
+		ask(leaving, 100, 0, context.Canceled)
 		ask(leaving, -1, 0, context.Canceled)
 		for n := range maxGathered + 3 {
 			ask(t.Context(), n, 2*n, nil)
@@ -88,7 +88,7 @@ func TestOneCallerFailsNoOtherOfItsBatch(t *testing.T) {
 				})
 				synctest.Wait()
 			}
-			ask(0, nil) // the next three gather behind it, and the first of them runs their batch
+			ask(0, nil) // the next three gather behind it
 			ask(odd, want.own)
 			ask(1, want.others)
 			ask(2, want.others)
@@ -119,5 +119,22 @@ func TestASilentDatabaseHoldsNoCallerPastItsDeadline(t *testing.T) {
 		}
 		callers.Wait()
 		time.Sleep(gatherTimeout) // for the batch that they left
+	})
+}
+
+func TestACallIsServedWhileItsCallerDoesSomethingElse(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		served := 0
+		g := newGatherer(func(_ context.Context, inputs []int) ([]int, error) {
+			served += len(inputs)
+			return inputs, nil
+		})
+		call := g.join(t.Context(), 7)
+		if synctest.Wait(); served != 1 {
+			t.Errorf("%d calls were served before the caller waited, want 1", served)
+		}
+		if got, err := g.await(t.Context(), call); got != 7 || err != nil {
+			t.Errorf("got %d, %v", got, err)
+		}
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 
@@ -47,8 +48,12 @@ func (r Rotation) parameters() []any {
 
 // Rotate commits a rotation, together with others that are waiting. It writes nothing and is false
 // if the session has ended or its token has changed since it was read, or another transaction holds it or its account.
-func (s *Sessions) Rotate(ctx context.Context, rotation Rotation) (bool, error) {
-	return s.rotations.do(ctx, rotation)
+// It calls meanwhile while the commit waits for the disk.
+func (s *Sessions) Rotate(ctx context.Context, rotation Rotation, meanwhile func()) (bool, error) {
+	call := s.rotations.join(ctx, rotation)
+	runtime.Gosched() // the batch leaves before meanwhile takes the core
+	meanwhile()
+	return s.rotations.await(ctx, call)
 }
 
 // Rotate is Sessions.Rotate within tx. Being alone, it waits for an account that is held.

@@ -5,8 +5,6 @@ import (
 	"context"
 	"fmt"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
@@ -85,23 +83,20 @@ func (s *Service) refreshUnlocked(ctx context.Context, by actor.Actor, in presen
 	}
 
 	// The token is signed while the commit waits for the disk, and handed out only after it.
-	var signing errgroup.Group
-	signing.Go(func() (err error) {
-		tokens, err = s.Issue(grant)
-		return err
-	})
-	done, err = s.commit(ctx, rotation)
-	if err := cmp.Or(err, signing.Wait()); err != nil || !done {
+	var unsigned error
+	done, err = s.commit(ctx, rotation, func() { tokens, unsigned = s.Issue(grant) })
+	if err := cmp.Or(err, unsigned); err != nil || !done {
 		return Tokens{}, false, err
 	}
 	return tokens, true, nil
 }
 
 // commit stores a rotation. It shares a statement with others, unless an event must go in its transaction.
-func (s *Service) commit(ctx context.Context, rotation query.Rotation) (done bool, err error) {
+func (s *Service) commit(ctx context.Context, rotation query.Rotation, sign func()) (done bool, err error) {
 	if !s.Events.Wants(webhook.TokenRefreshed{}) {
-		return s.Rows.Rotate(ctx, rotation)
+		return s.Rows.Rotate(ctx, rotation, sign)
 	}
+	sign()
 	err = s.DB.Tx(ctx, func(tx *database.Tx) (err error) {
 		done, err = s.apply(ctx, tx, rotation)
 		return err
