@@ -5,11 +5,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"time"
 )
 
-// apps sets what an app does beside its counterpart in the JSON API. It measures that
-// counterpart again just before, since a machine's speed drifts over a long run.
+// apps sets what an app does beside its counterpart in the JSON API.
 func (s *suite) apps(ctx context.Context, p *portero) error {
 	public, confidential, err := p.addApps(ctx)
 	if err == nil {
@@ -18,41 +16,18 @@ func (s *suite) apps(ctx context.Context, p *portero) error {
 	if err != nil {
 		return fmt.Errorf("apps: %w", err)
 	}
-	var base time.Duration
-	var baseName string
-	for _, step := range []struct {
-		name string
-		send func(*conn, int) error
-		// target is the most that it should cost beside the last step that has none.
-		target float64
-	}{
-		{"/auth/refresh", s.sendRefresh, 0},
-		{"refresh, public app", public.sendRefresh, 1.15},
-		{"refresh, confidential app", confidential.sendRefresh, 1.15},
-		{"/auth/me", s.sendMe, 0},
-		{"userinfo", confidential.sendUserinfo, 1.3},
+	refresh, me := s.entrant("/auth/refresh", s.sendRefresh), s.entrant("/auth/me", s.sendMe)
+	for _, pair := range [][2]entrant{
+		{refresh, s.entrant("refresh, public app", public.sendRefresh)},
+		{refresh, s.entrant("refresh, confidential app", confidential.sendRefresh)},
+		{me, s.entrant("userinfo", confidential.sendUserinfo)},
+		{{"an RSA signature", s.floors.signOnEveryCore}, s.entrant("client credentials", confidential.sendCredentials)},
 	} {
-		_, err := s.measure(ctx, step.name, load{connections: connections, send: step.send}, func(r result) string {
-			if step.target == 0 {
-				base, baseName = r.cpu, step.name
-				return ""
-			}
-			return beside(r.cpu, base, baseName, step.target)
-		})
-		if err != nil {
-			return fmt.Errorf("%s: %w", step.name, err)
+		if err := s.compare(ctx, pair[0], pair[1], "CPU", byCPU); err != nil {
+			return err
 		}
 	}
-	loaded := s.floors.signUnderLoad(s.duration)
-	_, err = s.measure(ctx, "client credentials", load{connections: connections, send: confidential.sendCredentials}, func(r result) string {
-		return beside(r.cpu, s.floors.sign, "one RSA signature", 1.3) +
-			fmt.Sprintf(" (%.2f× the %s of one while every core signs)", r.cpu.Seconds()/loaded.Seconds(), ms(loaded))
-	})
-	return err
-}
-
-func beside(cpu, base time.Duration, name string, target float64) string {
-	return fmt.Sprintf("CPU is %.2f× %s; the target is %g×", cpu.Seconds()/base.Seconds(), name, target)
+	return nil
 }
 
 // app is a registered app, with a session for each connection.

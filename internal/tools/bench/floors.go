@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"crypto"
 	"crypto/rand"
 	"crypto/rsa"
@@ -62,10 +63,10 @@ func measureFloors() (f floors, err error) {
 	return f, nil
 }
 
-// signUnderLoad is a signature's CPU while every core signs. Virtual cores that share a real one slow each other down.
-func (f floors) signUnderLoad(duration time.Duration) time.Duration {
+// signOnEveryCore takes a turn of nothing but signatures. Virtual cores that share a real one slow each other down.
+func (f floors) signOnEveryCore(context.Context) (result, error) {
 	self := &target{pid: os.Getpid()}
-	before, end := self.cpu(), time.Now().Add(duration)
+	before, end := self.cpu(), time.Now().Add(turn)
 	var signed atomic.Int64
 	var workers sync.WaitGroup
 	for range runtime.GOMAXPROCS(0) {
@@ -76,7 +77,7 @@ func (f floors) signUnderLoad(duration time.Duration) time.Duration {
 		})
 	}
 	workers.Wait()
-	return (self.cpu() - before) / time.Duration(signed.Load())
+	return result{rate: float64(signed.Load()) / turn.Seconds(), cpu: (self.cpu() - before) / time.Duration(signed.Load())}, nil
 }
 
 func medianTime(times int, work func()) time.Duration {
@@ -96,7 +97,11 @@ func (f floors) print() {
 	fmt.Printf("  RSA-2048: sign %s, verify %s\n", ms(f.sign), ms(f.verify))
 }
 
+// ms leaves blank what was not measured.
 func ms(d time.Duration) string {
+	if d == 0 {
+		return ""
+	}
 	if d >= 10*time.Millisecond {
 		return fmt.Sprintf("%.0f ms", d.Seconds()*1000)
 	}

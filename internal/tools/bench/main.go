@@ -60,24 +60,25 @@ func run(ctx context.Context, o options) error {
 		return err
 	}
 	floors.print()
+	var peer *suite
 	if o.peer.url != "" {
-		peer, err := connectSupabase(o.peer, floors.hash)
-		if err != nil {
+		peer = &suite{options: o, floors: floors}
+		if peer.target, err = connectSupabase(o.peer, floors.hash); err != nil {
 			return err
 		}
-		if err := (&suite{options: o, floors: floors, target: peer}).run(ctx); err != nil {
+		if err := peer.run(ctx); err != nil {
 			return err
 		}
 	}
 	for _, dialect := range o.targets {
-		if err := measurePortero(ctx, o, floors, dialect); err != nil {
+		if err := measurePortero(ctx, o, floors, dialect, peer); err != nil {
 			return fmt.Errorf("%s: %w", dialect, err)
 		}
 	}
 	return nil
 }
 
-func measurePortero(ctx context.Context, o options, floors floors, dialect string) (err error) {
+func measurePortero(ctx context.Context, o options, floors floors, dialect string, peer *suite) (err error) {
 	service, err := startPortero(ctx, o.authd, dialect, floors.hash)
 	if err != nil {
 		return err
@@ -85,7 +86,10 @@ func measurePortero(ctx context.Context, o options, floors floors, dialect strin
 	defer func() { err = errors.Join(err, service.close()) }()
 
 	measured := &suite{options: o, floors: floors, target: service.target()}
-	if err = measured.run(ctx); err == nil && slices.Contains(o.work, "apps") {
+	if err = measured.run(ctx); err == nil && dialect == "postgres" && peer != nil {
+		err = measured.besidePeer(ctx, peer)
+	}
+	if err == nil && slices.Contains(o.work, "apps") {
 		err = measured.apps(ctx, service)
 	}
 	if err == nil && dialect == "postgres" && slices.Contains(o.work, "scale") {

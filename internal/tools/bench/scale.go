@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	mathrand "math/rand/v2"
 
@@ -17,28 +18,28 @@ const (
 	fillCustomers = `
 INSERT INTO cliente (id, email, nombre, apellido, tipo_cliente, tiene_cuenta)
 SELECT lpad(to_hex(n), 32, '0')::uuid, 'scale' || n || '@example.com', 'Ana', 'Ruiz', 'CON_CUENTA', true
-FROM generate_series($1::int + 1, $2::int) n`
+FROM generate_series(1, $1::int) n`
 	fillAccounts = `
 INSERT INTO cuenta_usuario (id, cliente_id, email, password_hash, tipo_usuario, estado, email_verificado, busqueda)
 SELECT lpad(to_hex(n), 32, '0')::uuid, lpad(to_hex(n), 32, '0')::uuid, 'scale' || n || '@example.com',
        (SELECT password_hash FROM cuenta_usuario WHERE email = 'bench0@example.com'), 'CLIENTE', 'ACTIVA', true,
        'ana ruiz  scale' || n || '@example.com  '
-FROM generate_series($1::int + 1, $2::int) n`
+FROM generate_series(1, $1::int) n`
 	fillSessions = `
 INSERT INTO sesion_usuario (id, cuenta_usuario_id, refresh_token_hash, dispositivo, ip_address, fecha_expiracion)
 SELECT lpad(to_hex(n), 32, '0')::uuid, lpad(to_hex((n + 4) / 5), 32, '0')::uuid,
        encode(sha256(lpad(to_hex(n), 32, '0')::uuid::text::bytea), 'hex'), 'Chrome en Windows', '192.0.2.1',
        now() + interval '1 day' + n * interval '1 millisecond'
-FROM generate_series($1::int * 5 + 1, $2::int * 5) n`
+FROM generate_series(1, $1::int * 5) n`
 )
 
-func (p *portero) fill(ctx context.Context, from, to int) error {
+func (p *portero) fill(ctx context.Context, accounts int) error {
 	err := p.db.Tx(ctx, func(tx *database.Tx) error {
 		// The rows are consistent as they are, and the checks would double the time.
 		_, err := tx.SQL.ExecContext(ctx, "SET LOCAL session_replication_role = replica")
 		for _, statement := range []string{fillCustomers, fillAccounts, fillSessions} {
 			if err == nil {
-				_, err = tx.SQL.ExecContext(ctx, statement, from, to)
+				_, err = tx.SQL.ExecContext(ctx, statement, accounts)
 			}
 		}
 		return err
@@ -51,27 +52,20 @@ func (p *portero) fill(ctx context.Context, from, to int) error {
 	return err
 }
 
-// scale measures logins and refreshes that are spread over all the data, at two sizes.
-func (s *suite) scale(ctx context.Context, p *portero) error {
-	var before [2]result
-	filled := 0
-	for _, size := range []int{s.options.accounts / 10, s.options.accounts} {
-		if err := p.fill(ctx, filled, size); err != nil {
+// scale compares refreshes and logins that are spread over all the data with those of a second service, which has a tenth of it.
+func (s *suite) scale(ctx context.Context, larger *portero) (err error) {
+	smaller, err := startPortero(ctx, s.authd, larger.dialect, s.floors.hash)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, smaller.close()) }()
+	if err := errors.Join(larger.fill(ctx, s.options.accounts), smaller.fill(ctx, s.options.accounts/10)); err != nil {
+		return err
+	}
+	base, own := smaller.target().spreadOver(s.options.accounts/10), s.spreadOver(s.options.accounts)
+	for i := range base {
+		if err := s.compare(ctx, base[i], own[i], "time", byTime); err != nil {
 			return err
-		}
-		filled = size
-		for i, send := range s.spreadOver(size) {
-			name := fmt.Sprintf("%s, %d accounts", []string{"refresh", "login"}[i], size)
-			var err error
-			before[i], err = s.measure(ctx, name, load{connections: connections, send: send}, func(r result) string {
-				if before[i].rate == 0 {
-					return ""
-				}
-				return fmt.Sprintf("%.2f× the time with a tenth of the data", before[i].rate/r.rate)
-			})
-			if err != nil {
-				return err
-			}
 		}
 	}
 	return nil
@@ -79,25 +73,26 @@ func (s *suite) scale(ctx context.Context, p *portero) error {
 
 // spreadOver returns a refresh and a login that each pick an account at random. Refreshes use
 // an account's newest session, which the logins are too few to evict.
-func (s *suite) spreadOver(accounts int) [2]func(*conn, int) error {
+func (t *target) spreadOver(accounts int) [2]entrant {
+	// Each connection has accounts of its own, so that two never race for a token, and keeps their current tokens.
+	var rotated [connections]map[int]string
+	for i := range rotated {
+		rotated[i] = map[int]string{}
+	}
 	refresh := func(c *conn, number int) error {
-		// Each connection has accounts of its own, so that two never race for a token.
 		session := (mathrand.N(accounts/connections)*connections + number + 1) * sessionsPerAccount //nolint:gosec // picks a row
-		token, used := s.rotated[number][session]
+		token, used := rotated[number][session]
 		if !used {
 			token = fmt.Sprintf("00000000-0000-0000-0000-%012x", session)
 		}
-		got, err := s.refresh(c, token)
-		s.rotated[number][session] = got.Refresh
+		got, err := t.refresh(c, token)
+		rotated[number][session] = got.Refresh
 		return err
 	}
-	for i := range s.rotated {
-		if s.rotated[i] == nil {
-			s.rotated[i] = map[int]string{}
-		}
-	}
-	return [2]func(*conn, int) error{refresh, func(c *conn, _ int) error {
-		_, err := s.login(c, email("scale", 1+mathrand.N(accounts))) //nolint:gosec // picks a row
+	login := func(c *conn, _ int) error {
+		_, err := t.login(c, email("scale", 1+mathrand.N(accounts))) //nolint:gosec // picks a row
 		return err
-	}}
+	}
+	size := fmt.Sprintf(", %d accounts", accounts)
+	return [2]entrant{t.entrant("refresh"+size, refresh), t.entrant("login"+size, login)}
 }

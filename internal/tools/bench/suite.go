@@ -25,8 +25,6 @@ type suite struct {
 
 	sessions  []tokens // one for each connection
 	loginRate float64
-	// rotated holds, for each connection, the current tokens of the filled sessions that it has refreshed.
-	rotated [connections]map[int]string
 }
 
 func (s *suite) run(ctx context.Context) error {
@@ -75,12 +73,15 @@ func (s *suite) measure(ctx context.Context, name string, l load, note func(resu
 		}
 	}
 	r := median(runs)
-	cpu := ms(r.cpu)
 	if l.pause > 0 {
-		cpu = "" // the little that a probe asks is lost among whatever else is running
+		r.cpu = 0 // the little that a probe asks is lost among whatever else is running
 	}
-	fmt.Printf("  %-28s %9.1f %10s %10s %10s  %s\n", name, r.rate, ms(r.p50), ms(r.p99), cpu, note(r))
+	printRow(name, r, note(r))
 	return r, nil
+}
+
+func printRow(name string, r result, note string) {
+	fmt.Printf("  %-28s %9.1f %10s %10s %10s  %s\n", name, r.rate, ms(r.p50), ms(r.p99), ms(r.cpu), note)
 }
 
 func noNote(result) string { return "" }
