@@ -38,6 +38,8 @@ type document struct {
 	// list is the name of the wrappers that are read, and skipping says that this one has another.
 	list     string
 	skipping bool
+	// passedOver are the tables whose names promise no people. The first is read after all if there is no other.
+	passedOver []string
 }
 
 func newDocument(r *Reader, input *bufio.Reader) *document {
@@ -63,6 +65,9 @@ func (d *document) next() (Record, error) {
 		err = fmt.Errorf("%s: the JSON is malformed from here on", at())
 	case errors.Is(err, io.ErrUnexpectedEOF), ended && (d.inArray || d.inWrapper):
 		err = fmt.Errorf("%s: the file ends in the middle of the JSON; was it cut short?", at())
+	case ended && d.list == "" && d.records == 0 && len(d.passedOver) > 0:
+		d.options.Table, d.Unread = d.passedOver[0], d.passedOver[1:]
+		err = d.openText(d.file)
 	}
 	return record, err
 }
@@ -143,6 +148,8 @@ func (d *document) choose(wrapper []Field) bool {
 	switch name := wrapper[i].Value; {
 	case !d.mayRead(name):
 		return false
+	case wrapper[i].Key == "name" && name != "" && d.options.Table == "" && d.passOver(name):
+		return false
 	// Keycloak's master realm holds its own administrators.
 	case d.list != "" && d.list != name, d.inArray && d.options.Table == "" && name == "master":
 		d.leaveUnread(name)
@@ -151,6 +158,20 @@ func (d *document) choose(wrapper []Field) bool {
 		d.list, d.Format = name, "JSON, from "+name
 		return true
 	}
+}
+
+// passOver reports whether a table's name says to look further, as in a dump.
+func (d *document) passOver(table string) bool {
+	if key := Key(table); peopleTable.MatchString(key) {
+		if !asideTable.MatchString(key) {
+			return false
+		}
+		d.leaveUnread(table)
+	}
+	if len(d.passedOver) < maxUnread {
+		d.passedOver = append(d.passedOver, table)
+	}
+	return true
 }
 
 // arrayFollows looks past the colon of the name that was just read.

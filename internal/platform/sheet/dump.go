@@ -13,7 +13,6 @@ var (
 	sqlStart = regexp.MustCompile(`(?is)\A(?:--[^\n]*\n\s*|/\*.*?\*/;?\s*|\\\w[^\n]*\n\s*)*` +
 		`(?:COPY \S+ ?\(|(?:INSERT|REPLACE) (?:INTO|IGNORE|\[)|(?:CREATE|DROP) (?:TABLE|SCHEMA|DATABASE)|LOCK TABLES|(?:START|BEGIN) TRANSACTION|` +
 		`BEGIN;|PRAGMA |USE [\x60\[]|SET (?:NAMES |IDENTITY_INSERT |[\w@.]+ ?=))`)
-	peopleTable = regexp.MustCompile(`(user|customer|usuario|cliente|account)s?(entity)?$`)
 	// constraints begin the items of CREATE TABLE that are no columns.
 	constraints = strings.Fields("PRIMARY UNIQUE KEY INDEX CONSTRAINT FOREIGN CHECK FULLTEXT SPATIAL")
 )
@@ -123,8 +122,7 @@ func (d *dump) choose(table string, columns []string) bool {
 	case table == d.table && columns != nil:
 	case !d.mayRead(table), d.options.Table == "" && !peopleTable.MatchString(Key(table)), d.score(columns) == 0:
 		return false
-	// Magento's staff come before its customers.
-	case d.table != "", d.options.Table == "" && strings.Contains(Key(table), "admin"):
+	case d.table != "", d.options.Table == "" && asideTable.MatchString(Key(table)):
 		d.leaveUnread(table)
 		return false
 	}

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -40,6 +41,7 @@ type Reader struct {
 	// Unread names the other sheets and tables, met so far, that hold people too.
 	Unread []string
 
+	file    *io.SectionReader
 	options Options
 	keys    map[string]string
 	next    func() (Record, error)
@@ -48,7 +50,7 @@ type Reader struct {
 
 // Open prepares to read a file. The caller closes the reader.
 func Open(file *io.SectionReader, options Options) (*Reader, error) {
-	r := &Reader{options: options, keys: map[string]string{}}
+	r := &Reader{file: file, options: options, keys: map[string]string{}}
 	open := r.openText
 	if magic := make([]byte, len(zipMagic)); readsAll(file, magic) && string(magic) == zipMagic {
 		open = r.openWorkbook
@@ -66,8 +68,16 @@ func (r *Reader) mayRead(table string) bool {
 	return wanted == "" || strings.EqualFold(table, wanted) || strings.EqualFold(table[strings.LastIndex(table, ".")+1:], wanted)
 }
 
+var (
+	peopleTable = regexp.MustCompile(`(user|customer|usuario|cliente|account)s?(entity)?$`)
+	// asideTable is read only if it is asked for. Magento's staff come before its customers, and Django's past users before its present ones.
+	asideTable = regexp.MustCompile(`admin|historical`)
+)
+
+const maxUnread = 100
+
 func (r *Reader) leaveUnread(table string) {
-	if len(r.Unread) < 100 && !slices.Contains(r.Unread, table) {
+	if len(r.Unread) < maxUnread && !slices.Contains(r.Unread, table) {
 		r.Unread = append(r.Unread, table)
 	}
 }

@@ -184,6 +184,46 @@ func TestAnotherTableCanBeChosen(t *testing.T) {
 	}
 }
 
+func TestOfADatabasesTablesThatOfItsPeopleIsRead(t *testing.T) {
+	// Each table has one row, whose email is the table's name.
+	layouts := map[string]func(tables []string) string{
+		"phpMyAdmin's JSON": func(tables []string) string {
+			content := `[{"type":"header","version":"5"}`
+			for _, table := range tables {
+				content += fmt.Sprintf(`,{"type":"table","name":%q,"data":[{"email":%[1]q}]}`, table)
+			}
+			return content + "]"
+		},
+		"a dump": func(tables []string) (content string) {
+			for _, table := range tables {
+				content += fmt.Sprintf("INSERT INTO %s (email) VALUES ('%[1]s');\n", table)
+			}
+			return content
+		},
+	}
+	expect := func(layout, tables, want string) {
+		t.Helper()
+		reader, err := open(layouts[layout](strings.Fields(tables)), detect)
+		if err != nil {
+			t.Fatalf("%s of %s: %v", layout, tables, err)
+		}
+		defer reader.Close()
+		var got []string
+		for record, err := reader.Next(); err == nil; record, err = reader.Next() {
+			got = append(got, record.Fields[0].Value)
+		}
+		if told := fmt.Sprint(got, reader.Unread); told != want {
+			t.Errorf("%s of %s: read and left %s, want %s", layout, tables, told, want)
+		}
+	}
+	for layout := range layouts {
+		expect(layout, "wp_comments wp_users wp_woocommerce_log", "[wp_users] []")
+		expect(layout, "admin_user customer_entity", "[customer_entity] [admin_user]")
+		expect(layout, "account_emailaddress shop_historicaluser shop_user", "[shop_user] [shop_historicaluser]")
+	}
+	expect("phpMyAdmin's JSON", "members partners", "[members] [partners]")
+}
+
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{clean, lines, `{"users":[{"email":"a"},{"a":[1]}]}`, pgDump, mysqlDump} {
 		f.Add(seed)
