@@ -82,8 +82,9 @@ func TestAnotherPorteroImportsAnExportWhole(t *testing.T) {
 			addProvider(other, 1)
 			report := run(other, whole, importer.Request{})
 			apptest.Equal(t, "report", fmt.Sprint(report.System, report.Imported, report.NewRoles, report.IgnoredColumns, report.Notes), "Portero530 [CAJA] [] []")
-			sent := slices.Collect(strings.Lines(whole))
-			for i, back := range slices.Collect(strings.Lines(export(other, importer.ExportRequest{Secrets: true}))) {
+			sent, again := slices.Collect(strings.Lines(whole)), slices.Collect(strings.Lines(export(other, importer.ExportRequest{Secrets: true})))
+			apptest.Equal(t, "accounts exported again", len(again), len(sent))
+			for i, back := range again {
 				apptest.Equal(t, "exported again", fractions.ReplaceAllString(back, ""), fractions.ReplaceAllString(sent[i], ""))
 			}
 			other.Login("inaki.ruiz55@example.com", "Mercado-8501").OK()

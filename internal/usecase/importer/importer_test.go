@@ -5,9 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
-	"net/http/httptest"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,6 +17,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/webhooktest"
 	"github.com/portero-auth/portero/internal/usecase/importer"
 )
 
@@ -82,9 +82,7 @@ func TestNobodyHasToChooseANewPassword(t *testing.T) {
 }
 
 func TestEveryColumnArrives(t *testing.T) {
-	events := &apptest.Buffer{}
-	subscriber := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(events, r.Body) }))
-	t.Cleanup(subscriber.Close)
+	subscriber := webhooktest.Start(t)
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		north := s.Tenant("norte", nil)
 		s.Write(func(tx *database.Tx) error {
@@ -109,8 +107,10 @@ func TestEveryColumnArrives(t *testing.T) {
 
 		apptest.Equal(t, "audit rows", len(s.Logged("account_imported")), 3)
 		announced := s.Row("luis@example.com").ClienteID.String()
-		apptest.Eventually(t, "the event", func() bool { return strings.Contains(events.String(), announced) })
-	}, "AUTH_WEBHOOK_URL="+subscriber.URL, "AUTH_WEBHOOK_SECRET=whsec_"+strings.Repeat("YWJj", 8))
+		apptest.Eventually(t, "the event", func() bool {
+			return slices.ContainsFunc(subscriber.All(), func(event webhooktest.Event) bool { return event.Data["cliente_id"] == announced })
+		})
+	}, subscriber.Settings()...)
 }
 
 func TestABadFileImportsNothingUnlessAsked(t *testing.T) {

@@ -3,6 +3,7 @@ package importer_test
 import (
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -159,4 +160,18 @@ func TestALongPasswordLeavesTheOldHashesAtItsFirstLogin(t *testing.T) {
 		apptest.Equal(t, "old hashes", fmt.Sprint(kinds), want)
 		s.Login(ana, long).OK()
 	}
+}
+
+func TestKeycloaksForcedChangeHoldsForAnEmployee(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		const user = `{"username":"%s@x.pe","emailVerified":true,"tipo_usuario":"%s","requiredActions":[%s],"credentials":[{"type":"password","value":"%s"}]}` + "\n"
+		report := run(s, fmt.Sprintf(user, "forced", "EMPLEADO", `"UPDATE_PASSWORD"`, oldPassword)+fmt.Sprintf(user, "free", "EMPLEADO", "", oldPassword)+
+			fmt.Sprintf(user, "customer", "", `"UPDATE_PASSWORD"`, oldPassword), importer.Request{})
+		asked := s.Login("forced@x.pe", oldPassword).Refused(http.StatusForbidden, fault.PasswordChangeRequired)
+		s.As(asked.Field("temp_token")).Post("/auth/change-password", apptest.JSON{"new_password": apptest.Password}).OK()
+		s.Login("free@x.pe", oldPassword).OK()
+		s.Login("customer@x.pe", oldPassword).OK()
+		apptest.Equal(t, "ignored columns", fmt.Sprint(report.IgnoredColumns), "[]")
+		apptest.Equal(t, "the notes", fmt.Sprint(report.Notes), "[{had to change their password there; only employees are asked to here 1}]")
+	})
 }

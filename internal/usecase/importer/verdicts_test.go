@@ -2,11 +2,10 @@ package importer_test
 
 import (
 	"fmt"
-	"net/http"
 	"testing"
 
-	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/usecase/importer"
 )
 
@@ -25,6 +24,20 @@ var allauthExports = []string{
 	{"model":"account.emailaddress","fields":{"user":[ "u1.%[1]d" ],"email":"yes%[1]d@x.pe","verified":true}},
 	{"model":"account.emailaddress","fields":{"user":["u2.%[1]d"],"email":"no%[1]d@x.pe","verified":false}},
 	{"model":"account.emailaddress","fields":{"user":["u1.%[1]d"],"email":"other%[1]d@x.pe","verified":true}}]`,
+
+	`[{"model":"shop.user","pk":1,"fields":{"password":"%[2]s","email":"yes%[1]d@x.pe"}},
+	{"model":"shop.user","pk":2,"fields":{"password":"%[2]s","username":"u2.%[1]d","email":"no%[1]d@x.pe"}},
+	{"model":"shop.user","pk":3,"fields":{"password":"%[2]s","email":"other%[1]d@x.pe"}},
+	{"model":"account.emailaddress","fields":{"user":["yes%[1]d@x.pe"],"email":"yes%[1]d@x.pe","verified":true}},
+	{"model":"account.emailaddress","fields":{"user":["no%[1]d@x.pe"],"email":"no%[1]d@x.pe","verified":false}},
+	{"model":"account.emailaddress","fields":{"user":["yes%[1]d@x.pe"],"email":"other%[1]d@x.pe","verified":true}}]`,
+
+	`[{"type":"header","version":"5"},{"type":"table","name":"account_emailaddress","data":[
+	{"email":"yes%[1]d@x.pe","verified":"1","user_id":"1"},{"email":"no%[1]d@x.pe","verified":"0","user_id":"2"},
+	{"email":"other%[1]d@x.pe","verified":"1","user_id":"1"}]},{"type":"table","name":"auth_user","data":[
+	{"id":"1","password":"%[2]s","last_login":null,"is_superuser":"0","email":"yes%[1]d@x.pe"},
+	{"id":"2","password":"%[2]s","last_login":null,"is_superuser":"0","email":"no%[1]d@x.pe"},
+	{"id":"3","password":"%[2]s","last_login":null,"is_superuser":"0","email":"other%[1]d@x.pe"}]}]`,
 
 	"COPY public.account_emailaddress (id, email, verified, \"primary\", user_id) FROM stdin;\n" +
 		"7\tyes%[1]d@x.pe\tt\tt\t1\n8\tno%[1]d@x.pe\tf\tt\t2\n9\tother%[1]d@x.pe\tt\tf\t1\n\\.\n" +
@@ -48,15 +61,11 @@ func TestWhatAllauthVerifiedCarriesOver(t *testing.T) {
 	})
 }
 
-func TestKeycloaksForcedChangeHoldsForAnEmployee(t *testing.T) {
-	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
-		const user = `{"username":"%s@x.pe","emailVerified":true,"tipo_usuario":"%s","requiredActions":[%s],"credentials":[{"type":"password","value":"%s"}]}` + "\n"
-		report := run(s, fmt.Sprintf(user, "forced", "EMPLEADO", `"UPDATE_PASSWORD"`, oldPassword)+fmt.Sprintf(user, "free", "EMPLEADO", "", oldPassword)+
-			fmt.Sprintf(user, "customer", "", `"UPDATE_PASSWORD"`, oldPassword), importer.Request{})
-		asked := s.Login("forced@x.pe", oldPassword).Refused(http.StatusForbidden, fault.PasswordChangeRequired)
-		s.As(asked.Field("temp_token")).Post("/auth/change-password", apptest.JSON{"new_password": apptest.Password}).OK()
-		s.Login("free@x.pe", oldPassword).OK()
-		s.Login("customer@x.pe", oldPassword).OK()
-		apptest.Equal(t, "the notes", fmt.Sprint(report.Notes), "[{had to change their password there; only employees are asked to here 1}]")
-	})
+func TestADamagedRowOfAllauthsStopsTheImport(t *testing.T) {
+	s := apptest.Start(t, dbtest.SQLite(t))
+	content := "INSERT INTO auth_user (id, last_login, is_superuser, email) VALUES (1, NULL, 0, 'a@x.pe');\n" +
+		"INSERT INTO account_emailaddress (email, verified, user_id) VALUES ('a@x.pe', 0);"
+	_, err := s.Import.Run(t.Context(), apptest.Operator, importer.Request{File: file(content), Verified: true})
+	apptest.Equal(t, "the error", fmt.Sprint(err), "line 2, record 1: a row of account_emailaddress cannot be read: it has 2 values and the table 3 columns")
+	apptest.Equal(t, "accounts", accounts(s), 0)
 }

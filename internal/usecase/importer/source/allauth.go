@@ -3,6 +3,7 @@ package source
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 
@@ -20,17 +21,17 @@ func claimOf(user, email string) Claim {
 
 func claimByID(id, email string) Claim { return claimOf("id "+id, email) }
 
-// claimByName serves dumpdata --natural-foreign, which refers to a user by the username.
+// claimByName serves dumpdata --natural-foreign, which refers to a user by the name that they sign in with.
 func claimByName(name, email string) Claim { return claimOf("name "+name, email) }
 
 // Verdicts tells which claims django-allauth has verified, and which it has not. It keeps them
 // in a table of its own, which an export may have before or after the users.
 func (r *Reader) Verdicts(file *io.SectionReader, encoding string, each func(Claim, Answer) error) error {
-	isDump := strings.HasPrefix(r.Format, "SQL")
-	if r.system != &django || !isDump && !strings.HasPrefix(r.Format, "JSON") {
+	const table = "account_emailaddress"
+	if r.system != &django || r.Format == "CSV" {
 		return nil
 	}
-	emails, err := sheet.Open(file, sheet.Options{Encoding: encoding, Table: "account_emailaddress", Score: scoreHeader})
+	emails, err := sheet.Open(file, sheet.Options{Encoding: encoding, Table: table, Score: scoreHeader})
 	if errors.Is(err, sheet.ErrNoSuchTable) {
 		return nil
 	} else if err != nil {
@@ -45,10 +46,14 @@ func (r *Reader) Verdicts(file *io.SectionReader, encoding string, each func(Cla
 			return err
 		}
 		fields := record.Fields
-		if firstOf(fields, "model") == "account.emailaddress" {
+		switch isTable := strings.HasSuffix(strings.ToLower(emails.Format), table); {
+		case firstOf(fields, "model") == "account.emailaddress":
 			fields = emails.Object(firstOf(fields, "fields"))
-		} else if !isDump {
+		case !isTable:
 			continue
+		case record.Problem != "":
+			// It may be the one that says "not verified".
+			return fmt.Errorf("%s: a row of %s cannot be read: %s", record.Place, table, record.Problem)
 		}
 		user, email := firstOf(fields, "user", "userid"), firstOf(fields, "email")
 		claim := claimByID(user, email)

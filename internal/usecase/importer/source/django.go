@@ -9,18 +9,32 @@ var django = system{
 	code: "django", name: "Django",
 	marks: []string{"model fields", "datejoined isstaff", "issuperuser lastlogin"},
 	adapt: func(r *row) {
-		id := r.get("pk", "id")
+		id, model := r.get("pk", "id"), r.get("model")
 		if r.has("model") {
-			// dumpdata has every model. One for users has a password, whatever the project calls it.
-			model := r.take("model")
-			r.fields = r.file.Object(r.take("fields"))
-			if !strings.HasSuffix(model, "user") && (!r.has("password") || !r.has("lastlogin")) {
+			if r.fields = r.file.Object(r.get("fields")); !r.isDjangoUser(model) {
 				r.Skip = "records of other models"
 			}
 		}
-		r.Claims = []Claim{claimByID(id, r.get("email")), claimByName(r.get("username"), r.get("email"))}
+		address := r.get("email")
+		r.Claims = []Claim{claimByID(id, address), claimByName(r.get("username"), address)}
+		if model != stockUser { // a project's own model often signs in by email
+			r.Claims = append(r.Claims, claimByName(address, address))
+		}
 	},
 	hash: unsaltedMD5,
+}
+
+const stockUser = "auth.user"
+
+// isDjangoUser finds the users among dumpdata's models, whatever the project calls them.
+func (r *row) isDjangoUser(model string) bool {
+	switch {
+	case r.has("historytype"): // django-simple-history's copy of what a user once was
+		return false
+	case strings.HasSuffix(model, "user"):
+		return model == stockUser || r.has("password") || r.has("lastlogin")
+	}
+	return r.has("password") && r.has("lastlogin")
 }
 
 var bareMD5 = regexp.MustCompile(`^[0-9a-f]{32}$`)

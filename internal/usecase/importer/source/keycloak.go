@@ -22,7 +22,7 @@ var keycloak = system{
 		if r.get("serviceaccountclientid") != "" {
 			r.Skip = skipService
 		}
-		r.MustChange = strings.Contains(r.get("requiredactions"), "UPDATE_PASSWORD")
+		r.MustChange = strings.Contains(r.take("requiredactions"), "UPDATE_PASSWORD")
 		for _, each := range decode[[]credential](r, "credentials") {
 			switch kind := sheet.Key(each.Type); {
 			case kind == "password":

@@ -104,6 +104,9 @@ var exports = map[string]string{
 	`{"username":"a@x.pe","realmRoles":[],"requiredActions":["UPDATE_PASSWORD"]}`:     "Keycloak | a@x.pe (had to change thei)",
 	`[{"model":"account.emailaddress","fields":{"email":"a@x.pe","verified":false}}]`: "Django | records of other models",
 
+	`[{"model":"teams.teamuser","fields":{"email":"t@x.pe"}},{"model":"shop.user","fields":{"password":"!","email":"a@x.pe"}},` +
+		`{"model":"shop.historicaluser","fields":{"password":"!","last_login":null,"email":"old@x.pe","history_type":"~"}}]`: "Django | records of other models | a@x.pe | records of other models",
+
 	"email,portero\na@x.pe,no":                                                                   " | a@x.pe",
 	"email,usuario,name,apellido\na@x.pe,A@X.pe,Ana,Paz":                                         " | a@x.pe Ana Paz",
 	"email,estado,clave,x,alta\na@x.pe,Baja,,,1\nb@x.pe,Jalisco,1234," + bcrypt + ",1":           " | a@x.pe disabled | b@x.pe | estado | clave | x",
