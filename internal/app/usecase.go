@@ -60,7 +60,7 @@ func (a *App) wireSigningIn() error {
 	a.Accounts = &account.Service{
 		DB: a.DB, Clock: a.Clock, Rules: a.rules, Hasher: a.hasher, Throttle: a.throttle,
 		Judge: a.judge, Sessions: a.Sessions, Links: a.links, Roles: a.Roles, Guessable: lists,
-		Audit: a.Audit, Events: a.events, Mailer: a.mailer, ChangeEndsSessions: cfg.Passwords.ChangeEndsSessions,
+		Audit: a.Audit, Events: a.events, Mailer: a.mailer, ChangeEndsSessions: cfg.Passwords.ChangeEndsSessions, PasskeyDomain: cfg.PasskeyDomain,
 	}
 	a.MailedCodes = &mailcode.Service{
 		DB: a.DB, Clock: a.Clock, Throttle: a.throttle, Judge: a.judge, SignIn: a.SignIn, Accounts: a.Accounts, Audit: a.Audit, Mailer: a.mailer,

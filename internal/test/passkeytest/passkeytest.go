@@ -111,3 +111,10 @@ func (k *Key) clientData(ceremony string, options apptest.Response) []byte {
 func (k *Key) wrap(response apptest.JSON) apptest.JSON {
 	return apptest.JSON{"id": encode(k.credential), "rawId": encode(k.credential), "type": "public-key", "response": response}
 }
+
+// LeaveBehind makes every passkey so far one of a former domain.
+func LeaveBehind(s *apptest.Service) {
+	s.T.Helper()
+	_, err := s.DB.Writer().ExecContext(s.T.Context(), "UPDATE passkey SET dominio = 'old.example.com'")
+	apptest.Must(s.T, err)
+}

@@ -51,6 +51,8 @@ type Service struct {
 
 	// ChangeEndsSessions ends a person's other sessions when they change their password.
 	ChangeEndsSessions bool
+	// PasskeyDomain is the one whose passkeys work here.
+	PasskeyDomain string
 	// RemoveSince removes, each for one kind, the ways in that an account held by person.Lock has gained since a time.
 	RemoveSince []func(context.Context, *database.Tx, actor.Actor, *ent.CuentaUsuario, time.Time) error
 	// DeactivatedAgain tells sync of a deactivation that changes nothing here, but may elsewhere.

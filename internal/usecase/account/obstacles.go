@@ -53,7 +53,7 @@ func (s *Service) Obstacles(ctx context.Context, by actor.Actor, id uuid.UUID) (
 	}
 	otherWay, err := s.DB.IdentidadExterna.Query().Where(identidadexterna.CuentaUsuarioID(id)).Exist(ctx)
 	if err == nil && !otherWay {
-		otherWay, err = s.DB.Passkey.Query().Where(passkey.CuentaUsuarioID(id)).Exist(ctx)
+		otherWay, err = s.DB.Passkey.Query().Where(passkey.CuentaUsuarioID(id), passkey.Dominio(s.PasskeyDomain)).Exist(ctx)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("read the other ways in: %w", err)
