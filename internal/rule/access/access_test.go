@@ -70,7 +70,7 @@ func TestNobodyGrantsPastTheirOwnExpiry(t *testing.T) {
 		newRole(s, "CAJERO", 1, "pos:refund")
 		newRole(s, "JEFE", 2, "GESTIONAR_ROLES")
 		temp, friend := s.Employee("", "temp@example.com"), s.Employee("", "amigo@example.com")
-		end := s.Clock.Now().Add(time.Minute)
+		end := s.Clock.Now().Add(time.Hour)
 		lend(s, temp, "ADMIN", end)
 
 		for _, until := range []time.Time{{}, end.Add(time.Second)} {
@@ -89,9 +89,9 @@ func TestNobodyGrantsPastTheirOwnExpiry(t *testing.T) {
 		grant(temp, friend, "CAJERO", time.Time{}).Expect(201)
 		grant(temp, friend, "SOPORTE", time.Time{}).Refused(403, fault.Forbidden)
 
-		s.Time.Advance(time.Minute)
-		temp.Get("/auth/me/permissions").OK().Has("roles", `["JEFE"]`)
-		friend.Get("/auth/me/permissions").OK().Has("roles", `["CAJERO"]`)
+		s.Time.Advance(time.Hour)
+		s.NewSession(temp.Email).Get("/auth/me/permissions").OK().Has("roles", `["JEFE"]`)
+		s.NewSession(friend.Email).Get("/auth/me/permissions").OK().Has("roles", `["CAJERO"]`)
 	})
 }
 

@@ -8,7 +8,6 @@ import (
 
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/internal/base/fault"
-	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/test/apptest"
 )
@@ -25,12 +24,6 @@ func lockOut(s *apptest.Service, email string) {
 	}
 	s.Login(email, wrong).Refused(403, fault.AccountLocked)
 	s.Login(email, apptest.Password).Refused(403, fault.AccountLocked)
-}
-
-func reset(s *apptest.Service, email, to string) {
-	s.T.Helper()
-	s.Post("/auth/forgot-password", apptest.JSON{"email": email}).OK()
-	s.Post("/auth/reset-password", apptest.JSON{"token": s.Mail.Wait(s.T, email, mail.Reset).Token(), "new_password": to}).OK()
 }
 
 func TestALockIsNeverShorterThanTheOneBefore(t *testing.T) {
@@ -108,15 +101,15 @@ func TestAResetLiftsOnlyAProgressiveLock(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		user := s.Customer(ana)
 		lockOut(s, ana)
-		reset(s, ana, "Renovada-1")
+		s.ResetPassword(ana, "Renovada-1")
 		s.Login(ana, "Renovada-1").OK()
 
 		apptest.Must(t, s.Accounts.Block(t.Context(), apptest.Operator, user.ID, "fraude"))
-		reset(s, ana, "Renovada-2")
+		s.ResetPassword(ana, "Renovada-2")
 		s.Login(ana, "Renovada-2").Refused(403, fault.AccountLocked)
 
 		apptest.Must(t, errors.Join(s.Accounts.Unlock(t.Context(), apptest.Operator, user.ID), s.Accounts.Deactivate(t.Context(), apptest.Operator, user.ID)))
-		reset(s, ana, "Renovada-3")
+		s.ResetPassword(ana, "Renovada-3")
 		s.Login(ana, "Renovada-3").Refused(403, fault.AccountInactive)
 	})
 }
@@ -130,7 +123,7 @@ func TestAPermanentLockWaitsForStaff(t *testing.T) {
 		apptest.Equal(t, "year", s.Row(ana).BloqueadoHasta.Year(), 9999)
 
 		s.Time.Advance(400 * 24 * time.Hour)
-		reset(s, ana, "Renovada-1")
+		s.ResetPassword(ana, "Renovada-1")
 		s.Login(ana, "Renovada-1").Refused(403, fault.AccountLocked)
 		s.Employee("", "soporte@example.com", "SOPORTE").Post("/auth/unlock/"+user.ID.String(), nil).OK().Has("message", "Cuenta desbloqueada")
 		s.Login(ana, "Renovada-1").OK()

@@ -13,6 +13,7 @@ import (
 	"github.com/portero-auth/portero/ent/cuentausuario"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/database"
+	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/rule/policy"
@@ -93,6 +94,13 @@ func (s *Service) Create(tenant string, in person.New) (id uuid.UUID) {
 		return err
 	})
 	return id
+}
+
+// ResetPassword does all that someone who holds the mailbox can: it asks for a link, and uses it.
+func (s *Service) ResetPassword(email, password string) {
+	s.T.Helper()
+	s.Post("/auth/forgot-password", JSON{"email": email}).OK()
+	s.Post("/auth/reset-password", JSON{"token": s.Mail.Wait(s.T, email, mail.Reset).Token(), "new_password": password}).OK()
 }
 
 // Tenant creates a tenant whose code is its subdomain too, and returns its id.

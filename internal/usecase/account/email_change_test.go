@@ -85,8 +85,9 @@ func TestATakenAddressShowsNowhere(t *testing.T) {
 			return string(answer.Body) + data.Field("enlaces.0.estado") + data.Field("actividad.#") + user.Get("/auth/activity").Field("0.evento")
 		}
 		apptest.Equal(t, "what the asker sees", seen("a@example.com", otherEmail), seen(oldEmail, "free@example.com"))
-		letter := s.Mail.Wait(t, "", mail.ConfirmEmail)
-		apptest.Equal(t, "who is mailed", letter.To, "free@example.com")
+		letter := s.Mail.Wait(t, "free@example.com", mail.ConfirmEmail)
+		apptest.Must(t, s.Outbox.Drain(t.Context()))
+		apptest.Equal(t, "mails, of which none to the taken address", len(s.Mail.All()), 1)
 
 		s.Customer("free@example.com")
 		useLink(s, "confirm-email", letter).Refused(409, fault.EmailAlreadyExists)

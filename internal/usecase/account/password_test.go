@@ -152,7 +152,7 @@ func TestPasswordsAreComposedButNeverTrimmedOrCut(t *testing.T) {
 	})
 }
 
-func TestAChangeSentManyTimesLocksNobodyOut(t *testing.T) {
+func TestAPasswordThatWasRightAMomentAgoIsNoGuess(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		user := s.Customer(ana)
 		seen := s.Row(ana)

@@ -1,7 +1,6 @@
 package mailcode_test
 
 import (
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -84,12 +83,15 @@ func TestWhoCannotUseACodeGetsTheSameAnswersAndNoMail(t *testing.T) {
 		s.Create("off", person.New{Profile: person.Profile{Email: "off@example.com"}})
 		apptest.Must(t, s.Accounts.Deactivate(t.Context(), apptest.Operator, s.Customer("gone@example.com").ID))
 
-		var refusals []string
-		for _, email := range []string{"nobody@example.com", "staff@example.com", "off@example.com", "gone@example.com"} {
-			refusals = append(refusals, confirm(s, ask(s, email), "123456").Expect(401).Field("details"))
+		refusal := func(emailToken, code string) string {
+			answer := confirm(s, emailToken, code).Refused(401, fault.InvalidCredentials)
+			return strings.ReplaceAll(string(answer.Body), answer.Field("request_id"), "")
 		}
-		known := confirm(s, ask(s, ana), wrong(mailed(s))).Expect(401).Field("details")
-		apptest.Equal(t, "different refusals", len(slices.Compact(append(refusals, known))), 1)
+		want := refusal(ask(s, ana), wrong(mailed(s)))
+		for _, email := range []string{"nobody@example.com", "staff@example.com", "off@example.com", "gone@example.com"} {
+			apptest.Equal(t, "the refusal of "+email, refusal(ask(s, email), "123456"), want)
+		}
+		apptest.Must(t, s.Outbox.Drain(t.Context()))
 		apptest.Equal(t, "mails", len(s.Mail.All()), 1)
 		apptest.Equal(t, "refused requests in the log", len(s.Logged("login_code_request_failed")), 4)
 

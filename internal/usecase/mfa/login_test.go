@@ -1,7 +1,6 @@
 package mfa_test
 
 import (
-	"encoding/base64"
 	"fmt"
 	"net/http"
 	"strings"
@@ -9,9 +8,9 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/internal/base/fault"
-	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
+	"github.com/portero-auth/portero/internal/test/oidctest"
 )
 
 const (
@@ -39,13 +38,12 @@ func loginWith(s *apptest.Service, email, code string) apptest.Response {
 
 func hasBothFactors(t *testing.T, accessToken string) {
 	t.Helper()
-	claims, err := base64.RawURLEncoding.DecodeString(strings.Split(accessToken, ".")[1])
-	apptest.Must(t, err)
-	apptest.Equal(t, "amr", apptest.Field(claims, "amr"), `["pwd","otp","mfa"]`)
+	apptest.Equal(t, "amr", oidctest.Claim(accessToken, "amr"), `["pwd","otp","mfa"]`)
 }
 
-func TestTheTestAppAgreesWithRFC6238(t *testing.T) {
-	apptest.Equal(t, "the code at second 59", mfatest.CodeAt([]byte("12345678901234567890"), time.Unix(59, 0)), "287082")
+// The code was worked out apart, with Python's hmac module.
+func TestTheTestAppFollowsRFC6238(t *testing.T) {
+	apptest.Equal(t, "the code", mfatest.CodeAt([]byte("a secret for one test"), time.Unix(1_780_000_000, 0)), "755664")
 }
 
 func TestLoginTakesACodeOfEitherKindOnce(t *testing.T) {
@@ -125,13 +123,6 @@ func TestWrongCodesLockAndAPasswordDoesNotClearTheirCount(t *testing.T) {
 	}, "MAX_INTENTOS_LOGIN=5")
 }
 
-// resetTo is all that someone who holds the mailbox can do.
-func resetTo(s *apptest.Service, password string) {
-	s.T.Helper()
-	s.Post("/auth/forgot-password", apptest.JSON{"email": ana}).OK()
-	s.Post("/auth/reset-password", apptest.JSON{"token": s.Mail.Wait(s.T, ana, mail.Reset).Token(), "new_password": password}).OK()
-}
-
 func TestAResetGivesNoFreshGuessesAtTheSecondFactor(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		app := mfatest.Enrol(s, s.Customer(ana))
@@ -140,7 +131,7 @@ func TestAResetGivesNoFreshGuessesAtTheSecondFactor(t *testing.T) {
 		guess := func(codes int) (judged int) {
 			serial++
 			password := fmt.Sprint("Renovada-", serial)
-			resetTo(s, password)
+			s.ResetPassword(ana, password)
 			for mfaToken := s.Login(ana, password).Field("mfa_token"); mfaToken != "" && judged < codes; judged++ {
 				if secondStep(s, mfaToken, wrong).Outcome() != string(fault.InvalidCredentials) {
 					break
@@ -149,9 +140,10 @@ func TestAResetGivesNoFreshGuessesAtTheSecondFactor(t *testing.T) {
 			return judged
 		}
 		lockByPassword := func() {
-			for s.Login(ana, "Equivocada-1").Outcome() != string(fault.AccountLocked) {
-				continue
+			for range s.Config.Policy.MaxLoginAttempts {
+				s.Login(ana, "Equivocada-1")
 			}
+			s.Login(ana, "Equivocada-1").Refused(http.StatusForbidden, fault.AccountLocked)
 		}
 
 		apptest.Equal(t, "first guesses", guess(2), 2)
@@ -162,7 +154,7 @@ func TestAResetGivesNoFreshGuessesAtTheSecondFactor(t *testing.T) {
 
 		s.Time.Advance(time.Hour)
 		apptest.Equal(t, "guesses once the lock has run out", guess(4), 4)
-		resetTo(s, apptest.Password)
+		s.ResetPassword(ana, apptest.Password)
 		loginWith(s, ana, app.Next()).OK()
 
 		// A stranger's wrong passwords still keep nobody out for longer than a reset takes.
@@ -201,8 +193,7 @@ func TestNeitherAResetNorAForcedChangeGetsAround(t *testing.T) {
 		secondStep(s, stale, app.Next()).Refused(http.StatusUnauthorized, fault.Unauthenticated)
 		s.Login(luis, newPassword).Refused(http.StatusForbidden, fault.MFARequired)
 
-		s.Post("/auth/forgot-password", apptest.JSON{"email": luis}).OK()
-		s.Post("/auth/reset-password", apptest.JSON{"token": s.Mail.Wait(t, luis, mail.Reset).Token(), "new_password": "Tercera-9753"}).OK()
+		s.ResetPassword(luis, "Tercera-9753")
 		s.Login(luis, "Tercera-9753").Refused(http.StatusForbidden, fault.MFARequired)
 	})
 }

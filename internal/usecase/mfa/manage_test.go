@@ -7,7 +7,6 @@ import (
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/base/fault"
-	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/platform/secret"
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -79,7 +78,7 @@ func TestErasingAnAccountTakesItsFactor(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		user := s.Customer(ana)
 		mfatest.Enrol(s, user)
-		s.Write(func(tx *database.Tx) error { return tx.CuentaUsuario.DeleteOneID(user.ID).Exec(t.Context()) })
+		apptest.Must(t, s.Privacy.Erase(t.Context(), apptest.Operator, user.ID))
 		apptest.Equal(t, "factors", s.DB.FactorTOTP.Query().CountX(t.Context()), 0)
 	})
 }

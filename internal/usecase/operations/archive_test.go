@@ -1,10 +1,12 @@
 package operations_test
 
 import (
+	"cmp"
 	"compress/gzip"
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -164,11 +166,13 @@ func TestTwoArchiversAtOnceLoseNothing(t *testing.T) {
 		runs.Wait()
 		apptest.Equal(t, "rows left", stored(s), 0)
 		// The slower may have copied part of the month before the other's file appeared. That copy is the smaller.
-		files := archiveFiles(s)
-		if len(files) == 2 {
-			first, _ := os.Stat(files[0])
-			second, _ := os.Stat(files[1])
-			apptest.Must(t, os.Remove(map[bool]string{true: files[0], false: files[1]}[first.Size() < second.Size()]))
+		size := func(path string) int64 {
+			info, err := os.Stat(path)
+			apptest.Must(t, err)
+			return info.Size()
+		}
+		if files := archiveFiles(s); len(files) == 2 {
+			apptest.Must(t, os.Remove(slices.MinFunc(files, func(a, b string) int { return cmp.Compare(size(a), size(b)) })))
 		}
 		expectArchived(s, 1, rows)
 	})

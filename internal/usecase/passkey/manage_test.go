@@ -49,6 +49,19 @@ func TestTheOwnerManagesPasskeysAfterAFreshSignIn(t *testing.T) {
 	})
 }
 
+func TestAnAccountHasAtMostTwentyPasskeys(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		user := s.Customer(ana)
+		late := apptest.JSON{"credential": passkeytest.New(s).Create(user.Post("/auth/passkeys/options", nil))}
+		for range 20 {
+			passkeytest.New(s).AddTo(user.Client)
+		}
+		user.Post("/auth/passkeys/options", nil).Refused(409, fault.Conflict)
+		user.Post("/auth/passkeys", late).Refused(409, fault.Conflict)
+		user.Get("/auth/passkeys").OK().Has("passkeys.#", "20")
+	})
+}
+
 func TestPasskeysAreShownExportedMovedAndErased(t *testing.T) {
 	const sameAddress = "AUTH_PUBLIC_URL=https://id.example.com"
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/portero-auth/portero/ent/organizacion"
-	stored "github.com/portero-auth/portero/ent/passkey"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/test/apptest"
@@ -24,22 +23,9 @@ func mustUseOne(refusals ...apptest.Response) {
 	}
 }
 
-func resetPassword(s *apptest.Service, email string) {
-	s.T.Helper()
-	s.Post("/auth/forgot-password", apptest.JSON{"email": email}).OK()
-	s.Post("/auth/reset-password", apptest.JSON{"token": s.Mail.Wait(s.T, email, mail.Reset).Token(), "new_password": newPassword}).OK()
-}
-
 func withNewPassword(s *apptest.Service, email string) apptest.Client {
 	s.T.Helper()
 	return s.As(s.Login(email, newPassword).OK().Field("access_token"))
-}
-
-// leaveBehind makes every passkey so far one of a former domain.
-func leaveBehind(s *apptest.Service) {
-	s.T.Helper()
-	_, err := s.DB.Writer().ExecContext(s.T.Context(), "UPDATE "+stored.Table+" SET dominio = 'old.example.com'")
-	apptest.Must(s.T, err)
 }
 
 func TestAPasswordAloneChangesNoFactorOfAnAccountWithAPasskey(t *testing.T) {
@@ -66,7 +52,7 @@ func TestAResetStandsInForALostPasskeyForADay(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		user := s.Customer(ana)
 		lost, other := passkeytest.New(s).AddTo(user.Client), passkeytest.New(s).AddTo(user.Client)
-		resetPassword(s, ana)
+		s.ResetPassword(ana, newPassword)
 		withNewPassword(s, ana).Delete("/auth/passkeys/" + lost.ID).Expect(204)
 		s.Time.Advance(24 * time.Hour)
 		mustUseOne(withNewPassword(s, ana).Delete("/auth/passkeys/" + other.ID))
@@ -78,7 +64,7 @@ func TestAResetAtAMailboxThatThePasswordChoseStandsInForNothing(t *testing.T) {
 		key := passkeytest.New(s).AddTo(s.Customer(ana).Client)
 		s.NewSession(ana).Post("/auth/me/email", apptest.JSON{"email": luis, "password": apptest.Password}).OK()
 		s.Post("/auth/confirm-email", apptest.JSON{"token": s.Mail.Wait(t, luis, mail.ConfirmEmail).Token()}).OK()
-		resetPassword(s, luis)
+		s.ResetPassword(luis, newPassword)
 		mustUseOne(withNewPassword(s, luis).Delete("/auth/passkeys/" + key.ID))
 	})
 }
@@ -86,7 +72,7 @@ func TestAResetAtAMailboxThatThePasswordChoseStandsInForNothing(t *testing.T) {
 func TestAPasskeyOfAFormerDomainIsInNobodysWay(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		old := passkeytest.New(s).AddTo(s.Customer(ana).Client)
-		leaveBehind(s)
+		passkeytest.LeaveBehind(s)
 		old.Login().Refused(401, fault.InvalidCredentials)
 		oidctest.SignedIn(s, ana).Open(oidctest.Add(s, apps.NewApp{}).Request("acr_values", "mfa")).At("/login/enrol")
 		user := s.NewSession(ana)
@@ -100,7 +86,7 @@ func TestAPasskeyOfAFormerDomainNeitherIsARequiredFactorNorLetsAPasswordBy(t *te
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		user := s.Employee("", luis)
 		passkeytest.New(s).AddTo(user.Client)
-		leaveBehind(s)
+		passkeytest.LeaveBehind(s)
 		mfatest.Require(s, organizacion.MfaRequeridoEmpleados)
 		half := s.Login(luis, apptest.Password).Refused(403, fault.MFARequired).Has("details.0.code", "PASSKEY_REQUIRED").Field("mfa_token")
 		s.As(half).Post("/auth/mfa/totp", nil).Refused(401, fault.Unauthenticated)

@@ -1,7 +1,6 @@
 package signin_test
 
 import (
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"strconv"
@@ -18,6 +17,7 @@ import (
 	"github.com/portero-auth/portero/internal/platform/password"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/oidctest"
 )
 
 const (
@@ -29,15 +29,14 @@ func TestLoginGivesTokensWithTheAgreedClaims(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		user := s.Customer(ana)
 		tokens := s.Login("  ANA@Example.COM ", apptest.Password).OK().Has("expires_in", "900").Has("user_type", "CLIENTE")
-		payload, err := base64.RawURLEncoding.DecodeString(strings.Split(tokens.Field("access_token"), ".")[1])
-		apptest.Must(t, err)
+		access := tokens.Field("access_token")
 		for claim, want := range map[string]string{
 			"type": "access", "user_type": "CLIENTE", "user_id": s.Row(ana).ClienteID.String(), "account_id": user.ID.String(),
 			"sub": user.ID.String(), "iss": s.URL, "tenant_id": "1", "amr": `["pwd"]`, "email": "",
 		} {
-			apptest.Equal(t, claim, apptest.Field(payload, claim), want)
+			apptest.Equal(t, claim, oidctest.Claim(access, claim), want)
 		}
-		s.As(tokens.Field("access_token")).Get("/auth/validate").OK().Has("sid", apptest.Field(payload, "sid"))
+		s.As(access).Get("/auth/validate").OK().Has("sid", oidctest.Claim(access, "sid"))
 		if dump := s.Dump(); strings.Contains(dump, tokens.Field("refresh_token")) || strings.Contains(dump, apptest.Password) {
 			t.Error("the database holds a refresh token or a password")
 		}

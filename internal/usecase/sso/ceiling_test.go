@@ -106,9 +106,11 @@ func TestALimitedSessionLinksNoProviderWithAHigherLimit(t *testing.T) {
 
 func TestAProvidersWordNeitherAddsNorRemovesAnEmployeesPasskey(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
-		key, p := passkeytest.New(s).AddTo(s.Employee("", clerk).Client), adminsProvider(s)
-		borrowed := s.As(p.exchange(p.code(user("s-1", clerk))).OK().Field("access_token"))
+		// The sign-in is fresh and comes before the passkey, so nothing but the provider's limit stands in its way.
+		owner := s.Employee("", clerk)
+		borrowed := adminsProvider(s).signIn(provedAt(user("s-1", clerk), s.Time.Now()))
 		borrowed.Post("/auth/passkeys/options", nil).Refused(403, fault.Forbidden)
+		key := passkeytest.New(s).AddTo(owner.Client)
 		borrowed.Delete("/auth/passkeys/"+key.ID).Refused(403, fault.Forbidden)
 		key.Login().OK()
 	}, withApp)

@@ -48,8 +48,7 @@ func TestEveryAuditEventComesFromARealFlow(t *testing.T) {
 		admin.Post("/auth/activate/"+id, nil).OK()
 
 		s.NewSession(ana).Post("/auth/change-password", apptest.JSON{"current_password": apptest.Password, "new_password": "Renovada-1"}).OK()
-		s.Post("/auth/forgot-password", apptest.JSON{"email": ana}).OK()
-		s.Post("/auth/reset-password", apptest.JSON{"token": s.Mail.Wait(t, ana, mail.Reset).Token(), "new_password": "Renovada-2"}).OK()
+		s.ResetPassword(ana, "Renovada-2")
 		apptest.Eventually(t, "the login limit", func() bool { return s.Login("nadie@example.com", "x").Status == 429 })
 
 		for name := range strings.FieldsSeq(`

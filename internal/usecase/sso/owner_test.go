@@ -109,8 +109,7 @@ func TestAPasskeyOfAFormerDomainIsNoOtherWayIn(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		owner := open(s).signIn(provedAt(user("s-1", ana), s.Time.Now()))
 		passkeytest.New(s).AddTo(owner)
-		_, err := s.DB.Writer().ExecContext(t.Context(), "UPDATE passkey SET dominio = 'old.example.com'")
-		apptest.Must(t, err)
+		passkeytest.LeaveBehind(s)
 		owner.Delete("/auth/sso/identities/acme").Refused(409, fault.Conflict)
 		passkeytest.New(s).AddTo(owner)
 		owner.Delete("/auth/sso/identities/acme").Expect(204)
