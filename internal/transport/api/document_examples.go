@@ -18,6 +18,7 @@ import (
 var requestExamples = map[string]string{
 	"register":            `{"email":"ana@example.com","password":"Tres-Llamas-42","nombre":"Ana","apellido":"Ruiz"}`,
 	"login":               `{"email":"ana@example.com","password":"Tres-Llamas-42"}`,
+	"loginEmail":          `{"email_token":"…","code":"492817"}`,
 	"changePassword":      `{"current_password":"Tres-Llamas-42","new_password":"Otra-Vicuna-77"}`,
 	"editOwnProfile":      `{"telefono":"+51987654321"}`,
 	"editAccountProfile":  `{"telefono":"+51987654321"}`,

@@ -32,6 +32,28 @@ func documented(s *apptest.Service) map[string]map[string]documentedRoute {
 	}](s.Get("/openapi.json").OK()).Paths
 }
 
+func TestTheOpenAPIDocumentCoversEveryJSONRoute(t *testing.T) {
+	t.Parallel()
+	s := apptest.Start(t, dbtest.SQLite(t))
+	document := s.Get("/openapi.json").OK().Has("openapi", "3.1.0")
+	document.Has("paths./auth/login.post.responses.default.content.application/json.schema.$ref", "#/components/schemas/Problem")
+
+	router, err := s.Router()
+	apptest.Must(t, err)
+	paths, parameter, found := documented(s), regexp.MustCompile(`:(\w+)`), 0
+	for _, route := range router.Routes() {
+		isAPI := strings.HasPrefix(route.Path, "/auth/") || strings.HasPrefix(route.Path, "/api/")
+		if !isAPI || strings.Contains(route.Handler, "/internal/transport/pages.") { // mailed links open pages there
+			continue
+		}
+		found++
+		if _, listed := paths[parameter.ReplaceAllString(route.Path, "{$1}")][strings.ToLower(route.Method)]; !listed {
+			t.Errorf("%s %s is not in the document", route.Method, route.Path)
+		}
+	}
+	apptest.Equal(t, "routes were found", found > 50, true)
+}
+
 func TestTheDocumentSaysWhoMayCall(t *testing.T) {
 	t.Parallel()
 	paths := documented(apptest.Start(t, dbtest.SQLite(t)))
@@ -65,8 +87,8 @@ func TestTheDocumentsExamplesAreAcceptedAndItsErrorsAreTheRealOnes(t *testing.T)
 					t.Errorf("%s %s answers %d %s, which the document lacks", method, path, got.Status, got.Body)
 				case got.Status < 400 && len(got.Body) > 0 && media.Example == nil:
 					t.Errorf("%s %s has no example of its answer", method, path)
-				case got.Field("details.0.code") == "REQUIRED":
-					t.Errorf("the example of %s %s lacks %s", method, path, got.Field("details.0.field"))
+				case got.Outcome() == "VALIDATION_FAILED" && got.Field("details.0.field") != "credential": // only an authenticator can make one
+					t.Errorf("the example of %s %s is refused: %s", method, path, got.Field("details"))
 				}
 			}
 		}
