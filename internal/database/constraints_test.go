@@ -97,13 +97,19 @@ func TestEnumColumnsRefuseOtherValues(t *testing.T) {
 		f.fill(f.customer("ana@example.com"))
 		f.exec(allow("BORRADO"))
 		for _, table := range migrate.Tables {
-			if table.Name == "log_autenticacion" || f.text("SELECT count(*) FROM "+table.Name) == "0" {
-				continue // no row to change
-			}
+			changeable := table.Name != "log_autenticacion" && f.text("SELECT count(*) FROM "+table.Name) != "0"
 			for _, column := range table.Columns {
-				if len(column.Enums) > 0 {
+				switch {
+				case len(column.Enums) == 0:
+				case changeable:
 					// On SQLite an account of an unknown type also breaks another CHECK, which may be named first.
 					f.refuses(f.pick("CHECK constraint failed", "enum"), fmt.Sprintf("UPDATE %s SET %s = 'OTRO'", table.Name, column.Name))
+				default: // with no row to change, the catalogue must show a CHECK or an enum type
+					f.expect(fmt.Sprintf(f.pick(
+						`SELECT count(*) FROM sqlite_schema WHERE name = '%[1]s' AND instr(sql, 'ck_%[1]s_%[2]s_enum')`,
+						`SELECT count(*) FROM pg_attribute JOIN pg_type ON pg_type.oid = atttypid WHERE attrelid = '%[1]s'::regclass AND attname = '%[2]s'
+						AND (typtype = 'e' OR EXISTS (SELECT FROM pg_constraint WHERE conrelid = attrelid AND conname = 'ck_%[1]s_%[2]s_enum'))`,
+					), table.Name, column.Name), "1")
 				}
 			}
 		}

@@ -119,7 +119,7 @@ var triggers = map[string][]string{
 		"trg_desactivar_cuenta_empleado", "trg_sesion_revocada", "trg_sesion_eliminada",
 		"trg_sync_cuenta_creada", "trg_sync_cuenta_cambiada", "trg_sync_cuenta_eliminada",
 		"trg_sync_cuenta_desactivada", "trg_sync_cliente_cambiado", "trg_sync_empleado_cambiado",
-		"trg_aviso_revocada", "trg_aviso_eliminada", "trg_busqueda_cliente", "trg_busqueda_empleado",
+		"trg_aviso_revocada", "trg_aviso_eliminada", "trg_busqueda_cliente", "trg_busqueda_empleado", "trg_log_descontar_direcciones",
 	},
 	"sqlite": {
 		"trg_log_sin_update", "trg_log_sin_delete", "trg_log_sin_replace",
@@ -127,12 +127,16 @@ var triggers = map[string][]string{
 		"trg_desactivar_cuenta_empleado", "trg_sesion_revocada", "trg_sesion_eliminada",
 		"trg_sync_cuenta_creada", "trg_sync_cuenta_cambiada", "trg_sync_cuenta_eliminada",
 		"trg_sync_cuenta_desactivada", "trg_sync_cliente_cambiado", "trg_sync_empleado_cambiado",
-		"trg_aviso_revocada", "trg_aviso_eliminada", "trg_busqueda_cliente", "trg_busqueda_empleado",
+		"trg_aviso_revocada", "trg_aviso_eliminada", "trg_busqueda_cliente", "trg_busqueda_empleado", "trg_log_descontar_direcciones",
 	},
 }
 
+func (f fixture) presentTriggers() []string {
+	return strings.Split(f.text(f.pick("SELECT name FROM sqlite_schema WHERE type = 'trigger'", "SELECT tgname FROM pg_trigger WHERE tgname LIKE 'trg%'")), ", ")
+}
+
 func (f fixture) lostTriggers() []string {
-	found := strings.Split(f.text(f.pick("SELECT name FROM sqlite_schema WHERE type = 'trigger'", "SELECT tgname FROM pg_trigger")), ", ")
+	found := f.presentTriggers()
 	return slices.DeleteFunc(slices.Clone(triggers[migrate.Folder(f.db)]), func(name string) bool { return slices.Contains(found, name) })
 }
 
@@ -140,6 +144,11 @@ func TestNoTriggerIsLost(t *testing.T) {
 	each(t, func(f fixture) {
 		if lost := f.lostTriggers(); len(lost) > 0 {
 			f.Errorf("the migrations lose %v", lost)
+		}
+		for _, name := range f.presentTriggers() {
+			if !slices.Contains(triggers[migrate.Folder(f.db)], name) {
+				f.Errorf("add %s to triggers, or a later migration may lose it unnoticed", name)
+			}
 		}
 		f.exec("DROP TRIGGER trg_sesion_revocada" + f.pick("", " ON sesion_usuario"))
 		if lost := f.lostTriggers(); !slices.Contains(lost, "trg_sesion_revocada") {

@@ -17,15 +17,6 @@ import (
 	"github.com/portero-auth/portero/internal/test/pgcluster"
 )
 
-func (f fixture) eventually(what string, happened func() bool) {
-	f.Helper()
-	for deadline := time.Now().Add(time.Minute); !happened(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			f.Fatalf("gave up waiting for %s", what)
-		}
-	}
-}
-
 // fillPool leaves n connections idle.
 func (f fixture) fillPool(n int) {
 	for range n {

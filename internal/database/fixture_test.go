@@ -145,3 +145,12 @@ func (f fixture) pick(sqlite, postgres string) string {
 }
 
 func whereID(id uuid.UUID) string { return " WHERE id = '" + id.String() + "'" }
+
+func (f fixture) eventually(what string, happened func() bool) {
+	f.Helper()
+	for deadline := time.Now().Add(time.Minute); !happened(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			f.Fatalf("gave up waiting for %s", what)
+		}
+	}
+}

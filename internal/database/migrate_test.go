@@ -50,7 +50,7 @@ func TestMigrateAnEmptyDatabase(t *testing.T) {
 	dbtest.Empty(t, func(t *testing.T, cfg config.Database) {
 		f := open(t, cfg)
 		if err := migrate.Check(f.Context(), f.db); !errors.Is(err, migrate.ErrPendingMigrations) {
-			t.Errorf("CheckSchema = %v", err)
+			t.Errorf("Check = %v", err)
 		}
 		pending := f.migrationNames(false)
 		applied, err := migrate.Apply(f.Context(), f.db)
@@ -60,7 +60,7 @@ func TestMigrateAnEmptyDatabase(t *testing.T) {
 		}
 		f.must(migrate.Check(f.Context(), f.db))
 		if again, err := migrate.Apply(f.Context(), f.db); err != nil || len(again) > 0 {
-			t.Errorf("a second Migrate = %v, %v", again, err)
+			t.Errorf("a second Apply = %v, %v", again, err)
 		}
 		if !f.db.Postgres() {
 			f.expect("PRAGMA foreign_keys", "1")

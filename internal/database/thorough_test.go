@@ -8,7 +8,6 @@ import (
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/base/finding"
-	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/checkup"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/test/pgcluster"
@@ -67,9 +66,7 @@ func TestCheckupOfAServersSettings(t *testing.T) {
 	lax.must(err)
 	defer standby.Close()
 	f := open(t, cfg)
-	for f.text("SELECT count(*) FROM pg_stat_replication") == "0" {
-		f.must(database.Pause(t.Context()))
-	}
+	f.eventually("the standby to connect", func() bool { return f.text("SELECT count(*) FROM pg_stat_replication") != "0" })
 	f.examines("durability", finding.Advice, "synchronous_standby_names")
 }
 
