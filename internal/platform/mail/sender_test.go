@@ -81,6 +81,16 @@ func TestEveryKindInBothLanguages(t *testing.T) {
 	}
 }
 
+func TestASignInCodeLeadsItsSubjectAndComesWithNoLink(t *testing.T) {
+	const code = "046913"
+	for lang, subject := range map[i18n.Lang]string{"": " es su código de acceso", i18n.English: " is your sign-in code"} {
+		got := deliver(t, mail.Message{Kind: mail.SignInCode, To: ana, Lang: lang, Token: code})
+		if !strings.HasPrefix(got.Subject, code+subject) || !strings.Contains(got.Text, code) || !strings.Contains(got.HTML, code) || got.Link != "" {
+			t.Errorf("subject %q, link %q:\n%s", got.Subject, got.Link, got.Text)
+		}
+	}
+}
+
 func TestTimesAreSpelledOut(t *testing.T) {
 	until := time.Date(2030, 3, 4, 10, 5, 1, 0, time.FixedZone("", -5*3600))
 	for want, m := range map[string]mail.Message{

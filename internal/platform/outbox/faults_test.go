@@ -146,7 +146,7 @@ func TestWorkersOutliveDatabaseOutages(t *testing.T) {
 	}
 }
 
-func TestIdleWorkersFetchNothing(t *testing.T) {
+func TestOnlyADueJobIsFoundAndNoNotificationIsWritten(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, cfg config.Database) {
 		o := instance(t, cfg)
 		inbox(o, nil)

@@ -17,8 +17,11 @@ func TestAHeldJobIsGivenUpAfterThreeDays(t *testing.T) {
 		must(t, o.Drain(t.Context()))
 		o.hold(t.Context(), "mail", holdError{errors.New("a shorter hold"), time.Now()})
 
-		enqueue(t, o, mail("second"))
-		execute(t, o, "UPDATE river_job SET created_at = "+longAgo)
+		for _, age := range []time.Duration{71 * time.Hour, 73 * time.Hour} {
+			enqueue(t, o, mail(age.String()))
+			created := time.Now().UTC().Add(-age).Format(time.DateTime)
+			execute(t, o, "UPDATE river_job SET created_at = '"+created+"' WHERE id = (SELECT max(id) FROM river_job)")
+		}
 		must(t, o.Drain(t.Context()))
 		if failed := list(t, o, Failed); len(attempts) != 1 || len(failed) != 1 || failed[0].LastError != "not sent, since it was busy" {
 			t.Errorf("after %d attempts: %+v", len(attempts), failed)
