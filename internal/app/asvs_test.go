@@ -27,7 +27,9 @@ func TestTheTestsThatTheASVSPageNamesExist(t *testing.T) {
 			return err
 		}))
 	}
-	for _, name := range regexp.MustCompile("`(Test\\w+)`").FindAllSubmatch(page, -1) {
+	names := regexp.MustCompile("`(Test\\w+)`").FindAllSubmatch(page, -1)
+	apptest.Equal(t, "the page names tests", len(names) > 0, true)
+	for _, name := range names {
 		if !bytes.Contains(sources, fmt.Appendf(nil, "\nfunc %s(", name[1])) {
 			t.Errorf("there is no %s", name[1])
 		}

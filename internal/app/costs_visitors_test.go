@@ -62,7 +62,7 @@ func (w *walk) visitor(kind visitorKind) *visitor {
 	browser := *w.HTTP
 	browser.Jar, _ = cookiejar.New(nil) // it fails only for bad options
 	v.HTTP = &browser
-	v.csrf = string(csrfInput.FindSubmatch(v.Get("/login").OK().Body)[1])
+	v.csrf = v.Get("/login").OK().CSRFToken()
 	if kind != stranger {
 		v.submit("/login", url.Values{"email": {v.email}, "password": {apptest.Password}}).Expect(http.StatusSeeOther)
 	}

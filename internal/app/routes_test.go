@@ -7,7 +7,6 @@ import (
 	"net/http/cookiejar"
 	"net/url"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -45,14 +44,12 @@ type routeCaller struct {
 	input url.Values
 }
 
-var csrfInput = regexp.MustCompile(`name="csrf_token" value="([^"]+)"`)
-
 func newRouteCaller(s *apptest.Service, kind, serial int) routeCaller {
 	jar, err := cookiejar.New(nil)
 	apptest.Must(s.T, err)
 	caller, email := routeCaller{Client: apptest.NewClient(s.T, s.URL)}, fmt.Sprintf("caller%d.%d@example.com", kind, serial)
 	caller.HTTP.Jar = jar
-	caller.csrf = string(csrfInput.FindSubmatch(caller.Get("/login").OK().Body)[1])
+	caller.csrf = caller.Get("/login").OK().CSRFToken()
 	switch callerKinds[kind] {
 	case "anonymous":
 		return caller
@@ -69,7 +66,7 @@ func newRouteCaller(s *apptest.Service, kind, serial int) routeCaller {
 
 func (c routeCaller) submit(path string, form url.Values) apptest.Response {
 	form.Set("csrf_token", c.csrf)
-	return c.With("Content-Type", "application/x-www-form-urlencoded").Send(http.MethodPost, path, strings.NewReader(form.Encode()))
+	return oidctest.Post(c.Client, path, form.Encode())
 }
 
 func (c routeCaller) try(method, path string) apptest.Response {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"net/http"
+	"regexp"
 	"strconv"
 	"strings"
 	"sync"
@@ -52,6 +53,18 @@ func (r Response) Has(path, want string) Response {
 
 // Field reads the body at a path such as "details.0.field". See the function Field.
 func (r Response) Field(path string) string { return Field(r.Body, path) }
+
+var csrfInput = regexp.MustCompile(`name="csrf_token" value="([^"]+)"`)
+
+// CSRFToken is what a page's forms must bring back. It fails the test if the page has no form.
+func (r Response) CSRFToken() string {
+	r.t.Helper()
+	found := csrfInput.FindSubmatch(r.Body)
+	if found == nil {
+		r.t.Fatalf("%s: no form in the answer, a %d: %s", r.request, r.Status, r.Body)
+	}
+	return string(found[1])
+}
 
 // Outcome is the error's code, or the status of a success.
 func (r Response) Outcome() string { return cmp.Or(r.Field("error"), strconv.Itoa(r.Status)) }

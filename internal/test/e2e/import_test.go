@@ -11,17 +11,25 @@ import (
 	"github.com/portero-auth/portero/internal/test/e2e"
 )
 
+// accountsCommand returns a way to run `authctl accounts` that wants an exit code, and a text on either output.
+func accountsCommand(t *testing.T, site *e2e.Installation) func(input string, exit int, shown string, args ...string) e2e.Result {
+	return func(input string, exit int, shown string, args ...string) e2e.Result {
+		t.Helper()
+		result := site.Run(input, "authctl", append([]string{"accounts"}, args...)...)
+		if result.Exit != exit || !strings.Contains(result.Stdout+result.Stderr, shown) {
+			t.Fatalf("%v: got %+v, want exit %d and %q", args, result, exit, shown)
+		}
+		return result
+	}
+}
+
 func TestImportFromTheCommandLine(t *testing.T) {
 	journey(t, func(t *testing.T, site *e2e.Installation, authd *e2e.Process) {
 		const saved = "Clientes\r\nCorreo;Nombre;Contrase\xf1a;Verificado;Notas\r\n" +
 			ana + ";Jos\xe9;$2y$04$H8Wi9i9oh1UD5ObleGV8F.ELipOz3WiRAJ3IWeEIWWIBq3i/9Npde;s\xed\r\nluis@example.com\r\nTotal: 2\r\n"
 		run := func(exit int, shown string, flags ...string) e2e.Result {
 			t.Helper()
-			result := site.Run(saved, "authctl", append([]string{"accounts", "import", "-"}, flags...)...)
-			if result.Exit != exit || !strings.Contains(result.Stdout+result.Stderr, shown) {
-				t.Fatalf("%v: got %+v, want exit %d and %q", flags, result, exit, shown)
-			}
-			return result
+			return accountsCommand(t, site)(saved, exit, shown, append([]string{"import", "-"}, flags...)...)
 		}
 		run(1, "line 5: email: Is not a valid", "--yes")
 		apptest.Equal(t, "line", run(1, "nothing was imported", "--json", "--dry-run").Field("problems.0.line"), "5")
@@ -39,14 +47,7 @@ func TestMovingInAndOutFromTheCommandLine(t *testing.T) {
 	journey(t, func(t *testing.T, site *e2e.Installation, authd *e2e.Process) {
 		samples, err := filepath.Abs("../../usecase/importer/testdata")
 		apptest.Must(t, err)
-		run := func(input string, exit int, shown string, args ...string) e2e.Result {
-			t.Helper()
-			result := site.Run(input, "authctl", append([]string{"accounts"}, args...)...)
-			if result.Exit != exit || !strings.Contains(result.Stdout+result.Stderr, shown) {
-				t.Fatalf("%v: got %+v, want exit %d and %q", args, result, exit, shown)
-			}
-			return result
-		}
+		run := accountsCommand(t, site)
 		users, config := samples+"/firebase-users.json", samples+"/firebase-hash-config.txt"
 		run("", 1, "record 1: password_hash: it needs the project's password hash parameters", "import", users, "--yes")
 		run("n", 1, "Recognised an export of Firebase (JSON)\nWill import 4 accounts", "import", users, "--hash-config", config)

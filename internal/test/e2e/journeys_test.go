@@ -118,3 +118,21 @@ func TestANewcomerNeedsNoSettings(t *testing.T) {
 	user.HTTP.CloseIdleConnections()
 	user.Get("/auth/me").OK()
 }
+
+func TestAuthctlEndsTheSessionsOfARunningService(t *testing.T) {
+	journey(t, func(t *testing.T, site *e2e.Installation, authd *e2e.Process) {
+		signUp(t, site, authd, ana)
+		first, second := authd.NewSession(ana), authd.With("User-Agent", "\u009b2Jevil").NewSession(ana)
+		if table := site.Ctl("sessions", ana).Stdout; strings.Count(table, "\n") != 3 || strings.Contains(table, "\u009b") {
+			t.Errorf("sessions:\n%q", table)
+		}
+		apptest.Equal(t, "dry run", site.Ctl("revoke-sessions", "--all", "--dry-run").Stdout, "Would revoke 2 sessions\n")
+		apptest.Equal(t, "exit code after a no", site.Run("n\n", "authctl", "revoke-sessions", "--all").Exit, 1)
+		apptest.Equal(t, "employees", site.Ctl("revoke-sessions", "--type", "EMPLEADO", "--yes", "--json").Field("sesiones_revocadas"), "0")
+		first.Get("/auth/me").OK()
+
+		apptest.Equal(t, "after a yes", site.Run("y\n", "authctl", "revoke-sessions", "--type", "cliente").Stdout, "Revoked 2 sessions\n")
+		first.Get("/auth/me").Refused(401, fault.SessionInvalid)
+		second.Get("/auth/me").Refused(401, fault.SessionInvalid)
+	})
+}

@@ -143,7 +143,7 @@ func TestAnAppsTokenSaysWhoHoldsIt(t *testing.T) {
 			apptest.Must(s.T, err)
 			apptest.Equal(s.T, "the user", fmt.Sprintln(user.AccountID, user.ClientID, user.Machine, user.Scopes, user.Roles, user.Permissions),
 				fmt.Sprintln(s.clerk.ID, s.app.ClientID, "false [openid roles] [CAJA] [pos:refund]"))
-			apptest.Equal(s.T, "signed in just now", user.AuthTime.Before(began) || user.AuthTime.After(s.Time.Now()), false)
+			apptest.Equal(s.T, "signed in just now", !user.AuthTime.Before(began) && !user.AuthTime.After(s.Time.Now()), true)
 			user.Scopes[0], user.Roles[0], user.Permissions[0] = "changed", "by a", "handler"
 		}
 		apptest.Equal(s.T, "an ID token", s.answer(guard.Rule{}, tokens.Identity), dead)
@@ -222,7 +222,7 @@ func TestAPermissionLastsUntilTheNextTokenOrTheSessionsEnd(t *testing.T) {
 		apptest.Equal(s.T, "the token in hand", s.answer(rule, tokens.Access), admitted)
 		apptest.Equal(s.T, "the next one", s.answer(rule, s.app.Keep(s.app.Refresh(tokens.Refresh)).Access), forbidden)
 
-		apptest.Equal(s.T, "signing out everywhere", s.clerk.Delete("/auth/sessions").Status/100, 2)
+		s.clerk.Delete("/auth/sessions").OK()
 		apptest.Eventually(s.T, "the feed", func() bool {
 			_, err := s.guard.Check(s.T.Context(), tokens.Access, rule)
 			return errors.Is(err, guard.ErrUnauthenticated)

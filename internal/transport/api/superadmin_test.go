@@ -93,7 +93,7 @@ func TestSuperadminDescribesAnAccount(t *testing.T) {
 		phone := s.With("User-Agent", "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/120.0.0.0 Safari/537.36").
 			NewSession(luis.Email)
 		s.Refresh(phone.RefreshToken).OK()
-		apptest.Equal(t, "logout", luis.Post("/auth/logout", nil).Status < 300, true)
+		luis.Post("/auth/logout", nil).Expect(http.StatusNoContent)
 		s.Login(luis.Email, "wrong")
 
 		path := super + "/usuarios/" + luis.ID.String()

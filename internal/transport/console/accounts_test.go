@@ -59,3 +59,10 @@ func TestNobodyIsBlamedForWhatAnotherProgramDid(t *testing.T) {
 	holds(t, viewer.Get(pathOf(s, ana)), "The account was deactivated.")
 	apptest.Equal(t, "who is said to have", troubles(), "")
 }
+
+func TestAnAdministratorDownloadsAPersonsData(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		s.Customer(ana)
+		staff(s, "", admin, "ADMIN").Get(pathOf(s, ana)+"/export").OK().Has("cuenta.email", ana)
+	})
+}

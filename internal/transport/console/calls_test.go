@@ -4,7 +4,6 @@ import (
 	"net/http"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/rule/person"
@@ -77,15 +76,4 @@ func TestTheDeskSettlesItsCalls(t *testing.T) {
 	shift("privacy@example.com", "PRIVACY", "VER_CUENTAS", "BORRAR_CUENTA")
 	find(id.String()).Follow("#erase").Shows("cannot be undone").Follow("#confirm button").At("/admin/users").Shows("Data erased")
 	apptest.Equal(t, "her email anywhere", strings.Contains(s.Dump(), eva), false)
-}
-
-func TestDatesAreFilteredInTheZoneInWhichTimesAreShown(t *testing.T) {
-	s, b := browseAsRoot(t)
-	b.Zone("Pacific/Kiritimati")
-	zone, err := time.LoadLocation("Pacific/Kiritimati")
-	apptest.Must(t, err)
-	day := s.Logged("role_granted")[0].FechaEvento.In(zone).Format(time.DateOnly)
-	b.Visit("/admin/audit?evento=role_granted").Shows("Desde (Kiritimati)")
-	choose(choose(b, "fecha_desde", day), "fecha_hasta", day).Follow("#filters button").Shows("1 resultado", "Por tester@localhost")
-	apptest.Equal(t, "the zone", b.URL().Query().Get("zona"), "Pacific/Kiritimati")
 }

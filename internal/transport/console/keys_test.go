@@ -29,7 +29,7 @@ func TestKeysAreChangedFromTheConsole(t *testing.T) {
 	s.As(secret).Get("/api/v1/sync/news").Expect(http.StatusUnauthorized)
 }
 
-func TestATemporarySuperadminIssuesNoSyncKey(t *testing.T) {
+func TestBadInputAndATemporarySuperadminGetNoSyncKey(t *testing.T) {
 	s := apptest.Start(t, dbtest.SQLite(t))
 	viewer := staff(s, "", root, "SUPER_ADMIN")
 	viewer.submit("/admin/operations/revoke-sync-key", "key", "x").Expect(http.StatusNotFound)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 )
@@ -25,5 +26,15 @@ func TestAnOnPremiseTenantIsGeolocatedOnlyWhenThatIsAskedFor(t *testing.T) {
 		apptest.Equal(t, fmt.Sprint(step), s.DB.Organizacion.GetX(t.Context(), 2).Geolocalizacion, step.want)
 		told := strings.Contains(string(viewer.Get("/admin/tenants/2").OK().Body), "once it consents")
 		apptest.Equal(t, fmt.Sprint("the note at ", step), told, step.box != "" && !step.want)
+	}
+}
+
+func TestEveryTenantSettingHasALabel(t *testing.T) {
+	s := apptest.Start(t, dbtest.SQLite(t))
+	s.Tenant("sol", config.Overrides{"AUTH_LOCKOUT_MODE": "permanent"})
+	page := staff(s, "", root, "SUPER_ADMIN").Get("/admin/tenants/2").OK()
+	holds(t, page, `<option value="permanent" selected>Lasts until staff lift it`)
+	for _, setting := range config.PolicySettings() {
+		lacks(t, page, ">"+setting.Name)
 	}
 }

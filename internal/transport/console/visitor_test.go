@@ -4,11 +4,11 @@ import (
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
-	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/oidctest"
 )
 
 const (
@@ -24,15 +24,13 @@ type visitor struct {
 	csrf string
 }
 
-var csrfInput = regexp.MustCompile(`name="csrf_token" value="([^"]+)"`)
-
 func signIn(s *apptest.Service, email string) visitor {
 	s.T.Helper()
 	jar, err := cookiejar.New(nil)
 	apptest.Must(s.T, err)
 	v := visitor{Client: apptest.NewClient(s.T, s.URL).With("Accept-Language", "en")}
 	v.HTTP.Jar = jar
-	v.csrf = string(csrfInput.FindSubmatch(v.Get("/login").OK().Body)[1])
+	v.csrf = v.Get("/login").OK().CSRFToken()
 	v.submit("/login", "email", email, "password", apptest.Password).Expect(http.StatusSeeOther)
 	return v
 }
@@ -51,7 +49,7 @@ func (v visitor) submit(path string, pairs ...string) apptest.Response {
 	for i := 0; i+1 < len(pairs); i += 2 {
 		form.Set(pairs[i], pairs[i+1])
 	}
-	return v.With("Content-Type", "application/x-www-form-urlencoded").Send(http.MethodPost, path, strings.NewReader(form.Encode()))
+	return oidctest.Post(v.Client, path, form.Encode())
 }
 
 func pathOf(s *apptest.Service, email string) string {

@@ -27,16 +27,17 @@ func TestAnAppsTokenOpensOnlyWhatItsScopeSays(t *testing.T) {
 		v, app := oidctest.SignedIn(s, luis), oidctest.Add(s, apps.NewApp{AppEdit: apps.AppEdit{Scopes: list("account", "admin"), Audience: new("stock")}})
 		router, err := s.Router()
 		apptest.Must(t, err)
-		plain, opened := app.Enter(v, "scope", "openid roles"), 0
+		plain, closed := app.Enter(v, "scope", "openid roles"), 0
 		for _, route := range router.Routes() {
 			path := regexp.MustCompile(`:\w+`).ReplaceAllString(route.Path, customer.ID.String())
 			if isAPI := strings.HasPrefix(path, "/auth/") || strings.HasPrefix(path, "/api/"); isAPI && s.Do(route.Method, path, nil).Status == 401 {
-				if opened++; plain.Do(route.Method, path, nil).Status/100 != 4 || plain.Do(route.Method, path, nil).Status > 403 {
-					t.Errorf("%s %s takes a token with neither scope", route.Method, route.Path)
+				closed++
+				if status := plain.Do(route.Method, path, nil).Status; status != 401 && status != 403 {
+					t.Errorf("%s %s answers %d to a token with neither scope", route.Method, route.Path, status)
 				}
 			}
 		}
-		apptest.Equal(t, "closed routes were walked", opened > 50, true)
+		apptest.Equal(t, "closed routes were walked", closed > 50, true)
 
 		staffRoute := "/auth/accounts/" + customer.ID.String() + "/sessions"
 		own, admin := app.Enter(v, "scope", "account"), app.Enter(v, "scope", "admin")

@@ -35,15 +35,22 @@ func TestEveryFormNeedsItsTokenAndItsOrigin(t *testing.T) {
 			continue
 		}
 		forms++
-		v.submit(route.Path, "csrf_token", "").Expect(http.StatusForbidden)
-		v.submit(route.Path, "csrf_token", stranger.csrf).Expect(http.StatusForbidden)
-		for name, value := range map[string]string{"Origin": "https://elsewhere.example", "Sec-Fetch-Site": "same-site"} {
-			forged := *v
-			forged.Client = v.With(name, value)
-			forged.submit(route.Path).Expect(http.StatusForbidden)
+		// The reason is read too, since the console's forms would refuse this customer anyway.
+		refused := func(answer apptest.Response, reason string) {
+			t.Helper()
+			holds(t, answer.Expect(http.StatusForbidden), reason)
 		}
+		saying := func(header, value string) *visitor {
+			return &visitor{Client: v.With(header, value), cookies: v.cookies, csrf: v.csrf}
+		}
+		const badToken, badOrigin = "El formulario caducó", "Origen no permitido"
+		refused(v.submit(route.Path, "csrf_token", ""), badToken)
+		refused(v.submit(route.Path, "csrf_token", stranger.csrf), badToken)
+		refused(saying("Sec-Fetch-Site", "same-origin").submit(route.Path, "csrf_token", ""), badToken)
+		refused(saying("Sec-Fetch-Site", "same-site").submit(route.Path), badOrigin)
+		refused(saying("Origin", "https://elsewhere.example").submit(route.Path), badOrigin)
 	}
-	if forms < 10 {
+	if forms < 60 {
 		t.Fatalf("found only %d forms", forms)
 	}
 	v.open("/account").OK()
@@ -115,12 +122,15 @@ func TestTypedTextStaysTextAndPasswordsAreNotEchoed(t *testing.T) {
 	}
 }
 
-func TestUnreadableFormsAndForgedNotices(t *testing.T) {
+func TestAnUnreadableFormIsRefused(t *testing.T) {
 	v := arrive(start(t).Client)
 	v.send(http.MethodPost, "/login", strings.NewReader("email=%zz")).Expect(http.StatusBadRequest)
 	ofUnknownLength := io.MultiReader(strings.NewReader("email=" + strings.Repeat("a", 70<<10)))
 	v.send(http.MethodPost, "/login", ofUnknownLength).Expect(http.StatusRequestEntityTooLarge)
+}
 
+func TestAForgedNoticeIsNotShown(t *testing.T) {
+	v := arrive(start(t).Client)
 	v.cookies["portero_notice"] = &http.Cookie{Value: "K0xsYW1lIGFsIDU1NQ"}
 	if page := string(v.open("/login").OK().Body); strings.Contains(page, `role="status"`) {
 		t.Errorf("a forged notice is shown:\n%s", page)
@@ -135,7 +145,7 @@ func TestTheLoginLimitHoldsOnThePage(t *testing.T) {
 	}
 }
 
-func TestAnOutageSignsNobodyOut(t *testing.T) {
+func TestAnInternalErrorSignsNobodyOut(t *testing.T) {
 	s := start(t)
 	s.Customer(ana)
 	v := signedIn(s.Client, ana)

@@ -107,18 +107,3 @@ func TestOnlyATrustedProxyNamesTheHost(t *testing.T) {
 		})
 	}
 }
-
-func TestABrowserIsNeverShownJSON(t *testing.T) {
-	s := apptest.Start(t, dbtest.SQLite(t))
-	browser := s.With("Accept", "text/html,application/xhtml+xml,*/*;q=0.8")
-	leadsTo(t, s.Get("/login/"), "/login")
-	leadsTo(t, s.Get("/admin/"), "/admin")
-	leadsTo(t, browser.Get("/auth/reset-password/?token=x"), "/auth/reset-password?token=x")
-	leadsTo(t, browser.Get("/admin/tenants/1/"), "/admin/tenants/1")
-	for _, path := range []string{"/nowhere", "/auth/login", "//example.com/", "/%5Cexample.com"} {
-		holds(t, browser.Get(path).Expect(http.StatusNotFound), "Esta página no existe")
-		s.Get(path).Refused(http.StatusNotFound, fault.NotFound)
-	}
-	holds(t, browser.Send(http.MethodPost, "/login", strings.NewReader(strings.Repeat("x", 70_000))).Expect(http.StatusRequestEntityTooLarge), "<h1>")
-	browser.Get("/auth/me").Refused(http.StatusUnauthorized, fault.Unauthenticated)
-}

@@ -4,7 +4,6 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -18,13 +17,11 @@ type visitor struct {
 	csrf    string
 }
 
-var csrfInput = regexp.MustCompile(`name="csrf_token" value="([^"]+)"`)
-
 // arrive opens the sign-in page.
 func arrive(client apptest.Client) *visitor {
 	client.T.Helper()
 	v := &visitor{Client: client, cookies: map[string]*http.Cookie{}}
-	v.csrf = string(csrfInput.FindSubmatch(v.open("/login").OK().Body)[1])
+	v.csrf = v.open("/login").OK().CSRFToken()
 	return v
 }
 

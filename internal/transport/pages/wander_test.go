@@ -1,13 +1,16 @@
 package pages_test
 
 import (
+	"net/http"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/portero-auth/portero/ent/organizacion"
+	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/platform/mail"
 	"github.com/portero-auth/portero/internal/test/apptest"
+	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/test/mfatest"
 )
 
@@ -123,4 +126,19 @@ func TestATabThatWasLeftBehindActsForNobodyElse(t *testing.T) {
 	other.Follow(".topbar button")
 	b.Fill("#current_password", apptest.Password).Fill("#new_password", newPassword).Enter().At("/login")
 	b.SignIn(ana, apptest.Password).At("/account/password")
+}
+
+func TestABrowserAtAWrongAddressGetsAPage(t *testing.T) {
+	s := apptest.Start(t, dbtest.SQLite(t))
+	browser := s.With("Accept", "text/html,application/xhtml+xml,*/*;q=0.8")
+	leadsTo(t, s.Get("/login/"), "/login")
+	leadsTo(t, s.Get("/admin/"), "/admin")
+	leadsTo(t, browser.Get("/auth/reset-password/?token=x"), "/auth/reset-password?token=x")
+	leadsTo(t, browser.Get("/admin/tenants/1/"), "/admin/tenants/1")
+	for _, path := range []string{"/nowhere", "/auth/login", "//example.com/", "/%5Cexample.com"} {
+		holds(t, browser.Get(path).Expect(http.StatusNotFound), "Esta página no existe")
+		s.Get(path).Refused(http.StatusNotFound, fault.NotFound)
+	}
+	holds(t, browser.Send(http.MethodPost, "/login", strings.NewReader(strings.Repeat("x", 70_000))).Expect(http.StatusRequestEntityTooLarge), "<h1>")
+	browser.Get("/auth/me").Refused(http.StatusUnauthorized, fault.Unauthenticated)
 }
