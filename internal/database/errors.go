@@ -36,6 +36,12 @@ func IsRetryable(err error) bool {
 	return ok && (pgErr.Code == "40001" || pgErr.Code == "40P01")
 }
 
+// IsPoolersFault is true when a prepared statement is there twice, or not at all, as behind a pooler in transaction mode.
+func IsPoolersFault(err error) bool {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && (pgErr.Code == "42P05" || pgErr.Code == "26000")
+}
+
 // IsBusy is true when the wait for a lock timed out.
 func IsBusy(err error) bool {
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {

@@ -53,8 +53,8 @@ func openPostgres(cfg config.Database) (*DB, error) {
 		conn.AfterConnect = func(ctx context.Context, conn *pgconn.PgConn) error { return conn.Exec(ctx, serverKeepAlive).Close() }
 	}
 	conn.OnPgError = func(_ *pgconn.PgConn, err *pgconn.PgError) (keep bool) {
-		// A prepared statement is there twice, or not at all. pgx hands on this very error only if the connection ends.
-		if !cfg.Pooler && (err.Code == "42P05" || err.Code == "26000") {
+		// pgx hands on this very error only if the connection ends.
+		if !cfg.Pooler && IsPoolersFault(err) {
 			err.Message += ": behind PgBouncer in transaction mode, set AUTH_DATABASE_POOLER=true"
 			return false
 		}

@@ -113,15 +113,11 @@ func connection(ctx context.Context, db *database.DB) (finding.Finding, error) {
 }
 
 func migrations(ctx context.Context, db *database.DB) (finding.Finding, error) {
-	switch err := migrate.Check(ctx, db); {
-	case errors.Is(err, migrate.ErrPendingMigrations), errors.Is(err, migrate.ErrNewerSchema):
-		said := err.Error() // it ends with what to do
-		end := strings.LastIndexAny(said, ":;")
-		return finding.Finding{Level: finding.Broken, Summary: said[:end], Remedy: strings.TrimSpace(said[end+1:])}, nil
-	case err != nil:
-		return finding.Finding{}, err
+	err := migrate.Check(ctx, db)
+	if mismatch, ok := errors.AsType[*migrate.MismatchError](err); ok {
+		return finding.Finding{Level: finding.Broken, Summary: mismatch.Problem.Error(), Remedy: mismatch.Remedy}, nil
 	}
-	return fine("no migration is pending")
+	return finding.Finding{Summary: "no migration is pending"}, err
 }
 
 func writable(ctx context.Context, db *database.DB) (finding.Finding, error) {

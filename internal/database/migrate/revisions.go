@@ -22,6 +22,17 @@ var (
 	ErrNewerSchema = errors.New("the database is newer than this program")
 )
 
+// MismatchError says how a database's migrations differ from this program's, and what to do about it.
+type MismatchError struct {
+	// Problem wraps ErrPendingMigrations or ErrNewerSchema.
+	Problem error
+	Remedy  string
+}
+
+func (e *MismatchError) Error() string { return e.Problem.Error() + ": " + e.Remedy }
+
+func (e *MismatchError) Unwrap() error { return e.Problem }
+
 // Migration is one migration file and its state in a database.
 type Migration struct {
 	Name        string // the file's
@@ -42,7 +53,7 @@ func Status(ctx context.Context, db *database.DB) ([]Migration, error) {
 }
 
 // Check returns nil if the database has exactly this program's
-// migrations, and otherwise ErrPendingMigrations or ErrNewerSchema.
+// migrations, and otherwise a MismatchError.
 func Check(ctx context.Context, db *database.DB) error {
 	status, err := Status(ctx, db)
 	if err != nil {
@@ -50,7 +61,10 @@ func Check(ctx context.Context, db *database.DB) error {
 	}
 	pending := slices.DeleteFunc(status, func(m Migration) bool { return m.Applied })
 	if len(pending) > 0 {
-		return fmt.Errorf("%w (%d, from %s on): run `authctl migrate apply`", ErrPendingMigrations, len(pending), pending[0].Name)
+		return &MismatchError{
+			Problem: fmt.Errorf("%w (%d, from %s on)", ErrPendingMigrations, len(pending), pending[0].Name),
+			Remedy:  "run `authctl migrate apply`",
+		}
 	}
 	return nil
 }
@@ -68,7 +82,10 @@ func statusOf(ctx context.Context, db *database.DB, q database.Querier, files []
 	}
 	if len(revisions) > 0 {
 		unknown := slices.Max(slices.Collect(maps.Keys(revisions)))
-		return status, fmt.Errorf("%w: it has migration %s, which this release does not know; upgrade Portero or restore a backup", ErrNewerSchema, unknown)
+		return status, &MismatchError{
+			Problem: fmt.Errorf("%w (it has migration %s, which this release does not know)", ErrNewerSchema, unknown),
+			Remedy:  "upgrade Portero or restore a backup",
+		}
 	}
 	return status, nil
 }

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/portero-auth/portero/internal/base/finding"
 	"github.com/portero-auth/portero/internal/database"
@@ -38,9 +37,4 @@ func (e *exam) unopened(err error) finding.Finding {
 		return broken("there is no database here: looked for "+file, "name another with --data-dir or --config, or start one with `authctl migrate apply`")
 	}
 	return fatal(err.Error(), "run as the user who runs authd")
-}
-
-// isPoolersFault knows the hint that package database adds to the error of a lost prepared statement.
-func isPoolersFault(err error) bool {
-	return err != nil && strings.Contains(err.Error(), "AUTH_DATABASE_POOLER")
 }

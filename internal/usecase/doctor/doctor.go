@@ -112,14 +112,14 @@ func (r *Report) run(ctx context.Context, limit time.Duration, checks ...check) 
 	}
 	running.Wait()
 	for i, each := range checks {
-		if err := errs[i]; isPoolersFault(err) {
+		if err := errs[i]; database.IsPoolersFault(err) {
 			r.Skipped = append(r.Skipped, each.name)
 		} else if err != nil {
 			findings[i] = append(findings[i], broken("the check failed: "+err.Error(), "check the database's load and Portero's rights on it"))
 		}
 		r.add(each.name, findings[i])
 	}
-	if slices.ContainsFunc(errs, isPoolersFault) {
+	if slices.ContainsFunc(errs, database.IsPoolersFault) {
 		r.add("pooler", []finding.Finding{broken("queries fail, since it is in transaction mode", "set AUTH_DATABASE_POOLER=true")})
 	}
 }
