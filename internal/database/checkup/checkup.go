@@ -56,7 +56,8 @@ func All(ctx context.Context, db *database.DB) []finding.Finding {
 
 // Thorough is the checks that a start does without, for a database that has passed All's of its migrations.
 func Thorough(ctx context.Context, db *database.DB, production bool) []finding.Finding {
-	checks := []check{{"indexes", indexes}, {"triggers", triggers}, {"durability", durability(production)}}
+	var objects inventory
+	checks := []check{{"indexes", objects.indexes}, {"triggers", objects.triggers}, {"durability", durability(production)}}
 	if !db.Postgres() {
 		checks = append(checks, check{"integrity", integrity})
 	} else if !db.Pooled() {

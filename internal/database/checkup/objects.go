@@ -83,38 +83,55 @@ func present(ctx context.Context, db *database.DB) (map[object]bool, error) {
 		}
 		found[o] = works
 	}
-	return found, rows.Err()
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return found, nil
+}
+
+// inventory reads the migrations and the schema once, for the checks of both kinds of object.
+type inventory struct {
+	wanted map[object]string
+	found  map[object]bool
+}
+
+func (i *inventory) read(ctx context.Context, db *database.DB) (err error) {
+	if i.found != nil {
+		return nil
+	}
+	if i.wanted, err = expected(db); err != nil {
+		return err
+	}
+	if i.found, err = present(ctx, db); err != nil {
+		return fmt.Errorf("read the schema: %w", err)
+	}
+	return nil
 }
 
 // lost names the objects of a kind that are missing or do not work, with the statements that bring them back.
-func lost(ctx context.Context, db *database.DB, kind string) (names, repair []string, err error) {
-	wanted, err := expected(db)
-	if err != nil {
+func (i *inventory) lost(ctx context.Context, db *database.DB, kind string) (names, repair []string, err error) {
+	if err := i.read(ctx, db); err != nil {
 		return nil, nil, err
 	}
-	found, err := present(ctx, db)
-	if err != nil {
-		return nil, nil, fmt.Errorf("read the schema: %w", err)
-	}
-	for _, o := range slices.SortedFunc(maps.Keys(wanted), func(a, b object) int { return cmp.Compare(a.name+a.table, b.name+b.table) }) {
-		works, exists := found[o]
+	for _, o := range slices.SortedFunc(maps.Keys(i.wanted), func(a, b object) int { return cmp.Compare(a.name+a.table, b.name+b.table) }) {
+		works, exists := i.found[o]
 		switch {
 		case o.kind != kind || works:
 			continue
 		case !exists:
-			repair = append(repair, wanted[o])
+			repair = append(repair, i.wanted[o])
 		case kind == "TRIGGER":
 			repair = append(repair, "ALTER TABLE "+o.table+" ENABLE TRIGGER "+o.name)
 		default:
-			repair = append(repair, "DROP INDEX "+o.name, wanted[o])
+			repair = append(repair, "DROP INDEX "+o.name, i.wanted[o])
 		}
 		names = append(names, o.name)
 	}
 	return names, repair, nil
 }
 
-func indexes(ctx context.Context, db *database.DB) (finding.Finding, error) {
-	names, repair, err := lost(ctx, db, "INDEX")
+func (i *inventory) indexes(ctx context.Context, db *database.DB) (finding.Finding, error) {
+	names, repair, err := i.lost(ctx, db, "INDEX")
 	if err != nil || names == nil {
 		return finding.Finding{Summary: "every index that the migrations made is there"}, err
 	}
@@ -128,8 +145,8 @@ func indexes(ctx context.Context, db *database.DB) (finding.Finding, error) {
 	return found, nil
 }
 
-func triggers(ctx context.Context, db *database.DB) (finding.Finding, error) {
-	names, repair, err := lost(ctx, db, "TRIGGER")
+func (i *inventory) triggers(ctx context.Context, db *database.DB) (finding.Finding, error) {
+	names, repair, err := i.lost(ctx, db, "TRIGGER")
 	if err != nil || names == nil {
 		return finding.Finding{Summary: "every trigger that the migrations made is on"}, err
 	}
