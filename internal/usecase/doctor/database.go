@@ -10,6 +10,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/finding"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/database/checkup"
+	"github.com/portero-auth/portero/internal/database/query"
 )
 
 // database also opens it for the checks that follow, if it has this release's tables.
@@ -22,7 +23,7 @@ func (e *exam) database(ctx context.Context) (_ []finding.Finding, err error) {
 	if !slices.ContainsFunc(findings, func(found finding.Finding) bool { return found.Check == "migrations" && found.Level == finding.OK }) {
 		return findings, db.Close()
 	}
-	if e.queue, err = checkup.ReadQueue(ctx, db); err != nil {
+	if e.queue, err = query.ReadQueue(ctx, db); err != nil {
 		return findings, errors.Join(err, db.Close())
 	}
 	e.db = db

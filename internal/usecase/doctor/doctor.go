@@ -15,7 +15,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/base/finding"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/checkup"
+	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/rule/actor"
 )
 
@@ -52,7 +52,7 @@ type exam struct {
 	cfg *config.Config
 	// db is nil unless the database answers and has this release's tables.
 	db    *database.DB
-	queue checkup.Queue
+	queue query.QueueState
 }
 
 // check makes findings. One that has no name of its own gets the check's.

@@ -11,7 +11,7 @@ import (
 	"github.com/portero-auth/portero/internal/base/clock"
 	"github.com/portero-auth/portero/internal/base/finding"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/checkup"
+	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/e2e"
 	"github.com/portero-auth/portero/internal/test/mailtest"
@@ -38,7 +38,7 @@ const key = "tCq3Zr8mXw1Lh6Vb9Ns4Kd7Pf2Gy5Ja0"
 func running(t *testing.T, database config.Database, settings ...string) (site, *apptest.Service) {
 	s := apptest.Start(t, database, append([]string{"AUTH_SECRET_KEY=" + key}, settings...)...)
 	apptest.Eventually(t, "a leader", func() bool {
-		queue, err := checkup.ReadQueue(t.Context(), s.DB)
+		queue, err := query.ReadQueue(t.Context(), s.DB)
 		apptest.Must(t, err)
 		return queue.Worked
 	})

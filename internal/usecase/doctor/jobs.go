@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/portero-auth/portero/internal/base/finding"
-	"github.com/portero-auth/portero/internal/database/checkup"
+	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/platform/outbox"
 	"github.com/portero-auth/portero/internal/platform/webhook"
 	"github.com/portero-auth/portero/internal/usecase/usersync"
@@ -45,7 +45,7 @@ func (e *exam) jobs(ctx context.Context) ([]finding.Finding, error) {
 }
 
 func (e *exam) workers() finding.Finding {
-	overdue := fmt.Sprintf("jobs have been due for over %.0f minutes (%d)", checkup.OverdueAfter.Minutes(), e.queue.Overdue)
+	overdue := fmt.Sprintf("jobs have been due for over %.0f minutes (%d)", query.OverdueAfter.Minutes(), e.queue.Overdue)
 	switch {
 	case e.queue.Worked && e.queue.Overdue == 0:
 		return fine("authd is working it")

@@ -1,4 +1,4 @@
-package checkup
+package query
 
 import (
 	"context"
@@ -8,8 +8,8 @@ import (
 	"github.com/portero-auth/portero/internal/database"
 )
 
-// Queue is the state of the job queue, by the database's clock.
-type Queue struct {
+// QueueState is the state of the job queue, by the database's clock.
+type QueueState struct {
 	// Worked says that an authd is running: one of them renews a lease every few seconds.
 	Worked bool
 	// Overdue is how many jobs have been due for longer than OverdueAfter.
@@ -20,13 +20,13 @@ type Queue struct {
 const OverdueAfter = 5 * time.Minute
 
 // ReadQueue looks at the job queue.
-func ReadQueue(ctx context.Context, db *database.DB) (queue Queue, err error) {
-	now, overdue := "datetime('now', 'subsec')", "datetime('now', '-%.0f seconds')"
+func ReadQueue(ctx context.Context, db *database.DB) (queue QueueState, err error) {
+	overdue := "datetime('now', '-%.0f seconds')"
 	if db.Postgres() {
-		now, overdue = "now()", "now() - interval '%.0f seconds'"
+		overdue = "now() - interval '%.0f seconds'"
 	}
 	//nolint:gosec // joins constants
-	err = db.Reader().QueryRowContext(ctx, `SELECT EXISTS (SELECT 1 FROM river_leader WHERE expires_at > `+now+`), count(*) FROM river_job
+	err = db.Reader().QueryRowContext(ctx, `SELECT EXISTS (SELECT 1 FROM river_leader WHERE expires_at > `+jobNow(db)+`), count(*) FROM river_job
 		WHERE state IN ('available', 'scheduled', 'retryable') AND scheduled_at < `+fmt.Sprintf(overdue, OverdueAfter.Seconds())).
 		Scan(&queue.Worked, &queue.Overdue)
 	if err != nil {
