@@ -27,8 +27,15 @@ func Target(
 	if err != nil {
 		return nil, err
 	}
+	return authority.Target(ctx, db, id, now, also...)
+}
+
+// Target is the function of that name, for the authority that Require has returned.
+func (a Authority) Target(
+	ctx context.Context, db *ent.Client, id uuid.UUID, now time.Time, also ...predicate.CuentaUsuario,
+) (*ent.CuentaUsuario, error) {
 	account, err := db.CuentaUsuario.Query().Where(cuentausuario.ID(id)).Where(also...).WithOrganizacion().Only(ctx)
-	if ent.IsNotFound(err) || err == nil && !authority.Reaches(account.OrganizacionID) {
+	if ent.IsNotFound(err) || err == nil && !a.Reaches(account.OrganizacionID) {
 		return nil, fault.New(fault.AccountNotFound)
 	}
 	if err != nil {
@@ -38,7 +45,7 @@ func Target(
 	if err != nil {
 		return nil, err
 	}
-	if theirs.Level > authority.Level {
+	if theirs.Level > a.Level {
 		return nil, fault.Say(fault.Forbidden, aboveOwnLevel)
 	}
 	return account, nil

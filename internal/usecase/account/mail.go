@@ -43,11 +43,11 @@ func (m SentMail) ToOwnAddress() bool {
 // LatestMail lists an account's mail, newest first, for staff who may read the account.
 func (s *Service) LatestMail(ctx context.Context, by actor.Actor, id uuid.UUID) ([]SentMail, error) {
 	now := s.Clock.Now()
-	if _, err := access.Target(ctx, s.DB.Client, by, access.ReadAccounts, id, now); err != nil {
+	authority, err := access.Require(ctx, s.DB.Client, by, access.ReadAccounts, now)
+	if err != nil {
 		return nil, err
 	}
-	authority, err := access.Of(ctx, s.DB.Client, by, now)
-	if err != nil {
+	if _, err := authority.Target(ctx, s.DB.Client, id, now); err != nil {
 		return nil, err
 	}
 	jobs, err := s.Mailer.Latest(ctx, id, latestMail)
