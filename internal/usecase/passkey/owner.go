@@ -37,10 +37,11 @@ func (s *Service) owner(ctx context.Context, by actor.Actor) (*ent.CuentaUsuario
 	if err != nil {
 		return nil, err
 	}
-	if err := s.Sessions.RequireOwner(ctx, by, account); err != nil {
+	row, err := s.Sessions.RequireOwner(ctx, by, account)
+	if err != nil {
 		return nil, err
 	}
-	return account, s.RequireUsed(ctx, by, account)
+	return account, s.requireUsedIn(ctx, row, account)
 }
 
 // RequireUsed guards a change to the factors of an account that has a passkey: the caller must have signed in with
@@ -50,6 +51,10 @@ func (s *Service) RequireUsed(ctx context.Context, by actor.Actor, account *ent.
 	if err != nil {
 		return cmp.Or[error](ent.MaskNotFound(err), fault.New(fault.SessionInvalid))
 	}
+	return s.requireUsedIn(ctx, row, account)
+}
+
+func (s *Service) requireUsedIn(ctx context.Context, row *ent.SesionUsuario, account *ent.CuentaUsuario) error {
 	if methods := strings.Fields(row.Amr); usedOne(methods) || slices.Contains(methods, session.MethodSecondFactor) {
 		return nil
 	}

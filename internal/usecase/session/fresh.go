@@ -75,7 +75,8 @@ func (s *Service) ConfirmOwner(ctx context.Context, by actor.Actor, plain string
 		if err := s.Judge.Throttle.Take(ctx, by, limit.Confirmation); err != nil {
 			return nil, err
 		}
-		return account, s.RequireOwner(ctx, by, account)
+		_, err := s.RequireOwner(ctx, by, account)
+		return account, err
 	case plain == "":
 		return nil, fault.Invalid(fault.Required("password"))
 	}
@@ -99,14 +100,14 @@ func IsStale(err error) bool {
 }
 
 // RequireOwner is RequireFresh for adding a way to sign in, which outlasts the session and its ceiling.
-// Whoever added the provider that vouched for an employee must not leave themselves one.
-func (s *Service) RequireOwner(ctx context.Context, by actor.Actor, account *ent.CuentaUsuario) error {
+// Whoever added the provider that vouched for an employee must not leave themselves one. It returns the session.
+func (s *Service) RequireOwner(ctx context.Context, by actor.Actor, account *ent.CuentaUsuario) (*ent.SesionUsuario, error) {
 	if by.Ceiling != nil && account.TipoUsuario == cuentausuario.TipoUsuarioEMPLEADO {
-		return Stale(i18n.T(
+		return nil, Stale(i18n.T(
 			"Para esto debe entrar con su contraseña. Si no tiene una, créela con la opción de contraseña olvidada",
 			"For this you must sign in with your password. If you have none, set one with the forgotten password option"))
 	}
-	return s.RequireFresh(ctx, by)
+	return s.fresh(ctx, by)
 }
 
 // Stale asks the caller to sign in again, and says why.
