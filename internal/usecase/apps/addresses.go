@@ -2,7 +2,6 @@ package apps
 
 import (
 	"context"
-	"net/netip"
 	"net/url"
 	"regexp"
 	"slices"
@@ -70,7 +69,7 @@ func checkAddresses(problems *fault.Fields, field string, given []string, public
 	for _, address := range addresses {
 		parsed := parseAddress(problems, field, address)
 		switch {
-		case parsed == nil, parsed.Scheme == "https", parsed.Scheme == "http" && isLocal(parsed.Hostname()):
+		case parsed == nil, parsed.Scheme == "https", parsed.Scheme == "http" && text.IsLocalHost(parsed.Hostname()):
 		case parsed.Scheme == "http":
 			problems.Add(badAddress(field, address, "debe usar https, salvo en localhost", "must use https, except on localhost"))
 		case !public || slices.Contains(browserSchemes, parsed.Scheme):
@@ -110,11 +109,6 @@ func parseAddress(problems *fault.Fields, field, address string) *url.URL {
 
 func badAddress(field, address, spanish, english string) fault.Detail {
 	return fault.Malformed(field, i18n.T("%s "+spanish, "%s "+english).With(text.Clean(address, maxAddress)))
-}
-
-func isLocal(host string) bool {
-	address, err := netip.ParseAddr(host)
-	return err == nil && address.IsLoopback() || host == "localhost" || strings.HasSuffix(host, ".localhost")
 }
 
 // tidy trims a list, and drops what is empty or repeated. It is never nil.

@@ -12,6 +12,7 @@ import (
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/ent/organizacion"
 	"github.com/portero-auth/portero/internal/base/finding"
+	"github.com/portero-auth/portero/internal/base/text"
 )
 
 // saferSettings names each setting that could be safer, under its own name.
@@ -92,5 +93,5 @@ func isLocal(address string) bool {
 		return true // the settings have their own complaint
 	}
 	host := strings.ToLower(parsed.Hostname())
-	return host == "" || strings.HasSuffix("."+host, ".localhost") || net.ParseIP(host).IsLoopback()
+	return host == "" || text.IsLocalHost(host)
 }
