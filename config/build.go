@@ -23,16 +23,17 @@ type Invalid struct {
 	Rest *Config
 }
 
+// First returns as many of the problems as are worth showing: the wrong file has one on every line.
+func (e *Invalid) First() []error { return e.Problems[:min(len(e.Problems), 30)] }
+
 func (e *Invalid) Error() string {
-	const most = 30
-	problems := e.Problems
 	var out strings.Builder
 	out.WriteString("invalid settings:")
-	for _, problem := range problems[:min(len(problems), most)] {
+	for _, problem := range e.First() {
 		out.WriteString("\n  " + problem.Error())
 	}
-	if len(problems) > most {
-		fmt.Fprintf(&out, "\n  and %d more", len(problems)-most)
+	if more := len(e.Problems) - len(e.First()); more > 0 {
+		fmt.Fprintf(&out, "\n  and %d more", more)
 	}
 	return out.String()
 }

@@ -26,8 +26,7 @@ func readSettings(cfg *config.Config, loadErr error) (_ *config.Config, findings
 	if !ok {
 		return nil, append(findings, fatal(loadErr.Error(), "correct the file, or name another with --config or AUTH_CONFIG"))
 	}
-	const most = 30
-	for _, problem := range invalid.Problems[:min(len(invalid.Problems), most)] {
+	for _, problem := range invalid.First() {
 		findings = append(findings, fatal(problem.Error(), "correct it; docs/running/settings.md describes each setting"))
 	}
 	return invalid.Rest, findings
