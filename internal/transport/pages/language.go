@@ -23,9 +23,6 @@ func supported(code string) i18n.Lang {
 	return ""
 }
 
-// chosenLanguage is what the person picked with the switch. It beats an app's wish, the browser's and the tenant's.
-func (p *Page) chosenLanguage() i18n.Lang { return supported(p.Cookie(languageCookie)) }
-
 // switchLanguage answers a click on the switch with the page that it was on, and is false for any other request.
 func (p *Page) switchLanguage() bool {
 	lang := supported(p.Query(languageParameter))

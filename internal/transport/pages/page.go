@@ -9,6 +9,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/portero-auth/portero/internal/base/i18n"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/notice"
 	"github.com/portero-auth/portero/internal/transport/server/request"
@@ -28,13 +29,15 @@ type Page struct {
 	reloadAt string
 	visit    oidc.Visit
 	found    *foundBrand
+	// chosenLanguage is what the person picked with the switch. It beats an app's wish, the browser's and the tenant's.
+	chosenLanguage i18n.Lang
 	// outage keeps the error page from waiting for the database again.
 	outage bool
 }
 
 // Context is the request's. Mail that it causes is in the language that the person has chosen.
 func (p *Page) Context() context.Context {
-	return notice.WithReader(p.Gin.Request.Context(), notice.Reader{Lang: p.chosenLanguage(), Account: p.Actor().Account})
+	return notice.WithReader(p.Gin.Request.Context(), notice.Reader{Lang: p.chosenLanguage, Account: p.Actor().Account})
 }
 
 // Actor is who to name to a use case.

@@ -128,7 +128,8 @@ func (s *Site) page(c *gin.Context) *Page {
 	if p.info.Actor.OnPage, p.info.Actor.Device = true, p.Cookie(deviceCookie); !token.WellFormed(p.info.Actor.Device) {
 		p.info.Actor.Device = uuid.NewString()
 	}
-	p.info.Actor.Lang = cmp.Or(p.chosenLanguage(), p.info.Actor.Lang)
+	p.chosenLanguage = supported(p.Cookie(languageCookie))
+	p.info.Actor.Lang = cmp.Or(p.chosenLanguage, p.info.Actor.Lang)
 	if held := p.refreshToken(); held != "" {
 		p.info.Actor.Browser = token.Hash(held)
 	}

@@ -35,7 +35,7 @@ func (p *Page) resumeVisit() error { return p.followVisit(p.keptNext()) }
 
 // OnWayTo has the page name an app, speak the language that it asked for, and let its forms lead there.
 func (p *Page) OnWayTo(visit oidc.Visit) {
-	p.visit, p.info.Actor.Lang = visit, cmp.Or(p.chosenLanguage(), visit.Lang, p.info.Actor.Lang)
+	p.visit, p.info.Actor.Lang = visit, cmp.Or(p.chosenLanguage, visit.Lang, p.info.Actor.Lang)
 }
 
 // Visit is the app that the person is on their way to. Its name is empty if there is none.
