@@ -86,11 +86,7 @@ func (s *Service) change(ctx context.Context, by actor.Actor, seen *ent.CuentaUs
 	if err != nil {
 		return err
 	}
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := person.Lock(ctx, tx, seen.ID)
-		if err != nil {
-			return err
-		}
+	return person.Change(ctx, s.DB, seen.ID, func(tx *database.Tx, account *ent.CuentaUsuario) error {
 		entry := audit.Entry{Type: audit.PasswordChange, Account: account}
 		if err := s.Judge.Gate(ctx, tx, by, entry); err != nil {
 			return err

@@ -49,11 +49,8 @@ func (s *Service) Begin(ctx context.Context, by actor.Actor, plain string) (enro
 	if err := s.Passkeys.RequireUsed(ctx, by, seen); err != nil {
 		return enrolment, err
 	}
-	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := person.Lock(ctx, tx, seen.ID)
-		if err == nil {
-			enrolment, err = s.begin(ctx, tx, account)
-		}
+	err = person.Change(ctx, s.DB, seen.ID, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
+		enrolment, err = s.begin(ctx, tx, account)
 		return err
 	})
 	return enrolment, err
@@ -112,11 +109,8 @@ func (s *Service) Confirm(ctx context.Context, by actor.Actor, code string) (rec
 	if err := s.Throttle.Take(ctx, by, limit.Enrolment); err != nil {
 		return nil, err
 	}
-	err = s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := person.Lock(ctx, tx, by.Account)
-		if err == nil {
-			recovery, err = s.confirm(ctx, tx, by, account, code)
-		}
+	err = person.Change(ctx, s.DB, by.Account, func(tx *database.Tx, account *ent.CuentaUsuario) (err error) {
+		recovery, err = s.confirm(ctx, tx, by, account, code)
 		return err
 	})
 	return recovery, err

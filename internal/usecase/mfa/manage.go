@@ -73,11 +73,7 @@ func (s *Service) asOwner(
 	if _, err := s.confirmOwner(ctx, by, in.Password, event); err != nil {
 		return err
 	}
-	return s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := person.Lock(ctx, tx, by.Account)
-		if err != nil {
-			return err
-		}
+	return person.Change(ctx, s.DB, by.Account, func(tx *database.Tx, account *ent.CuentaUsuario) error {
 		if !account.MfaActivo {
 			return fault.Say(fault.Conflict, notOn)
 		}

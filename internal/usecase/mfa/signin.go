@@ -80,11 +80,7 @@ func (s *Service) enrolling(
 	if err != nil {
 		return pending, err
 	}
-	return pending, s.DB.Tx(ctx, func(tx *database.Tx) error {
-		account, err := person.Lock(ctx, tx, pending.Account)
-		if err != nil {
-			return err
-		}
+	return pending, person.Change(ctx, s.DB, pending.Account, func(tx *database.Tx, account *ent.CuentaUsuario) error {
 		if _, err := challenge.Find(ctx, tx.Client, mfaToken, s.Clock.Now(), challenge.Enrolment); err != nil {
 			return err
 		}
