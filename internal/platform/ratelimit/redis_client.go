@@ -64,7 +64,12 @@ func trouble(err error) string {
 	if _, answered := errors.AsType[redis.Error](err); !answered {
 		return "Redis is down"
 	}
-	if redis.HasErrorPrefix(err, "unknown command") {
+	switch {
+	case errors.Is(err, redis.Nil): // the script never answers so
+		return "Sentinel knows no master by the master_name in AUTH_REDIS_URL"
+	case redis.HasErrorPrefix(err, "unknown command 'sentinel'"):
+		return "Redis is no Sentinel (name one, or take master_name out of AUTH_REDIS_URL)"
+	case redis.HasErrorPrefix(err, "unknown command"):
 		return "Redis runs no scripts (for a Sentinel, add master_name to AUTH_REDIS_URL)"
 	}
 	return "Redis refuses to count"

@@ -82,6 +82,51 @@ func TestRedis(t *testing.T) {
 	as("shop:hunter2").examine().broken(1).has("redis", finding.Broken, "Redis is down")
 }
 
+func TestRedisCluster(t *testing.T) {
+	t.Parallel()
+	nodes, site := redistest.NewCluster(t), stopped(t, dbtest.SQLite(t))
+	list := site.with("AUTH_REDIS_URL=" + nodes[0].URL() + "?addr=" + nodes[1].Addr())
+	list.examine().broken(0).has("redis", finding.OK, "it counts")
+	for _, node := range nodes {
+		site.with("AUTH_REDIS_URL="+node.URL()).examine().broken(0).has("redis", finding.OK, "it counts")
+		node.Await("[]", "KEYS", "*")
+	}
+	site.with("AUTH_REDIS_URL="+nodes[0].URL()+"/1").examine().broken(1).has("redis", finding.Broken, "cluster mode")
+
+	// Whichever master fails, its share of the counters does.
+	for _, node := range nodes {
+		node.Await("OK", "ACL", "SETUSER", "default", "-@scripting")
+		list.examine().broken(1).has("redis", finding.Broken, "NOPERM")
+		node.Await("OK", "ACL", "SETUSER", "default", "+@scripting")
+	}
+	nodes[1].Await("OK", "CONFIG", "SET", "cluster-node-timeout", "600000") // so that the cluster does not give up first
+	nodes[0].Stop()
+	list.examine().broken(1).has("redis", finding.Broken, "Redis is down: dial tcp "+nodes[0].Addr())
+}
+
+func TestRedisSentinel(t *testing.T) {
+	t.Parallel()
+	sentinel, master, replica := redistest.NewSentinel(t)
+	site := stopped(t, dbtest.SQLite(t))
+	sound := sentinel.URL() + "?master_name=main"
+	site.with("AUTH_REDIS_URL="+sound).examine().broken(0).has("redis", finding.OK, "it counts")
+	for address, mention := range map[string]string{
+		sentinel.URL():                            "add master_name",
+		sentinel.URL() + "?master_name=other":     "knows no master",
+		master.URL() + "?master_name=main":        "is no Sentinel",
+		replica.URL():                             "READONLY",
+		sound + "&username=shop&password=hunter2": "WRONGPASS",
+		"redis://shop:hunter2@" + sentinel.Addr() + "?master_name=main": "WRONGPASS",
+	} {
+		site.with("AUTH_REDIS_URL="+address).examine().broken(1).has("redis", finding.Broken, mention)
+	}
+	replica.Stop()
+	master.Stop()
+	site.with("AUTH_REDIS_URL="+sound).examine().broken(1).has("redis", finding.Broken, "Redis is down: dial tcp "+master.Addr())
+	sentinel.Stop()
+	site.with("AUTH_REDIS_URL="+sound).examine().broken(1).has("redis", finding.Broken, sentinel.Addr())
+}
+
 func TestServersThatNeverAnswerEndWithTheDeadline(t *testing.T) {
 	t.Parallel()
 	silent, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
