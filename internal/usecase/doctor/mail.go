@@ -3,6 +3,7 @@ package doctor
 import (
 	"context"
 
+	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/base/finding"
 	"github.com/portero-auth/portero/internal/platform/mail"
 )
@@ -21,7 +22,7 @@ func (e *exam) smtp(ctx context.Context) ([]finding.Finding, error) {
 	}
 	encrypted, err := sender.Probe(ctx)
 	if err != nil {
-		return only(broken(err.Error(), "check the host, port, user and password in AUTH_SMTP_URL, and that this user may send as AUTH_MAIL_FROM"))
+		return only(broken(err.Error(), e.smtpRemedy()))
 	}
 	findings := []finding.Finding{fine("the server takes mail from this sender")}
 	if !encrypted && !isLocal(e.cfg.Mail.SMTPURL) {
@@ -38,4 +39,16 @@ func (e *exam) smtp(ctx context.Context) ([]finding.Finding, error) {
 		sent = broken(err.Error(), "check the address, and that the server relays for this sender")
 	}
 	return append(findings, named("test mail", sent)), nil
+}
+
+func (e *exam) smtpRemedy() string {
+	switch server, _ := config.ParseSMTP(e.cfg.Mail.SMTPURL); { // the settings have passed it
+	case server.TokenURL != "":
+		return "check the host, port, token_url, client_id, scope and client secret (the password) in AUTH_SMTP_URL, " +
+			"and that this client may use the user's mailbox and send as AUTH_MAIL_FROM"
+	case server.Auth == "xoauth2":
+		return "check the host, port, user and access token (the password) in AUTH_SMTP_URL; " +
+			"with token_url and client_id, Portero renews the token itself"
+	}
+	return "check the host, port, user and password in AUTH_SMTP_URL, and that this user may send as AUTH_MAIL_FROM"
 }

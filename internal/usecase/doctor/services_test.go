@@ -3,6 +3,7 @@ package doctor_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
@@ -66,6 +67,46 @@ func TestSMTP(t *testing.T) {
 	site.with("AUTH_SMTP_URL=").examine().has("smtp", finding.Broken, "no mail server")
 	site.options.TestMail = "eva@example.com"
 	site.examine().has("test mail", finding.Broken, "relaying denied")
+}
+
+// bearerLogin is a server's side of XOAUTH2. It refuses as a careless server would, by quoting the token.
+type bearerLogin struct{}
+
+func (bearerLogin) Next(response []byte) ([]byte, bool, error) {
+	if string(response) == "user=shop\x01auth=Bearer for-mail\x01\x01" {
+		return nil, true, nil
+	}
+	return nil, true, &smtp.SMTPError{Code: 535, Message: "refused " + strings.ReplaceAll(string(response), "\x01", " ")}
+}
+
+func TestSMTPWithOAuth(t *testing.T) {
+	t.Parallel()
+	server := mailtest.StartWith(t, mailtest.Options{Auth: map[string]func() sasl.Server{"XOAUTH2": func() sasl.Server { return bearerLogin{} }}})
+	issuer := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		if given := r.FormValue("client_secret"); given != "right" {
+			w.WriteHeader(http.StatusUnauthorized)
+			_, _ = fmt.Fprintf(w, `{"error": "invalid_client", "error_description": "not %s"}`, given)
+			return
+		}
+		_, _ = fmt.Fprintf(w, `{"token_type": "Bearer", "access_token": "for-%s"}`, r.FormValue("scope"))
+	}))
+	t.Cleanup(issuer.Close)
+	site := stopped(t, dbtest.SQLite(t))
+	site.options.TestMail = "ana@example.com"
+	examine := func(password, options string) report {
+		return site.with("AUTH_SMTP_URL=smtp://shop:" + password + "@" + server.Addr() + "?auth=xoauth2" + options).examine()
+	}
+	client := "&client_id=app&token_url=" + issuer.URL
+
+	examine("right", client+"&scope=mail").broken(0).has("smtp", finding.OK, "").has("test mail", finding.OK, "")
+	examine("for-mail", "").broken(0).has("smtp", finding.OK, "").has("test mail", finding.OK, "")
+	examine("hunter2", client+"&scope=mail").broken(1).has("smtp", finding.Broken, "invalid_client").has("smtp", finding.Broken, "client secret")
+	examine("right", client+"&scope=hunter2").broken(1).has("smtp", finding.Broken, "535").has("smtp", finding.Broken, "scope")
+	examine("hunter2", "").broken(1).has("smtp", finding.Broken, "535").has("smtp", finding.Broken, "access token")
+	issuer.Close()
+	examine("hunter2", client).broken(1).has("smtp", finding.Broken, "get an OAuth token")
+	apptest.Equal(t, "test mails", len(server.All()), 2)
 }
 
 func TestRedis(t *testing.T) {
