@@ -66,6 +66,7 @@ func newRoot(name, short, long string, commands ...*cobra.Command) *cobra.Comman
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Args, completion.RunE, completion.SuggestionsMinimumDistance = noStrangers, needsSubcommand, nearMiss
 	}
+	completeRoot(root)
 	root.SetFlagErrorFunc(explainFlag)
 	return root
 }

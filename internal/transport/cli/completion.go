@@ -16,6 +16,25 @@ import (
 	"github.com/portero-auth/portero/internal/usecase/tenant"
 )
 
+// completeRoot offers the values of the flags that every command has, and file names only for an argument that is a file.
+func completeRoot(root *cobra.Command) {
+	for flag, values := range map[string][]string{
+		"env": {"development", "production"}, "log-level": {"debug", "info", "warn", "error"}, "log-format": {"text", "json"},
+	} {
+		cobra.CheckErr(root.RegisterFlagCompletionFunc(flag, fixed(values)))
+	}
+	offerNoFiles(root)
+}
+
+func offerNoFiles(command *cobra.Command) {
+	if !command.HasSubCommands() && command.ValidArgsFunction == nil && !strings.Contains(command.Use, "FILE") {
+		command.ValidArgsFunction = cobra.NoFileCompletions
+	}
+	for _, below := range command.Commands() {
+		offerNoFiles(below)
+	}
+}
+
 // assist gives a command, and those below it, completion and the English words of its flags.
 func (b Backend) assist(command *cobra.Command) {
 	first, _, _ := strings.Cut(pathOf(command), " ")
