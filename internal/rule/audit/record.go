@@ -35,6 +35,9 @@ type Log struct {
 	byAddress, byAccount, strays tally
 }
 
+// MaxCause is how many characters of a Cause are stored.
+const MaxCause = 100
+
 // Entry is one thing that happened.
 type Entry struct {
 	Type Type
@@ -143,7 +146,7 @@ func (l *Log) Row(by actor.Actor, entry Entry) (*ent.LogAutenticacion, error) {
 		TipoEvento:     entry.Type,
 		Resultado:      logautenticacion.ResultadoEXITOSO,
 		CodigoError:    string(entry.Failure),
-		MotivoFallo:    text.Clean(entry.Cause, 100),
+		MotivoFallo:    text.Clean(entry.Cause, MaxCause),
 		IPAddress:      by.Address(),
 		UserAgent:      text.Clean(by.UserAgent, device.MaxUserAgent),
 		Ubicacion:      l.Geo.Locate(by.IP),

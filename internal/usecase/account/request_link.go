@@ -31,7 +31,7 @@ func (s *Service) ForgotPassword(ctx context.Context, by actor.Actor, email stri
 	return s.requestLink(ctx, by, email, linkRequest{
 		purpose: mail.Reset, event: audit.ResetRequest,
 		limit: ratelimit.Rule{Name: "recovery", Max: s.Throttle.Limits.RecoveryPerHour, Window: time.Hour},
-		pointless: func(account *ent.CuentaUsuario) string {
+		pointless: func(account *ent.CuentaUsuario) (cause string) {
 			if account.EsEliminado {
 				return "Cuenta eliminada"
 			}
@@ -45,7 +45,7 @@ func (s *Service) ResendVerification(ctx context.Context, by actor.Actor, email 
 	return s.requestLink(ctx, by, email, linkRequest{
 		purpose: mail.Verify, event: audit.VerificationResend,
 		limit: ratelimit.Rule{Name: "verification", Max: s.Throttle.Limits.VerificationPerDay, Window: 24 * time.Hour},
-		pointless: func(account *ent.CuentaUsuario) string {
+		pointless: func(account *ent.CuentaUsuario) (cause string) {
 			switch {
 			case account.EmailVerificado:
 				return "Email ya verificado"

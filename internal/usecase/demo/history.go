@@ -14,6 +14,7 @@ import (
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/rule/device"
+	"github.com/portero-auth/portero/internal/rule/lockout"
 	"github.com/portero-auth/portero/internal/rule/person"
 )
 
@@ -37,7 +38,7 @@ func (f *filler) record(ctx context.Context, at time.Time, by actor.Actor, entri
 }
 
 func wrongPassword(who *resident) audit.Entry {
-	return audit.Entry{Type: audit.Login, Account: who.CuentaUsuario}.Failed(fault.InvalidCredentials, "Contraseña incorrecta")
+	return audit.Entry{Type: audit.Login, Account: who.CuentaUsuario}.Failed(fault.InvalidCredentials, lockout.WrongPassword)
 }
 
 func (f *filler) addHistory(ctx context.Context) error {
@@ -116,7 +117,7 @@ func (f *filler) addIncidents(ctx context.Context) error {
 	stranger := actor.Actor{IP: netip.MustParseAddr("203.0.113.66"), UserAgent: "curl/8.5.0"}
 	began := f.now.Add(-9 * day)
 	for i := range 105 {
-		guess := audit.Entry{Type: audit.Login, Attempted: fmt.Sprintf("usuario%d@example.com", i)}.Failed(fault.InvalidCredentials, "Email no registrado")
+		guess := audit.Entry{Type: audit.Login, Attempted: fmt.Sprintf("usuario%d@example.com", i)}.Failed(fault.InvalidCredentials, "Cuenta inexistente")
 		if i%35 == 34 {
 			guess = audit.Entry{Type: audit.AddressBlock}.Failed(fault.RateLimitExceeded, "Límite de intentos por IP")
 		}

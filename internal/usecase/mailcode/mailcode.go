@@ -94,7 +94,7 @@ func (s *Service) Request(ctx context.Context, by actor.Actor, email string) (em
 }
 
 // barred is why an account cannot sign in by mail, or empty.
-func barred(owner *ent.CuentaUsuario) string {
+func barred(owner *ent.CuentaUsuario) (cause string) {
 	switch tenant := owner.Edges.Organizacion; {
 	case !tenant.LoginPorEmail:
 		return "La organización no admite códigos por email"
