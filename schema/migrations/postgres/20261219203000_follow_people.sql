@@ -1,3 +1,10 @@
+-- The rankings no longer count what staff read. The job summarise-log builds them again.
+UPDATE resumen_estado SET primero = NULL, ventana = NULL, hasta = NULL;
+DELETE FROM resumen_evento;
+DELETE FROM resumen_direccion;
+DELETE FROM resumen_cuenta;
+DELETE FROM resumen_corte;
+
 -- A change to a person's row, by any program, clears the account's search text. Portero writes it anew.
 CREATE FUNCTION vaciar_busqueda() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
@@ -13,14 +20,5 @@ CREATE TRIGGER trg_busqueda_cliente AFTER UPDATE OF nombre, apellido, telefono, 
 CREATE TRIGGER trg_busqueda_empleado AFTER UPDATE OF nombre, apellido, telefono, dni ON empleado
   FOR EACH ROW WHEN ((OLD.nombre, OLD.apellido, OLD.telefono, OLD.dni) IS DISTINCT FROM (NEW.nombre, NEW.apellido, NEW.telefono, NEW.dni))
   EXECUTE FUNCTION vaciar_busqueda();
-
-CREATE INDEX idx_informe_sin_busqueda ON cuenta_usuario (id) WHERE busqueda = '';
-
--- The rankings no longer count what staff read. The job summarise-log builds them again.
-DELETE FROM resumen_evento;
-DELETE FROM resumen_direccion;
-DELETE FROM resumen_cuenta;
-DELETE FROM resumen_corte;
-UPDATE resumen_estado SET primero = NULL, ventana = NULL, hasta = NULL;
 
 CALL fijar_funciones('vaciar_busqueda');

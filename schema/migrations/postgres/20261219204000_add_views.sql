@@ -87,5 +87,3 @@ SELECT l.id AS log_id, l.organizacion_id AS cliente_id, l.cuenta_usuario_id AS u
 FROM log_autenticacion l LEFT JOIN nombres ON tipo = CAST(l.tipo_evento AS text);
 EXCEPTION WHEN duplicate_table THEN
 END $$;
-
-CREATE INDEX idx_informe_bloqueo ON cuenta_usuario (bloqueado_hasta) WHERE bloqueado_hasta IS NOT NULL;

@@ -1,3 +1,7 @@
+-- The accounts whose search text is to be written anew, and those with a lock to lift.
+CREATE INDEX idx_informe_sin_busqueda ON cuenta_usuario (id) WHERE busqueda = '';
+CREATE INDEX idx_informe_bloqueo ON cuenta_usuario (bloqueado_hasta) WHERE bloqueado_hasta IS NOT NULL;
+
 -- A list's total is counted from this, with no visit to the rows on pages that have not changed since the last vacuum.
 CREATE INDEX idx_informe_recuento ON cuenta_usuario (organizacion_id, estado, tipo_usuario, proveedor_autenticacion) WHERE NOT es_eliminado;
 

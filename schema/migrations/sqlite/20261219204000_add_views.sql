@@ -78,5 +78,3 @@ SELECT l.id AS log_id, l.organizacion_id AS cliente_id, l.cuenta_usuario_id AS u
   l.codigo_error, l.ip_address, l.user_agent, CAST(l.metadata AS text) ->> 'dispositivo' AS device_info, l.ubicacion AS geolocation,
   CAST(l.metadata AS text) AS metadata_json, l.fecha_evento
 FROM log_autenticacion l LEFT JOIN nombres ON tipo = CAST(l.tipo_evento AS text);
-
-CREATE INDEX idx_informe_bloqueo ON cuenta_usuario (bloqueado_hasta) WHERE bloqueado_hasta IS NOT NULL;
