@@ -120,6 +120,11 @@ func (l *ledger) answer(ctx context.Context, shop peer, in ExchangeRequest, repl
 		}
 		reply.More = reply.More || captured == captureSize
 	}
+	if in.Pull && in.Orders && in.Trigger != automatic && !reply.More {
+		if err := l.repeatOrders(ctx, in.Cursor, reply); err != nil {
+			return err
+		}
+	}
 	reply.Receipts, err = l.owedReceipts(ctx, shop)
 	return err
 }
@@ -142,6 +147,25 @@ func (l *ledger) feed(ctx context.Context, in ExchangeRequest, reply *ExchangeRe
 	})
 	if reply.Cursor, reply.More = l.state.Secuencia, len(rows) == limit; reply.More {
 		reply.Cursor = rows[limit-1].Secuencia
+	}
+	return nil
+}
+
+// repeatOrders adds the deactivations of withheld accounts that still hold and lie behind the cursor.
+// It moved past them unsent while either side ran the first release.
+func (l *ledger) repeatOrders(ctx context.Context, cursor int64, reply *ExchangeReply) error {
+	rows, err := l.replicas(replicacuenta.Retenida(true), replicacuenta.SecuenciaLTE(cursor)).All(ctx)
+	if err != nil {
+		return fmt.Errorf("read the withheld accounts: %w", err)
+	}
+	for _, row := range rows {
+		replica, err := decodeReplica(row.Registro)
+		if err != nil {
+			return err
+		}
+		if order := replica.onlyOrder(); !order.active() {
+			reply.Replicas = append(reply.Replicas, order)
+		}
 	}
 	return nil
 }

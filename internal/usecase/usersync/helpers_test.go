@@ -1,6 +1,7 @@
 package usersync_test
 
 import (
+	"cmp"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -9,17 +10,20 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/ent"
+	"github.com/portero-auth/portero/ent/cuentausuario"
 	synclog "github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/usecase/account"
+	"github.com/portero-auth/portero/internal/usecase/role"
 	"github.com/portero-auth/portero/internal/usecase/usersync"
 )
 
@@ -167,8 +171,10 @@ func (s site) profile(id uuid.UUID) person.Profile {
 }
 
 func (s site) has(id uuid.UUID) bool {
-	_, err := s.DB.CuentaUsuario.Get(s.t.Context(), id)
-	return !ent.IsNotFound(err)
+	s.t.Helper()
+	found, err := s.DB.CuentaUsuario.Query().Where(cuentausuario.ID(id)).Exist(s.t.Context())
+	apptest.Must(s.t, err)
+	return found
 }
 
 func (s site) active(id uuid.UUID) bool { return !person.Disabled(s.Row(s.profile(id).Email)) }
@@ -206,4 +212,30 @@ func lacks(t *testing.T, where, content string, texts ...string) {
 			t.Errorf("%s holds %q", where, text)
 		}
 	}
+}
+
+// keyOnly is a shop of which the test holds just the key, and sends with it whatever it likes.
+func (s site) keyOnly() shop {
+	s.t.Helper()
+	key, err := s.Sync.IssueKey(s.t.Context(), operator, s.tenant, "")
+	apptest.Must(s.t, err)
+	return shop{site: site{t: s.t}, key: key}
+}
+
+// promote gives an account a role here. With permissions, it is a role of the tenant's own.
+func (s site) promote(id uuid.UUID, code string, permissions ...string) {
+	s.t.Helper()
+	if len(permissions) > 0 {
+		edit := role.RoleEdit{Name: &code, Permissions: &permissions}
+		_, err := s.Roles.Create(s.t.Context(), operator, role.NewRole{Code: code, Tenant: cmp.Or(s.tenant, "principal"), RoleEdit: edit})
+		apptest.Must(s.t, err)
+	}
+	apptest.Must(s.t, s.Roles.Grant(s.t.Context(), operator, id, code, time.Time{}))
+}
+
+func (s shop) send(centre site, replicas ...usersync.Replica) usersync.ExchangeReply {
+	s.t.Helper()
+	return apptest.Decode[usersync.ExchangeReply](centre.As(s.key.Secret).Post(usersync.ExchangePath, apptest.JSON{
+		"clave_id": s.key.ID, "intercambios": 0, "cursor": 0, "tipo": "manual", "direccion": "both", "recibir": true, "cuentas": replicas,
+	}).OK())
 }

@@ -1,9 +1,7 @@
 package usersync_test
 
 import (
-	"cmp"
 	"testing"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -13,30 +11,10 @@ import (
 	"github.com/portero-auth/portero/internal/rule/policy"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/usecase/account"
-	"github.com/portero-auth/portero/internal/usecase/role"
 	"github.com/portero-auth/portero/internal/usecase/usersync"
 )
 
 type counts = map[string]usersync.DeactivationCount
-
-// keyOnly is a shop of which the test holds just the key, and sends with it whatever it likes.
-func (s site) keyOnly() shop {
-	s.t.Helper()
-	key, err := s.Sync.IssueKey(s.t.Context(), operator, s.tenant, "")
-	apptest.Must(s.t, err)
-	return shop{site: site{t: s.t}, key: key}
-}
-
-// promote gives an account a role here. With permissions, it is a role of the tenant's own.
-func (s site) promote(id uuid.UUID, code string, permissions ...string) {
-	s.t.Helper()
-	if len(permissions) > 0 {
-		edit := role.RoleEdit{Name: &code, Permissions: &permissions}
-		_, err := s.Roles.Create(s.t.Context(), operator, role.NewRole{Code: code, Tenant: cmp.Or(s.tenant, "principal"), RoleEdit: edit})
-		apptest.Must(s.t, err)
-	}
-	apptest.Must(s.t, s.Roles.Grant(s.t.Context(), operator, id, code, time.Time{}))
-}
 
 // attacks are the ways in which a key might put an account out of use. The erasure is last, since nothing follows it.
 func attacks(id uuid.UUID) []usersync.Replica {

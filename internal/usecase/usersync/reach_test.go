@@ -8,20 +8,12 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/internal/base/fault"
-	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/person"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/test/dbtest"
 	"github.com/portero-auth/portero/internal/usecase/account"
 	"github.com/portero-auth/portero/internal/usecase/usersync"
 )
-
-func (s shop) send(centre site, replicas ...usersync.Replica) usersync.ExchangeReply {
-	s.t.Helper()
-	return apptest.Decode[usersync.ExchangeReply](centre.As(s.key.Secret).Post(usersync.ExchangePath, apptest.JSON{
-		"clave_id": s.key.ID, "intercambios": 0, "cursor": 0, "tipo": "manual", "direccion": "both", "recibir": true, "cuentas": replicas,
-	}).OK())
-}
 
 func withEmail(id uuid.UUID, email string, version int64) usersync.Replica {
 	return usersync.Replica{ID: id, Fields: map[string]usersync.VersionedValue{"correo": {Value: email, Centre: version}}}
@@ -70,7 +62,7 @@ func TestTheCentreCanDeactivateAShopsAdministratorAndNoMore(t *testing.T) {
 	linked(t, func(t *testing.T, centre site, shop shop) {
 		id := shop.hire(luis)
 		shop.run()
-		apptest.Must(t, shop.Roles.Grant(t.Context(), operator, id, "ADMIN", time.Time{}))
+		shop.promote(id, "ADMIN")
 		centre.edit(id, account.ProfileEdit{Email: new(ana)})
 		centre.setActive(id, false)
 		shop.run()
@@ -82,11 +74,7 @@ func TestTheCentreCanDeactivateAShopsAdministratorAndNoMore(t *testing.T) {
 func TestAShopCannotTakeOverATenantsOwnRole(t *testing.T) {
 	linked(t, func(t *testing.T, centre site, shop shop) {
 		id := centre.hire(luis)
-		tenant := centre.Row(luis).OrganizacionID
-		centre.Write(func(tx *database.Tx) error {
-			role := tx.Rol.Create().SetOrganizacionID(tenant).SetCodigoRol("CAJA").SetNombre("Caja").SetNivelAcceso(2).SetPermisos([]string{}).SaveX(t.Context())
-			return tx.UsuarioRol.Create().SetCuentaUsuarioID(id).SetRolID(role.ID).Exec(t.Context())
-		})
+		centre.promote(id, "CAJA", "pos:refund")
 		centre.setActive(id, false)
 		shop.run()
 		apptest.Equal(t, "roles at the shop", shop.DB.UsuarioRol.Query().CountX(t.Context()), 0)
@@ -114,7 +102,7 @@ func TestMalformedReplicasAreRefusedOneByOne(t *testing.T) {
 	})
 }
 
-func TestKeys(t *testing.T) {
+func TestAKeyWorksOnlyForSyncAndWhileItsTenantMay(t *testing.T) {
 	linked(t, func(t *testing.T, centre site, shop shop) {
 		second := centre.openShop(dbtest.SQLite(t))
 		lacks(t, "the centre", centre.Dump()+centre.Logs.String(), shop.key.Secret)
@@ -147,7 +135,7 @@ func TestAnErasureAtTheCentreDeactivatesAShopsAdministrator(t *testing.T) {
 	linked(t, func(t *testing.T, centre site, shop shop) {
 		id := shop.hire(luis)
 		shop.run()
-		apptest.Must(t, shop.Roles.Grant(t.Context(), operator, id, "ADMIN", time.Time{}))
+		shop.promote(id, "ADMIN")
 		centre.erase(id)
 		shop.run()
 		apptest.Equal(t, "active", shop.active(id), false)
@@ -158,7 +146,7 @@ func TestAHugeCounterStopsNoDeactivation(t *testing.T) {
 	linked(t, func(t *testing.T, centre site, shop shop) {
 		id := centre.hire(luis)
 		shop.run()
-		hostile := centre.openShop(dbtest.SQLite(t))
+		hostile := centre.keyOnly()
 		raised := usersync.Replica{ID: id, Deactivations: map[string]usersync.DeactivationCount{"central": {Lifted: 1<<40 + 1000}}}
 		apptest.Equal(t, "refused", len(hostile.send(centre, raised).Refused), 0)
 		centre.setActive(id, false)

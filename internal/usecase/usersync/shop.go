@@ -122,9 +122,19 @@ func (r *run) settle(ctx context.Context, sent round, reply ExchangeReply) error
 	if err == nil {
 		r.confirmed = idsOf(reply.Receipts)
 		r.report.Sent += len(sent.request.Replicas) - len(reply.Refused)
-		r.report.Received += len(reply.Replicas) - len(refused)
+		r.report.Received += takenWhole(reply.Replicas, refused)
 	}
 	return err
+}
+
+// takenWhole leaves out an order that came alone, which the centre repeats for as long as it holds.
+func takenWhole(replicas []Replica, refused []RefusedReplica) (count int) {
+	for _, replica := range replicas {
+		if replica.known() && !slices.ContainsFunc(refused, func(r RefusedReplica) bool { return r.ID == replica.ID }) {
+			count++
+		}
+	}
+	return count
 }
 
 // markSent takes what the centre answered for out of the line, unless it has changed meanwhile.
