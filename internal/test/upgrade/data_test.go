@@ -50,9 +50,6 @@ func upgraded(t *testing.T, cfg config.Database, at time.Time) (empty []string) 
 	_, err := migrate.Apply(t.Context(), db)
 	apptest.Must(t, err)
 	for query, rows := range before {
-		if strings.HasSuffix(query, `"sqlite_sequence"`) {
-			continue // SQLite's own, which a rebuilt table rewrites
-		}
 		if strings.Contains(query, `FROM "resumen_`) {
 			continue // held against the log below, since a migration may clear them to count anew
 		}

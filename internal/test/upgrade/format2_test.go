@@ -64,7 +64,7 @@ func signIn(portero *apptest.Client, email string) *oidctest.Visitor {
 func (r *recorder) sinceFormat2(d dialect) {
 	list := "email,nombre,apellido,password_hash\n"
 	for _, email := range []string{inApps, putOut, withPasskey, moving, moved, withCode, oldHash} {
-		list += fmt.Sprintf("%s,Ana,Paz,md5$salt$%x\n", email, md5.Sum([]byte("salt"+apptest.Password))) //nolint:gosec // as above
+		list += fmt.Sprintf("%s,Ana,Paz,md5$salt$%x\n", email, md5.Sum([]byte("salt"+apptest.Password))) //nolint:gosec // an old system's hash
 	}
 	imported := r.site.Run(list, "authctl", "accounts", "import", "-", "--verified", "--yes")
 	apptest.Equal(r.t, "import: "+imported.Stderr, imported.Exit, 0)
@@ -146,8 +146,8 @@ func (was heldSinceFormat2) honour(t *testing.T, s *apptest.Service, toldApp *ap
 	s.Post("/auth/login/email/confirm", apptest.JSON{"email_token": was.EmailToken, "code": was.EmailCode}).OK()
 	s.Post("/auth/confirm-email", apptest.JSON{"token": was.ConfirmLink}).OK()
 	s.Login("new."+moving, apptest.Password).OK()
-	s.Post("/auth/revert-email", apptest.JSON{"token": was.RevertLink, "new_password": earlierPassword}).OK()
-	s.Row(moved)
+	s.Post("/auth/revert-email", apptest.JSON{"token": was.RevertLink}).OK()
+	apptest.Equal(t, "the email after its change is undone", s.Row(moved).Email, moved)
 
 	apptest.Equal(t, "the imported hash is sealed", strings.HasPrefix(s.Row(oldHash).PasswordHash, "$sealed$"), true)
 	s.Login(oldHash, apptest.Password).OK()

@@ -39,8 +39,7 @@ func TestAnAddressLeftAtAnotherInstallationIsFreeAfterSevenDays(t *testing.T) {
 	linked(t, func(t *testing.T, centre site, shop shop) {
 		user := shop.Customer(ana)
 		shop.run()
-		_, err := shop.Accounts.EditProfile(t.Context(), apptest.Operator, user.ID, account.ProfileEdit{Email: new("moved@example.com")})
-		apptest.Must(t, err)
+		shop.edit(user.ID, account.ProfileEdit{Email: new("moved@example.com")})
 		shop.run()
 		centre.Register(ana).Refused(409, fault.EmailAlreadyExists)
 		centre.Time.Advance(7 * 24 * time.Hour)

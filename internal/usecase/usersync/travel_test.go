@@ -141,8 +141,11 @@ func TestLoginsAndOtherTenantsQueueNothing(t *testing.T) {
 		for range 6 {
 			s.Login(ana, "Equivocada-1")
 		}
+		apptest.Equal(t, "state", s.Row(ana).Estado, "BLOQUEADA")
 		s.Customer(luis)
 		apptest.Equal(t, "queued", s.DB.CambioSincronizacion.Query().CountX(t.Context()), 0)
+		s.Create("acme", person.New{Profile: person.Profile{Email: "eva@example.com"}})
+		apptest.Equal(t, "a new account is queued", s.DB.CambioSincronizacion.Query().ExistX(t.Context()), true)
 	})
 }
 
