@@ -1,6 +1,7 @@
 package database_test
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
@@ -10,6 +11,7 @@ import (
 	"sync"
 	"testing"
 	"testing/fstest"
+	"time"
 
 	"github.com/portero-auth/portero/config"
 	"github.com/portero-auth/portero/internal/database/migrate"
@@ -160,6 +162,48 @@ func TestFailedMigrationLeavesNothing(t *testing.T) {
 		}
 		f.refuses("foreign key", "DELETE FROM organizacion")
 	})
+}
+
+func TestOnlyAMigrationsOwnOrphansStopIt(t *testing.T) {
+	f := open(t, dbtest.SQLite(t))
+	f.customer("ana@example.com")
+	f.customer("eva@example.com")
+	_, err := f.db.Writer().ExecContext(f.Context(),
+		"PRAGMA foreign_keys = off; UPDATE cliente SET organizacion_id = 99 WHERE email = 'ana@example.com'; PRAGMA foreign_keys = on")
+	f.must(err)
+	_, err = migrate.ApplyFrom(f.Context(), f.db, f.withMigration("UPDATE cliente SET organizacion_id = 99;"))
+	if err == nil || !strings.Contains(err.Error(), "a row of cliente refers to a missing row of organizacion") {
+		t.Errorf("one more orphan: got %v", err)
+	}
+	_, err = migrate.ApplyFrom(f.Context(), f.db, f.withMigration("UPDATE cliente SET nombre = 'changed';"))
+	f.must(err)
+	f.expect("SELECT count(*) FROM cliente WHERE nombre = 'changed'", "2")
+}
+
+func TestRequestsGoOnWhileAMigrationWaitsForADump(t *testing.T) {
+	f := open(t, dbtest.Postgres(t))
+	dump, err := f.db.Reader().BeginTx(f.Context(), nil)
+	f.must(err)
+	_, err = dump.ExecContext(f.Context(), "LOCK cuenta_usuario IN ACCESS SHARE MODE")
+	f.must(err)
+	folders, migrated := f.withMigration("ALTER TABLE cuenta_usuario ADD later integer;\nSELECT pg_sleep(0.05);\nSELECT 1;"), make(chan error)
+	go func() {
+		_, err := migrate.ApplyFrom(f.Context(), f.db, folders)
+		migrated <- err
+	}()
+	f.eventually("the migration to wait", func() bool {
+		return f.text("SELECT count(*) FROM pg_locks WHERE relation = 'cuenta_usuario'::regclass AND NOT granted"+
+			" AND database = (SELECT oid FROM pg_database WHERE datname = current_database())") != "0"
+	})
+	request, cancel := context.WithTimeout(f.Context(), time.Minute)
+	defer cancel()
+	if _, err := f.db.CuentaUsuario.Query().Count(request); err != nil {
+		t.Errorf("a request behind the migration: %v", err)
+	}
+	f.must(dump.Rollback())
+	f.must(<-migrated)
+	f.expect("SELECT count(later) FROM cuenta_usuario", "0")
+	f.expect("SELECT count(*) FROM atlas_schema_revisions WHERE description = 'next' AND execution_time >= 50e6", "1")
 }
 
 func TestFoldersAreInStep(t *testing.T) {

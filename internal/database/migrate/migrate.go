@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+	"time"
 
 	atlas "ariga.io/atlas/sql/migrate"
 	atlaspostgres "ariga.io/atlas/sql/postgres"
@@ -20,6 +21,13 @@ import (
 
 // migrationLock is the key of PostgreSQL's advisory lock: "portero" in ASCII.
 const migrationLock = 0x706f727465726f
+
+// Requests queue behind a migration that waits for their table, as during pg_dump. So it waits no longer than
+// lockPatience, which is enough for PostgreSQL to end an autovacuum for it, and then leaves the table to them.
+const (
+	lockPatience = "1500ms"
+	standAside   = 3 * time.Second
+)
 
 // Apply applies the pending migrations, each in a transaction of its own, and
 // returns their file names. Any number of processes may call it at once: each
@@ -41,6 +49,12 @@ func ApplyFrom(ctx context.Context, db *database.DB, folders fs.FS) (applied []s
 			// Another process is in a long migration, or is switching a new file to WAL.
 			if err := database.Pause(ctx); err != nil {
 				return applied, err
+			}
+		case database.IsBusy(err), database.IsRetryable(err):
+			select {
+			case <-ctx.Done():
+				return applied, errors.Join(ctx.Err(), err)
+			case <-time.After(standAside):
 			}
 		case err != nil || name == "":
 			return applied, err
@@ -129,6 +143,9 @@ func applyNext(ctx context.Context, db *database.DB, dir atlas.Dir, files []atla
 		if _, err := tx.ExecContext(ctx, "SELECT pg_advisory_xact_lock($1)", int64(migrationLock)); err != nil {
 			return "", fmt.Errorf("wait for other migrations: %w", err)
 		}
+		if _, err := tx.ExecContext(ctx, "SET LOCAL lock_timeout = '"+lockPatience+"'"); err != nil {
+			return "", err
+		}
 	}
 	status, err := statusOf(ctx, db, tx, files)
 	if err != nil {
@@ -158,26 +175,15 @@ func execute(ctx context.Context, db *database.DB, tx *sql.Tx, dir atlas.Dir, fi
 	if err != nil {
 		return err
 	}
+	began := time.Now()
 	if err := executor.Execute(ctx, file); err != nil {
 		return err
 	}
 	if !db.Postgres() {
-		if err := checkForeignKeys(ctx, tx); err != nil {
+		if err := checkForeignKeys(ctx, db, tx); err != nil {
 			return err
 		}
 	}
+	result.revision.ExecutionTime = time.Since(began) // Atlas counts from its last statement
 	return saveRevision(ctx, db, tx, result.revision)
-}
-
-// checkForeignKeys makes up for the checks that SQLite skipped during a migration.
-func checkForeignKeys(ctx context.Context, tx *sql.Tx) error {
-	var table, parent string
-	err := tx.QueryRowContext(ctx, `SELECT "table", parent FROM pragma_foreign_key_check`).Scan(&table, &parent)
-	switch {
-	case errors.Is(err, sql.ErrNoRows):
-		return nil
-	case err != nil:
-		return err
-	}
-	return fmt.Errorf("a row of %s refers to a missing row of %s", table, parent)
 }
