@@ -12,15 +12,15 @@ import (
 )
 
 // Subject is something by which the log's rows are ranked.
-type Subject struct{ table, column, present string }
+type Subject struct{ table, column, sqlType, present string }
 
 // NotARead is true of every row of the log but those that say that staff looked at something.
 const NotARead = "(tipo_evento <> 'ACCESO_ADMINISTRATIVO' OR resultado <> 'EXITOSO')"
 
 // The subjects. A row from the CLI, or of an erased person, has neither.
 var (
-	Addresses = Subject{table: "resumen_direccion", column: "ip_address", present: "ip_address <> '' AND " + NotARead}
-	Accounts  = Subject{table: "resumen_cuenta", column: "cuenta_usuario_id", present: "cuenta_usuario_id IS NOT NULL AND " + NotARead}
+	Addresses = Subject{table: "resumen_direccion", column: "ip_address", sqlType: "text", present: "ip_address <> '' AND " + NotARead}
+	Accounts  = Subject{table: "resumen_cuenta", column: "cuenta_usuario_id", sqlType: "uuid", present: "cuenta_usuario_id IS NOT NULL AND " + NotARead}
 )
 
 // Tally is one address's or account's events.
@@ -126,9 +126,18 @@ func LogRanking(ctx context.Context, tx *database.Tx, subject Subject, span Span
 
 // LogTallies counts these subjects in the log itself.
 func LogTallies(ctx context.Context, tx *database.Tx, subject Subject, span Span, tenant int, keys []string) (Tallies, error) {
+	if len(keys) == 0 || span.Empty() {
+		return nil, nil
+	}
 	selector := groupLog(tx, subject, span, tenant)
-	entsql.FieldIn(subject.column, keys...)(selector)
-	return tallies(ctx, tx, selector)
+	if !tx.Postgres() {
+		entsql.FieldIn(subject.column, keys...)(selector)
+		return tallies(ctx, tx, selector)
+	}
+	// The subquery hides the keys from the planner, which for busy ones would read everyone's rows by date.
+	return tallies(ctx, tx, selector.Where(entsql.P(func(b *entsql.Builder) {
+		b.WriteString(subject.column + " = ANY(ARRAY(SELECT unnest(").Arg(keys).WriteString("::text[])::" + subject.sqlType + "))")
+	})))
 }
 
 func fromSummary(tx *database.Tx, subject Subject, period int64, tenant int) *entsql.Selector {

@@ -105,14 +105,7 @@ func (c counter) contest(ctx context.Context, subject query.Subject, parts []par
 		return nil, false, nil
 	}
 	for i, piece := range parts {
-		var found query.Tallies
-		switch {
-		case len(missing[i]) == 0:
-		case piece.isWindow:
-			found, err = query.WindowTallies(ctx, c.tx, subject, c.scope, missing[i])
-		default:
-			found, err = query.LogTallies(ctx, c.tx, subject, piece.span, c.scope, missing[i])
-		}
+		found, err := c.lookUp(ctx, subject, piece, missing[i])
 		if err != nil {
 			return nil, false, err
 		}
@@ -120,6 +113,48 @@ func (c counter) contest(ctx context.Context, subject query.Subject, parts []par
 	}
 	leaders = best(known)
 	return leaders, tenth(leaders) >= unranked, nil
+}
+
+// lookUp counts subjects in a part whose ranking does not settle them.
+func (c counter) lookUp(ctx context.Context, subject query.Subject, piece part, keys []string) (query.Tallies, error) {
+	switch {
+	case len(keys) == 0:
+		return nil, nil
+	case piece.isWindow:
+		return query.WindowTallies(ctx, c.tx, subject, c.scope, keys)
+	case piece.bounding && piece.span.To.Sub(piece.span.From) > query.Day/2 && !piece.span.From.Truncate(query.Day).Before(c.floor):
+		return c.mostOfDay(ctx, subject, piece, keys)
+	}
+	return query.LogTallies(ctx, c.tx, subject, piece.span, c.scope, keys)
+}
+
+// mostOfDay counts a day's ranked subjects in the hours that the part lacks, which are fewer, and takes those from the ranking.
+func (c counter) mostOfDay(ctx context.Context, subject query.Subject, piece part, keys []string) (query.Tallies, error) {
+	var ranked, others []string
+	for _, key := range keys {
+		if _, found := piece.Tallies[key]; found {
+			ranked = append(ranked, key)
+		} else {
+			others = append(others, key)
+		}
+	}
+	day, outside := piece.span.From.Truncate(query.Day), query.Tallies{}
+	for _, span := range []query.Span{{From: day, To: piece.span.From}, {From: piece.span.To, To: day.Add(query.Day)}} {
+		found, err := query.LogTallies(ctx, c.tx, subject, span, c.scope, ranked)
+		if err != nil {
+			return nil, err
+		}
+		addTo(outside, found)
+	}
+	inside := query.Tallies{}
+	for _, key := range ranked {
+		if whole, less := piece.Tallies[key], outside[key]; whole.Total > less.Total {
+			inside[key] = query.Tally{Total: whole.Total - less.Total, Failed: whole.Failed - less.Failed}
+		}
+	}
+	found, err := query.LogTallies(ctx, c.tx, subject, piece.span, c.scope, others)
+	addTo(inside, found)
+	return inside, err
 }
 
 // shortlist adds up what the rankings say for certain, and names those who could be among
