@@ -18,6 +18,7 @@ func Count(ctx context.Context, tx *database.Tx, table string, where func(*entsq
 	if tx.Postgres() {
 		counted.Limit(exactUpTo + 1)
 		// Each worker would prepare to read a month of the log, of which the count needs only the start.
+		// The rest of a report keeps its workers, for what does read all of a log.
 		if err := tx.ExecAll(ctx, "SET LOCAL max_parallel_workers_per_gather = 0"); err != nil {
 			return 0, false, fmt.Errorf("count %s: %w", table, err)
 		}
@@ -29,8 +30,8 @@ func Count(ctx context.Context, tx *database.Tx, table string, where func(*entsq
 	if count <= exactUpTo || !tx.Postgres() {
 		return count, false, nil
 	}
-	count, err = Estimate(ctx, tx, table, where, count)
-	return count, true, err
+	expected, err := Estimate(ctx, tx, table, where)
+	return max(count, expected), true, err
 }
 
 // CountedPage counts the rows that match, stopping past exactUpTo, and gives the ids on a page of those
@@ -51,8 +52,8 @@ func CountedPage(ctx context.Context, tx *database.Tx, table string, where, orde
 	return ids, count, err
 }
 
-// Estimate is how many rows PostgreSQL's planner expects to match, or atLeast if that is more.
-func Estimate(ctx context.Context, tx *database.Tx, table string, where func(*entsql.Selector), atLeast int) (int, error) {
+// Estimate is how many rows PostgreSQL's planner expects to match.
+func Estimate(ctx context.Context, tx *database.Tx, table string, where func(*entsql.Selector)) (int, error) {
 	statement, args := matching(tx, "1", table, where).Query()
 	var encoded []byte
 	if err := tx.SQL.QueryRowContext(ctx, "EXPLAIN (FORMAT JSON) "+statement, args...).Scan(&encoded); err != nil {
@@ -64,7 +65,7 @@ func Estimate(ctx context.Context, tx *database.Tx, table string, where func(*en
 		}
 	}
 	err := json.Unmarshal(encoded, &plans)
-	return max(atLeast, int(plans[0].Plan.Rows)), err
+	return int(plans[0].Plan.Rows), err
 }
 
 func matching(tx *database.Tx, columns, table string, where func(*entsql.Selector)) *entsql.Selector {

@@ -16,6 +16,9 @@ const (
 	exactTotal = 10_000
 	// exactSearchTotal is lower, since each match of a search costs far more to find.
 	exactSearchTotal = 1_000
+	// sparseSearchTotal takes its place when several words are expected to have no more matches than this. They lie
+	// so far apart in a long list that counting them all is quicker than walking the list for a page of them.
+	sparseSearchTotal = 3_000
 )
 
 // Pagination says where a page stands in its list.

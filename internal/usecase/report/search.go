@@ -25,6 +25,7 @@ type search struct {
 	plain conditions
 	// quick asks the least of PostgreSQL's trigram index. It is nil where that index has no part.
 	quick conditions
+	words int
 }
 
 // search selects the accounts that an id names, or in which every word is found.
@@ -41,7 +42,7 @@ func (v view) search(ctx context.Context, typed string) (search, error) {
 	if err != nil {
 		return search{}, fmt.Errorf("look for tenants' codes: %w", err)
 	}
-	found := search{plain: v.everyWord(words, tenants, cuentausuario.BusquedaContains)}
+	found := search{plain: v.everyWord(words, tenants, cuentausuario.BusquedaContains), words: len(words)}
 	if !v.Postgres() {
 		return found, nil
 	}

@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"slices"
+	"sync"
 
 	entsql "entgo.io/ent/dialect/sql"
 
@@ -110,6 +111,15 @@ func (v view) listed(ctx context.Context, list userList) (page UserPage, err err
 // searches have few enough that the count finds them all, and so the page too.
 func (v view) searched(ctx context.Context, list userList, matches search) (page UserPage, err error) {
 	quick, plain, exactUpTo := list.and(matches.quick), list.and(matches.plain), list.offset()+exactSearchTotal
+	estimate := sync.OnceValues(func() (int, error) { return query.Estimate(ctx, v.Tx, cuentausuario.Table, plain.where.apply) })
+	// The estimate for one word is too coarse to go by.
+	if matches.words > 1 {
+		if expected, err := estimate(); err != nil {
+			return page, err
+		} else if expected <= sparseSearchTotal {
+			exactUpTo = list.offset() + sparseSearchTotal
+		}
+	}
 	ids, count, err := query.CountedPage(ctx, v.Tx, cuentausuario.Table, quick.where.apply, list.order, list.offset(), list.limit, exactUpTo)
 	switch {
 	case err != nil:
@@ -120,9 +130,10 @@ func (v view) searched(ctx context.Context, list userList, matches search) (page
 		page.Total, page.Pagination = count, list.of(count, false)
 		page.Users, err = v.users(ctx, v.CuentaUsuario.Query().Where(cuentausuario.IDIn(ids...)).Order(list.order), false)
 	default:
-		if page.Total, err = query.Estimate(ctx, v.Tx, cuentausuario.Table, plain.where.apply, count); err != nil {
+		if page.Total, err = estimate(); err != nil {
 			return page, err
 		}
+		page.Total = max(page.Total, count)
 		page.Pagination = list.of(page.Total, true)
 		page.Users, err = v.usersOn(ctx, plain)
 	}

@@ -22,17 +22,11 @@ type work struct{ table, trigrams int }
 
 func listWithWork(t *testing.T, db *database.DB, tenant int, filter report.UserFilter) (page report.UserPage, did work) {
 	t.Helper()
-	const fetched = "SELECT pg_stat_get_xact_blocks_fetched('cuenta_usuario'::regclass), pg_stat_get_xact_blocks_fetched('idx_informe_busqueda'::regclass)"
-	var before, after work
-	apptest.Must(t, db.Snapshot(t.Context(), func(tx *database.Tx) (err error) {
-		// A parallel worker keeps its own counts.
-		apptest.Must(t, tx.ExecAll(t.Context(), "SET LOCAL max_parallel_workers_per_gather = 0"))
-		apptest.Must(t, tx.SQL.QueryRowContext(t.Context(), fetched).Scan(&before.table, &before.trigrams))
+	read := pagesRead(t, db, func(tx *database.Tx) (err error) {
 		page, err = report.UsersIn(t.Context(), tx, tenant, filter)
-		apptest.Must(t, err)
-		return tx.SQL.QueryRowContext(t.Context(), fetched).Scan(&after.table, &after.trigrams)
-	}))
-	return page, work{after.table - before.table, after.trigrams - before.trigrams}
+		return err
+	}, "cuenta_usuario", "idx_informe_busqueda")
+	return page, work{read[0], read[1]}
 }
 
 func TestManyAccounts(t *testing.T) {
@@ -83,13 +77,17 @@ func TestManyAccounts(t *testing.T) {
 	t.Run("a search answers as reading every account does", func(t *testing.T) {
 		for _, search := range []string{
 			someone.Email, mailbox + "@example.org", mailbox + "@xample.com", mailbox + "@exa_ple.com", "a@example.com", "@example.com",
-			"maria quispe", "maria example.com", "garcia", "jose", "519", "519000696", "wozniak",
+			"maria quispe", "maria example.com", "a example.com", "garcia", "jose", "519", "519000696", "wozniak",
 		} {
 			var want []uuid.UUID
 			for _, account := range all {
 				if !slices.ContainsFunc(strings.Fields(search), func(word string) bool { return !strings.Contains(account.Busqueda, word) }) {
 					want = append(want, account.ID)
 				}
+			}
+			exactUpTo := 1000
+			if search == "maria example.com" { // several words, with a few more matches than that
+				exactUpTo = 3000
 			}
 			for _, number := range []int{1, 3, 11, 70} {
 				page, _ := listWithWork(t, db, 0, report.UserFilter{Search: search, Page: number})
@@ -99,7 +97,7 @@ func TestManyAccounts(t *testing.T) {
 				}
 				what, offset := fmt.Sprintf("%s, page %d", search, number), 20*(number-1)
 				apptest.Equal(t, what, fmt.Sprint(got), fmt.Sprint(want[min(offset, len(want)):min(offset+20, len(want))]))
-				apptest.Equal(t, what+", estimated", page.Estimated, len(want) > offset+1000)
+				apptest.Equal(t, what+", estimated", page.Estimated, len(want) > offset+exactUpTo)
 				if page.Total != len(want) && (!page.Estimated || page.Total < len(want)*2/3 || page.Total > len(want)*3/2) {
 					t.Errorf("%s: a total of %d for %d", what, page.Total, len(want))
 				}
