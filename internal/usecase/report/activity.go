@@ -54,7 +54,7 @@ type ActivityPage struct {
 func (s *Service) Activity(ctx context.Context, by actor.Actor, filter ActivityFilter) (ActivityPage, error) {
 	return read(ctx, s, by, access.ReadAudit, func(v view) (page ActivityPage, err error) {
 		var problems fault.Fields
-		byDate := chooseKey(&problems, filter.SortBy, []sortKey[ActivityEntry]{{name: "fecha_evento"}})
+		byDate := chooseKey(&problems, filter.SortBy, []sortKey[ActivityEntry]{{name: "fecha_evento"}}, nil)
 		both := merger{view: v, asked: newLogPage(&problems, filter.Page, filter.Limit, filter.Cursor, byDate, filter.Order)}
 		source := choose(&problems, "tipo_actividad", filter.Source, "todos", "autenticacion", "sincronizacion")
 		if both.asked.skipped()+both.asked.limit > maxActivityDepth {

@@ -79,21 +79,27 @@ func (p AuthLogPage) Rows() []AuthLog { return p.Logs }
 
 // AuthLogs lists the audit log.
 func (s *Service) AuthLogs(ctx context.Context, by actor.Actor, filter LogFilter) (AuthLogPage, error) {
-	return read(ctx, s, by, access.ReadAudit, func(v view) (page AuthLogPage, err error) {
-		var problems fault.Fields
-		asked := newLogPage(&problems, filter.Page, filter.Limit, filter.Cursor, chooseKey(&problems, filter.SortBy, authKeys), filter.Order)
-		where, err := filter.conditions(ctx, v, &problems)
-		if err != nil {
-			return page, err
-		}
-		logs, err := v.authLogs(ctx, v.LogAutenticacion.Query().Where(where.apply).
-			Order(asked.seek(authColumns)).Offset(asked.skipped()).Limit(asked.fetched()))
-		if err != nil {
-			return page, err
-		}
-		page.Logs, page.Total, page.Pagination, err = asked.cut(logs, v.counting(ctx, logautenticacion.Table, where))
-		return page, err
+	return read(ctx, s, by, access.ReadAudit, func(v view) (AuthLogPage, error) { return v.authLogPage(ctx, filter) })
+}
+
+func (v view) authLogPage(ctx context.Context, filter LogFilter) (page AuthLogPage, err error) {
+	var problems fault.Fields
+	key := chooseKey(&problems, filter.SortBy, authKeys, map[string]bool{
+		"evento": filter.Event != "", "exito": filter.Event != "" || filter.Succeeded != "",
+		"ip_address": filter.IP != "", "cliente_id": filter.Tenant != 0 || !v.authority.Super(),
 	})
+	asked := newLogPage(&problems, filter.Page, filter.Limit, filter.Cursor, key, filter.Order)
+	where, err := filter.conditions(ctx, v, &problems)
+	if err != nil {
+		return page, err
+	}
+	logs, err := v.authLogs(ctx, v.LogAutenticacion.Query().Where(where.apply).
+		Order(asked.seek(authColumns)).Offset(asked.skipped()).Limit(asked.fetched()))
+	if err != nil {
+		return page, err
+	}
+	page.Logs, page.Total, page.Pagination, err = asked.cut(logs, v.counting(ctx, logautenticacion.Table, where))
+	return page, err
 }
 
 // AuthLog reads one row of the audit log.

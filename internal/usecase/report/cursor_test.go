@@ -1,15 +1,16 @@
 package report_test
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"testing"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent/logautenticacion"
-	"github.com/portero-auth/portero/ent/logsincronizacionusuario"
 	"github.com/portero-auth/portero/internal/database"
 	"github.com/portero-auth/portero/internal/rule/audit"
 	"github.com/portero-auth/portero/internal/test/apptest"
@@ -44,6 +45,12 @@ func everyOrder(s *apptest.Service) map[string]leaf {
 				return idsOf(page.Logs, func(l report.SyncLog) uuid.UUID { return l.ID }), page.Pagination
 			}
 		}
+		leaves["a key that the filter fixes "+order] = func(limit int, cursor string) ([]uuid.UUID, report.Pagination) {
+			filter := report.LogFilter{Tenant: 1, Limit: limit, SortBy: "cliente_id", Order: order, Cursor: report.Cursor{Token: cursor}}
+			page, err := s.Reports.AuthLogs(ctx, apptest.Operator, filter)
+			apptest.Must(s.T, err)
+			return idsOf(page.Logs, func(l report.AuthLog) uuid.UUID { return l.ID }), page.Pagination
+		}
 		leaves["activity "+order] = func(limit int, cursor string) ([]uuid.UUID, report.Pagination) {
 			filter := report.LogFilter{Limit: limit, Order: order, Cursor: report.Cursor{Token: cursor}}
 			page, err := s.Reports.Activity(ctx, apptest.Operator, report.ActivityFilter{LogFilter: filter})
@@ -60,9 +67,11 @@ func TestCursorsWalkEveryOrderBothWays(t *testing.T) {
 		h.log(20, 5*time.Minute, time.Minute, func() int { return h.random.IntN(3) })
 		s.Write(func(tx *database.Tx) error {
 			for i := range 20 {
-				tx.LogSincronizacionUsuario.Create().SetOrganizacionID(1).SetUsuarioID(uuid.New()).SetTipoSincronizacion("manual").SetDireccion("push").
-					SetOperacion("create").SetEstado([]logsincronizacionusuario.Estado{"fallido", "exitoso"}[i%2]).SetDuracionMs(i % 3 * 5).
-					SetFechaSincronizacion(s.Clock.Now().Add(-time.Duration(i/4) * time.Minute).Truncate(time.Minute)).ExecX(t.Context())
+				row := failedSync(tx, uuid.New(), s.Clock.Now().Add(-time.Duration(i/4)*time.Minute).Truncate(time.Minute)).SetDuracionMs(i % 3 * 5)
+				if i%2 == 0 {
+					row.SetTipoSincronizacion("scheduled").SetDireccion("pull").SetOperacion("update").SetEstado("exitoso")
+				}
+				row.ExecX(t.Context())
 				// As a trigger writes it on SQLite, with trailing zeros.
 				if err := tx.ExecAll(t.Context(), `INSERT INTO log_autenticacion (id, email_intento, ip_address, tipo_evento, resultado, fecha_evento)
 					VALUES ('`+uuid.NewString()+`', '', '', 'LOGOUT', 'EXITOSO', '2024-03-01 10:00:00.120+00:00')`); err != nil {
@@ -74,6 +83,7 @@ func TestCursorsWalkEveryOrderBothWays(t *testing.T) {
 		for name, read := range everyOrder(s) {
 			whole, _ := read(200, "")
 			pages := slices.Collect(slices.Chunk(whole, 13))
+			apptest.Equal(t, name+" has several pages", len(pages) > 1, true)
 			var at report.Pagination
 			expect := func(number int, cursor string) {
 				var got []uuid.UUID
@@ -89,6 +99,25 @@ func TestCursorsWalkEveryOrderBothWays(t *testing.T) {
 				expect(number, at.Previous)
 			}
 			apptest.Equal(t, name+" before the start", at.Previous, "")
+		}
+	})
+}
+
+func TestEachKeyOrdersTheAuditLog(t *testing.T) {
+	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
+		h := newHistory(s)
+		h.log(40, time.Hour, 0, func() int { return h.random.IntN(3) })
+		for key, of := range map[string]func(report.AuthLog) string{
+			"fecha_evento": func(report.AuthLog) string { return "" },
+			"evento":       func(l report.AuthLog) string { return l.Event },
+			"exito":        func(l report.AuthLog) string { return strconv.FormatBool(l.Succeeded) },
+			"ip_address":   func(l report.AuthLog) string { return *cmp.Or(l.IP, new("")) },
+			"cliente_id":   func(l report.AuthLog) string { return strconv.Itoa(l.TenantID) },
+		} {
+			page, err := s.Reports.AuthLogs(t.Context(), apptest.Operator, report.LogFilter{Limit: 200, SortBy: key, Order: "asc"})
+			apptest.Must(t, err)
+			sorted := slices.IsSortedFunc(page.Logs, func(a, b report.AuthLog) int { return cmp.Or(cmp.Compare(of(a), of(b)), a.At.Compare(b.At)) })
+			apptest.Equal(t, "by "+key+" and then by date", sorted && len(page.Logs) > 40, true)
 		}
 	})
 }

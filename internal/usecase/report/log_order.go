@@ -47,13 +47,18 @@ func expression(sql string) func(*entsql.Builder) {
 	return func(b *entsql.Builder) { b.WriteString(sql) }
 }
 
-// chooseKey finds a key by name. The first is the default.
-func chooseKey[T logRow](problems *fault.Fields, name string, keys []sortKey[T]) sortKey[T] {
+// chooseKey finds a key by name. The first is the default. A key that the filter
+// has fixed at one value loses its SQL: it orders nothing, and would keep an index from serving.
+func chooseKey[T logRow](problems *fault.Fields, name string, keys []sortKey[T], fixed map[string]bool) sortKey[T] {
 	names := make([]string, len(keys))
 	for i, key := range keys {
 		names[i] = key.name
 	}
-	return keys[slices.Index(names, choose(problems, "ordenar_por", name, names...))]
+	key := keys[slices.Index(names, choose(problems, "ordenar_por", name, names...))]
+	if fixed[key.name] {
+		key.sql = nil
+	}
+	return key
 }
 
 func (k sortKey[T]) positionOf(row T) position {
@@ -76,26 +81,38 @@ func (k sortKey[T]) after(last *position, d direction, in logColumns) func(*ents
 		if last == nil {
 			return
 		}
-		past, beyond := d.past(*last, in), ">"
-		if d == descending {
-			beyond = "<"
-		}
+		past := d.past(*last, in)
 		if k.sql != nil {
-			past = entsql.Or(k.compare(beyond, *last), entsql.And(k.compare("=", *last), past))
+			past = entsql.And(k.from(*last, d, in), entsql.Or(k.differs(*last), past))
 		}
 		selector.Where(past)
 	}
 }
 
-func (k sortKey[T]) compare(operator string, to position) *entsql.Predicate {
+// from compares the key and the time as one value, at which an index of both can start.
+func (k sortKey[T]) from(last position, d direction, in logColumns) *entsql.Predicate {
+	operator, at := ">=", last.At.UTC()
+	if d == descending {
+		operator, at = "<=", at.Add(time.Microsecond)
+	}
+	return entsql.P(func(b *entsql.Builder) {
+		k.sql(b.WriteString("("))
+		k.arg(b.WriteString(", "+in.time+") "+operator+" ("), last).Comma().Arg(at).WriteString(")")
+	})
+}
+
+func (k sortKey[T]) differs(last position) *entsql.Predicate {
 	return entsql.P(func(b *entsql.Builder) {
 		k.sql(b)
-		if b.WriteString(" " + operator + " "); k.text != nil {
-			b.Arg(to.Text)
-		} else {
-			b.Arg(to.Number)
-		}
+		k.arg(b.WriteString(" <> "), last)
 	})
+}
+
+func (k sortKey[T]) arg(b *entsql.Builder, of position) *entsql.Builder {
+	if k.text != nil {
+		return b.Arg(of.Text)
+	}
+	return b.Arg(of.Number)
 }
 
 // past takes an instant as a span: SQLite compares times as text, and a trigger writes trailing zeros that Go does not.

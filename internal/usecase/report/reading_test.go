@@ -62,8 +62,7 @@ func TestARefusedSyncRowIsFoundByItsOwnAccount(t *testing.T) {
 		s.Tenant("acme", nil)
 		refused, outsider := uuid.New(), s.Employee("acme", "admin@example.com", "ADMIN")
 		s.Write(func(tx *database.Tx) error {
-			return tx.LogSincronizacionUsuario.Create().SetOrganizacionID(1).SetUsuarioID(refused).SetTipoSincronizacion("manual").
-				SetDireccion("push").SetOperacion("create").SetEstado("fallido").SetDuracionMs(1).SetFechaSincronizacion(s.Clock.Now()).Exec(t.Context())
+			return failedSync(tx, refused, s.Clock.Now()).Exec(t.Context())
 		})
 		page, err := s.Reports.SyncLogs(t.Context(), apptest.Operator, report.SyncFilter{User: refused.String()})
 		apptest.Must(t, err)

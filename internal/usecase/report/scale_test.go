@@ -23,8 +23,9 @@ import (
 
 const scaleRoot = "root@example.com"
 
-// scaleRequests are first pages. {now-N} is the time N days ago, and {day-N} its date.
-var scaleRequests = [][2]string{
+// scaleRequests are a name and a path, in which {now-N} is the time N days ago, and {day-N} its date.
+// A deep page has a third part: filters whose first page lends it a cursor into the middle of the list.
+var scaleRequests = [][3]string{
 	{"users", "/usuarios"},
 	{"users-by-access", "/usuarios?ordenar_por=fecha_ultimo_acceso"},
 	{"users-by-name", "/usuarios?ordenar_por=nombre_usuario&orden=asc"},
@@ -37,6 +38,7 @@ var scaleRequests = [][2]string{
 	{"users-by-subscription", "/usuarios?estado_suscripcion=moroso"},
 	{"search-common", "/usuarios?search=garcia"},
 	{"search-two-words", "/usuarios?search=maria+quispe"},
+	{"search-two-common-words", "/usuarios?search=mar+quispe"},
 	{"search-one-person", "/usuarios?search={email}"},
 	{"search-dni", "/usuarios?search={dni}"},
 	{"search-phone", "/usuarios?search={phone}"},
@@ -50,9 +52,19 @@ var scaleRequests = [][2]string{
 	{"log-of-user", "/auditoria/autenticacion?usuario_id={user}"},
 	{"sync", "/auditoria/sincronizacion"},
 	{"activity", "/auditoria/actividad"},
+	{"log-by-tenant", "/auditoria/autenticacion?ordenar_por=cliente_id"},
+	{"log-by-address", "/auditoria/autenticacion?ordenar_por=ip_address"},
+	{"deep-log", "/auditoria/autenticacion?orden=desc", "fecha_hasta={day-45}"},
+	{"deep-log-of-tenant", "/auditoria/autenticacion?cliente_id=2", "fecha_hasta={day-45}"},
+	{"deep-log-of-event", "/auditoria/autenticacion?evento=login_failed", "fecha_hasta={day-45}"},
+	{"deep-log-by-tenant", "/auditoria/autenticacion?ordenar_por=cliente_id", "cliente_id=10&fecha_hasta={day-45}"},
+	{"deep-log-by-address", "/auditoria/autenticacion?ordenar_por=ip_address", "ip_address=192.0.2.1&fecha_hasta={day-45}"},
+	{"deep-sync", "/auditoria/sincronizacion?orden=desc", "fecha_hasta={day-45}"},
+	{"deep-activity", "/auditoria/actividad?orden=desc", "fecha_hasta={day-45}"},
 	{"statistics", "/auditoria/estadisticas"},
 	{"statistics-of-tenant", "/auditoria/estadisticas?cliente_id=2"},
 	{"statistics-720-hours", "/auditoria/estadisticas?fecha_desde={now-30}"},
+	{"statistics-from-noon", "/auditoria/estadisticas?fecha_desde={day-30}T12:00:01Z"},
 	{"statistics-past-month", "/auditoria/estadisticas?fecha_desde={day-60}&fecha_hasta={day-31}"},
 }
 
@@ -67,10 +79,13 @@ func BenchmarkScale(b *testing.B) {
 			s := seededService(b, size)
 			root, blanks := s.NewSession(scaleRoot), blanksOf(b, s, size)
 			for _, request := range scaleRequests {
-				name, path := request[0], "/api/v1/superadmin"+blanks.Replace(request[1])
+				name := request[0]
 				b.Run(name, func(b *testing.B) {
-					client := root.Client
+					client, path := root.Client, "/api/v1/superadmin"+blanks.Replace(request[1])
 					client.T = b
+					if request[2] != "" {
+						path += "&cursor=" + client.Get(path+"&"+blanks.Replace(request[2])).OK().Field("cursor_siguiente")
+					}
 					median := medianOf(b, func() { client.Get(path).OK() })
 					b.ReportMetric(median.Seconds()*1000, "median-ms")
 					if size == accounts {
@@ -149,7 +164,12 @@ func blanksOf(tb testing.TB, s *apptest.Service, accounts int) *strings.Replacer
 	someone, err := s.DB.Cliente.Get(tb.Context(), id)
 	apptest.Must(tb, err)
 	now := s.Clock.Now()
-	return strings.NewReplacer("{user}", id.String(), "{email}", someone.Email, "{dni}", someone.Dni, "{phone}", url.QueryEscape(someone.Telefono),
-		"{now-30}", now.Add(-30*day).Format(time.RFC3339),
-		"{day-60}", now.Add(-60*day).Format(time.DateOnly), "{day-31}", now.Add(-31*day).Format(time.DateOnly))
+	blanks := []string{
+		"{user}", id.String(), "{email}", someone.Email, "{dni}", someone.Dni, "{phone}", url.QueryEscape(someone.Telefono),
+		"{now-30}", now.Add(-30 * day).Format(time.RFC3339),
+	}
+	for _, days := range []int{30, 31, 45, 60} {
+		blanks = append(blanks, fmt.Sprintf("{day-%d}", days), now.AddDate(0, 0, -days).Format(time.DateOnly))
+	}
+	return strings.NewReplacer(blanks...)
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/database"
-	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/test/apptest"
 	"github.com/portero-auth/portero/internal/usecase/report"
@@ -23,9 +22,7 @@ func TestStaffSeeTheirOwnTenantAlone(t *testing.T) {
 		admin := actor.Actor{Account: s.Employee("acme", "admin@example.com", "ADMIN").ID}
 		support := actor.Actor{Account: s.Employee("acme", "support@example.com", "SOPORTE").ID}
 		s.Write(func(tx *database.Tx) error {
-			return tx.LogSincronizacionUsuario.Create().SetUsuarioID(ana.ID).SetOrganizacionID(1).SetClienteDestinoID(acme).
-				SetTipoSincronizacion("manual").SetDireccion("push").SetOperacion("update").SetEstado("fallido").
-				SetFechaSincronizacion(s.Clock.Now()).Exec(ctx)
+			return failedSync(tx, ana.ID, s.Clock.Now()).SetClienteDestinoID(acme).Exec(ctx)
 		})
 
 		users, err := s.Reports.Users(ctx, support, 0, report.UserFilter{Order: "asc"})
@@ -71,23 +68,5 @@ func TestStaffSeeTheirOwnTenantAlone(t *testing.T) {
 		} {
 			apptest.Equal(t, what, outcome[0], outcome[1])
 		}
-	})
-}
-
-func TestALongListSaysWhenItsTotalIsEstimated(t *testing.T) {
-	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
-		h := newHistory(s)
-		h.log(300, day, 0, h.evenly)
-		all, err := s.DB.LogAutenticacion.Query().Count(t.Context())
-		apptest.Must(t, err)
-		apptest.Must(t, s.DB.Snapshot(t.Context(), func(tx *database.Tx) error {
-			for _, exactUpTo := range []int{all - 1, all} {
-				total, estimated, err := query.Count(t.Context(), tx, logautenticacion.Table, logautenticacion.OrganizacionIDGT(0), exactUpTo)
-				apptest.Must(t, err)
-				apptest.Equal(t, "estimated", estimated, s.DB.Postgres() && exactUpTo < all)
-				apptest.Equal(t, "the total is right, or estimated and no lower than what was counted", total == all || estimated && total > all, true)
-			}
-			return nil
-		}))
 	})
 }

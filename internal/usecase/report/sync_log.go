@@ -91,7 +91,10 @@ func (p SyncLogPage) Rows() []SyncLog { return p.Logs }
 func (s *Service) SyncLogs(ctx context.Context, by actor.Actor, filter SyncFilter) (SyncLogPage, error) {
 	return read(ctx, s, by, access.ReadAudit, func(v view) (page SyncLogPage, err error) {
 		var problems fault.Fields
-		asked := newLogPage(&problems, filter.Page, filter.Limit, filter.Cursor, chooseKey(&problems, filter.SortBy, syncKeys), filter.Order)
+		key := chooseKey(&problems, filter.SortBy, syncKeys, map[string]bool{
+			"tipo_sincronizacion": filter.Type != "", "direccion": filter.Direction != "", "operacion": filter.Operation != "", "estado": filter.State != "",
+		})
+		asked := newLogPage(&problems, filter.Page, filter.Limit, filter.Cursor, key, filter.Order)
 		where, err := filter.conditions(ctx, v, &problems)
 		if err != nil {
 			return page, err
