@@ -153,6 +153,17 @@ func (e Event) Rows() predicate.LogAutenticacion {
 	return ofKind
 }
 
+// Unnamed selects the rows that no event does: successes of a kind that has only failures, which another program may write.
+func Unnamed() predicate.LogAutenticacion {
+	var kinds []Type
+	for _, event := range events {
+		if !slices.ContainsFunc(events, func(other Event) bool { return other.kind == event.kind && !other.failed }) {
+			kinds = append(kinds, event.kind)
+		}
+	}
+	return logautenticacion.And(logautenticacion.TipoEventoIn(kinds...), logautenticacion.ResultadoEQ(logautenticacion.ResultadoEXITOSO))
+}
+
 // SelfRegistered selects the rows of registrations that a visitor made, and no program. It holds once their address is forgotten.
 func SelfRegistered() predicate.LogAutenticacion {
 	return logautenticacion.And(logautenticacion.TipoEventoEQ(Registration),

@@ -5,16 +5,15 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"slices"
 	"time"
 
-	entsql "entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
 
 	"github.com/portero-auth/portero/ent"
 	"github.com/portero-auth/portero/ent/logautenticacion"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/text"
+	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -93,8 +92,7 @@ func (v view) authLogPage(ctx context.Context, filter LogFilter) (page AuthLogPa
 	if err != nil {
 		return page, err
 	}
-	logs, err := v.authLogs(ctx, v.LogAutenticacion.Query().Where(where.apply).
-		Order(asked.seek(authColumns)).Offset(asked.skipped()).Limit(asked.fetched()))
+	logs, err := v.sortedAuthLogs(ctx, where, asked)
 	if err != nil {
 		return page, err
 	}
@@ -129,7 +127,7 @@ func (f LogFilter) conditions(ctx context.Context, v view, problems *fault.Field
 		where.add(logautenticacion.ResultadoEQ(logautenticacion.ResultadoFALLIDO))
 	}
 	if f.IP != "" {
-		where.add(logautenticacion.IPAddress(parseAddress(problems, f.IP)))
+		where.add(query.Equal(logautenticacion.FieldIPAddress, parseAddress(problems, f.IP), query.OfOnePerson))
 	}
 	return v.narrow(ctx, problems, where, f.Tenant, logautenticacion.FieldCuentaUsuarioID, f.User)
 }
@@ -141,37 +139,14 @@ func (v view) narrow(ctx context.Context, problems *fault.Fields, where conditio
 		return nil, err
 	}
 	scope, err := v.scope(ctx, tenantID)
-	where.add(inTenant(scope))
+	if scope != query.EveryTenant {
+		where.add(query.Equal(logautenticacion.FieldOrganizacionID, scope, query.OfOneTenant))
+	}
 	if err != nil || !named {
 		return where, err
 	}
-	where.add(entsql.FieldEQ(accountColumn, id))
+	where.add(query.Equal(accountColumn, id.String(), query.OfOnePerson))
 	return where, v.requireAccount(ctx, id)
-}
-
-var authKeys = []sortKey[AuthLog]{
-	{name: "fecha_evento"},
-	{name: "evento", sql: placeOfEvent, number: func(l AuthLog) int { return slices.Index(EventNames(), l.Event) }},
-	{name: "exito", sql: expression("CASE WHEN resultado = 'EXITOSO' THEN 1 ELSE 0 END"), number: func(l AuthLog) int {
-		if l.Succeeded {
-			return 1
-		}
-		return 0
-	}},
-	{name: "ip_address", sql: expression("ip_address"), text: func(l AuthLog) string { return *cmp.Or(l.IP, new("")) }},
-	{name: "cliente_id", sql: expression("organizacion_id"), number: func(l AuthLog) int { return l.TenantID }},
-}
-
-// placeOfEvent is a row's place among the public names, which no column holds.
-func placeOfEvent(b *entsql.Builder) {
-	b.WriteString("CASE")
-	for place, name := range EventNames() {
-		event, _ := audit.EventNamed(name)
-		rows := entsql.Dialect(b.Dialect()).Select().From(entsql.Table(logautenticacion.Table))
-		event.Rows()(rows)
-		b.WriteString(" WHEN ").Join(rows.P()).WriteString(fmt.Sprintf(" THEN %d", place))
-	}
-	b.WriteString(" ELSE -1 END")
 }
 
 // authLogs describes the rows that a query finds.
@@ -179,6 +154,9 @@ func (v view) authLogs(ctx context.Context, query *ent.LogAutenticacionQuery) ([
 	rows, err := query.All(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("read the audit log: %w", err)
+	}
+	if len(rows) == 0 {
+		return []AuthLog{}, nil
 	}
 	var accounts []uuid.UUID
 	var tenants []int

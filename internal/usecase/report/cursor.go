@@ -66,11 +66,16 @@ func (p logPage[T]) reading() direction {
 	return descending
 }
 
-func (p logPage[T]) seek(in logColumns) func(*entsql.Selector) {
+// last is the cursor's position, or nil.
+func (p logPage[T]) last() *position {
 	if p.from == nil {
-		return p.key.after(nil, p.reading(), in)
+		return nil
 	}
-	return p.key.after(&p.from.position, p.reading(), in)
+	return &p.from.position
+}
+
+func (p logPage[T]) seek(in logColumns) func(*entsql.Selector) {
+	return p.key.after(p.last(), p.reading(), in)
 }
 
 func (p logPage[T]) skipped() int {

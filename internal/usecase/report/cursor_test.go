@@ -107,17 +107,34 @@ func TestEachKeyOrdersTheAuditLog(t *testing.T) {
 	apptest.Each(t, func(t *testing.T, s *apptest.Service) {
 		h := newHistory(s)
 		h.log(40, time.Hour, 0, func() int { return h.random.IntN(3) })
+		s.Write(func(tx *database.Tx) error { // no event names it
+			return tx.LogAutenticacion.Create().SetEmailIntento("").SetIPAddress("").
+				SetTipoEvento(audit.SuspiciousActivity).SetResultado(logautenticacion.ResultadoEXITOSO).Exec(t.Context())
+		})
+		all, err := s.DB.LogAutenticacion.Query().Count(t.Context())
+		apptest.Must(t, err)
 		for key, of := range map[string]func(report.AuthLog) string{
 			"fecha_evento": func(report.AuthLog) string { return "" },
-			"evento":       func(l report.AuthLog) string { return l.Event },
-			"exito":        func(l report.AuthLog) string { return strconv.FormatBool(l.Succeeded) },
-			"ip_address":   func(l report.AuthLog) string { return *cmp.Or(l.IP, new("")) },
-			"cliente_id":   func(l report.AuthLog) string { return strconv.Itoa(l.TenantID) },
+			"evento": func(l report.AuthLog) string {
+				return fmt.Sprintf("%03d", 1+slices.Index(report.EventNames(), l.Event))
+			},
+			"exito":      func(l report.AuthLog) string { return strconv.FormatBool(l.Succeeded) },
+			"ip_address": func(l report.AuthLog) string { return *cmp.Or(l.IP, new("")) },
+			"cliente_id": func(l report.AuthLog) string { return strconv.Itoa(l.TenantID) },
 		} {
-			page, err := s.Reports.AuthLogs(t.Context(), apptest.Operator, report.LogFilter{Limit: 200, SortBy: key, Order: "asc"})
-			apptest.Must(t, err)
-			sorted := slices.IsSortedFunc(page.Logs, func(a, b report.AuthLog) int { return cmp.Or(cmp.Compare(of(a), of(b)), a.At.Compare(b.At)) })
-			apptest.Equal(t, "by "+key+" and then by date", sorted && len(page.Logs) > 40, true)
+			var logs []report.AuthLog
+			for number := 1; number <= all/7+2; number++ {
+				page, err := s.Reports.AuthLogs(t.Context(), apptest.Operator, report.LogFilter{Page: number, Limit: 7, SortBy: key, Order: "asc"})
+				apptest.Must(t, err)
+				logs = append(logs, page.Logs...)
+			}
+			seen := map[uuid.UUID]bool{}
+			for _, log := range logs {
+				seen[log.ID] = true
+			}
+			apptest.Equal(t, "rows and distinct rows by "+key, [2]int{len(logs), len(seen)}, [2]int{all, all})
+			sorted := slices.IsSortedFunc(logs, func(a, b report.AuthLog) int { return cmp.Or(cmp.Compare(of(a), of(b)), a.At.Compare(b.At)) })
+			apptest.Equal(t, "by "+key+" and then by date", sorted, true)
 		}
 	})
 }

@@ -35,20 +35,18 @@ func (l AuthLog) position() position       { return position{At: l.At, ID: l.ID}
 func (l SyncLog) position() position       { return position{At: l.At, ID: l.ID} }
 func (e ActivityEntry) position() position { return position{At: e.At, ID: e.ID} }
 
-// sortKey is a value of ordenar_por. The date's has only a name; the others have SQL, and a text or a number that equals it.
+// sortKey is a value of ordenar_por. The date's has only a name. The others have a column, and a text or a number
+// that equals it; or groups, which select the rows of each number from 0 up.
 type sortKey[T logRow] struct {
 	name   string
-	sql    func(*entsql.Builder)
+	column string
+	groups []func(*entsql.Selector)
 	text   func(T) string
 	number func(T) int
 }
 
-func expression(sql string) func(*entsql.Builder) {
-	return func(b *entsql.Builder) { b.WriteString(sql) }
-}
-
 // chooseKey finds a key by name. The first is the default. A key that the filter
-// has fixed at one value loses its SQL: it orders nothing, and would keep an index from serving.
+// has fixed at one value loses its column and groups: it orders nothing, and would keep an index from serving.
 func chooseKey[T logRow](problems *fault.Fields, name string, keys []sortKey[T], fixed map[string]bool) sortKey[T] {
 	names := make([]string, len(keys))
 	for i, key := range keys {
@@ -56,7 +54,7 @@ func chooseKey[T logRow](problems *fault.Fields, name string, keys []sortKey[T],
 	}
 	key := keys[slices.Index(names, choose(problems, "ordenar_por", name, names...))]
 	if fixed[key.name] {
-		key.sql = nil
+		key.column, key.groups = "", nil
 	}
 	return key
 }
@@ -74,15 +72,15 @@ func (k sortKey[T]) positionOf(row T) position {
 // after orders a log, and keeps the rows past a position if there is one.
 func (k sortKey[T]) after(last *position, d direction, in logColumns) func(*entsql.Selector) {
 	return func(selector *entsql.Selector) {
-		if k.sql != nil {
-			selector.OrderExpr(entsql.ExprFunc(func(b *entsql.Builder) { k.sql(b); b.WriteString(" " + string(d)) }))
+		if k.column != "" {
+			d.by(k.column)(selector)
 		}
 		d.by(in.time, in.id)(selector)
 		if last == nil {
 			return
 		}
 		past := d.past(*last, in)
-		if k.sql != nil {
+		if k.column != "" {
 			past = entsql.And(k.from(*last, d, in), entsql.Or(k.differs(*last), past))
 		}
 		selector.Where(past)
@@ -96,16 +94,12 @@ func (k sortKey[T]) from(last position, d direction, in logColumns) *entsql.Pred
 		operator, at = "<=", at.Add(time.Microsecond)
 	}
 	return entsql.P(func(b *entsql.Builder) {
-		k.sql(b.WriteString("("))
-		k.arg(b.WriteString(", "+in.time+") "+operator+" ("), last).Comma().Arg(at).WriteString(")")
+		k.arg(b.WriteString("("+k.column+", "+in.time+") "+operator+" ("), last).Comma().Arg(at).WriteString(")")
 	})
 }
 
 func (k sortKey[T]) differs(last position) *entsql.Predicate {
-	return entsql.P(func(b *entsql.Builder) {
-		k.sql(b)
-		k.arg(b.WriteString(" <> "), last)
-	})
+	return entsql.P(func(b *entsql.Builder) { k.arg(b.WriteString(k.column+" <> "), last) })
 }
 
 func (k sortKey[T]) arg(b *entsql.Builder, of position) *entsql.Builder {

@@ -84,6 +84,14 @@ func TestADeepPageOfTheLogReadsNoMoreThanTheFirst(t *testing.T) {
 			}
 		}
 	}
+	_, newest := list(report.LogFilter{})
+	for name, filter := range map[string]report.LogFilter{
+		"by result": {SortBy: "exito"}, "by event": {SortBy: "evento"}, "a rare failure": {Event: "token_refresh_failed"},
+	} {
+		if _, read := list(filter); read > newest+5*slack { // each event that has no rows costs a look at an index
+			t.Errorf("%s: read %d pages, and %d by date", name, read, newest)
+		}
+	}
 	_, byDate := list(report.LogFilter{Succeeded: "true"})
 	if _, sorted := list(report.LogFilter{Succeeded: "true", SortBy: "exito"}); sorted > byDate+slack {
 		t.Errorf("by a key that the filter fixes: read %d pages, and %d by date", sorted, byDate)

@@ -70,11 +70,11 @@ type SyncFilter struct {
 
 var syncKeys = []sortKey[SyncLog]{
 	{name: "fecha_sincronizacion"},
-	{name: "tipo_sincronizacion", sql: expression("tipo_sincronizacion"), text: func(l SyncLog) string { return l.Type }},
-	{name: "direccion", sql: expression("direccion"), text: func(l SyncLog) string { return l.Direction }},
-	{name: "operacion", sql: expression("operacion"), text: func(l SyncLog) string { return l.Operation }},
-	{name: "estado", sql: expression("estado"), text: func(l SyncLog) string { return l.State }},
-	{name: "duracion_ms", sql: expression("duracion_ms"), number: func(l SyncLog) int { return l.Milliseconds }},
+	{name: "tipo_sincronizacion", column: "tipo_sincronizacion", text: func(l SyncLog) string { return l.Type }},
+	{name: "direccion", column: "direccion", text: func(l SyncLog) string { return l.Direction }},
+	{name: "operacion", column: "operacion", text: func(l SyncLog) string { return l.Operation }},
+	{name: "estado", column: "estado", text: func(l SyncLog) string { return l.State }},
+	{name: "duracion_ms", column: "duracion_ms", number: func(l SyncLog) int { return l.Milliseconds }},
 }
 
 // SyncLogPage is a page of the sync log.

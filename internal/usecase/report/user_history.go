@@ -13,6 +13,7 @@ import (
 	"github.com/portero-auth/portero/ent/sesionusuario"
 	"github.com/portero-auth/portero/internal/base/fault"
 	"github.com/portero-auth/portero/internal/base/text"
+	"github.com/portero-auth/portero/internal/database/query"
 	"github.com/portero-auth/portero/internal/rule/access"
 	"github.com/portero-auth/portero/internal/rule/actor"
 	"github.com/portero-auth/portero/internal/rule/audit"
@@ -40,7 +41,7 @@ type UserActivity struct {
 func (s *Service) UserActivity(ctx context.Context, by actor.Actor, id uuid.UUID, filter EventFilter) (UserActivity, error) {
 	return read(ctx, s, by, access.ReadAccounts, func(v view) (UserActivity, error) {
 		var problems fault.Fields
-		where := conditions{logautenticacion.CuentaUsuarioID(id)}
+		where := conditions{query.Equal(logautenticacion.FieldCuentaUsuarioID, id.String(), query.OfOnePerson)}
 		where.event(&problems, "tipo_evento", filter.Event)
 		if !filter.IncludeReads && filter.Event == "" {
 			where.add(notARead)
