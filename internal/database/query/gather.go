@@ -90,9 +90,13 @@ func (g *gatherer[In, Out]) run(ctx context.Context) {
 }
 
 func (g *gatherer[In, Out]) next() []*gathered[In, Out] {
-	runtime.Gosched() // requests that are ready to run join this batch
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	if len(g.waiting) < maxGathered { // requests that are ready to run may yet join this batch
+		g.mu.Unlock()
+		runtime.Gosched()
+		g.mu.Lock()
+	}
 	g.waiting = slices.DeleteFunc(g.waiting, func(call *gathered[In, Out]) bool { return isClosed(call.gone) })
 	batch := slices.Clone(g.waiting[:min(len(g.waiting), maxGathered)])
 	g.waiting, g.running = slices.Delete(g.waiting, 0, len(batch)), len(batch) > 0
