@@ -53,6 +53,7 @@ func serve(ctx context.Context, cfg *config.Config, ready func()) (err error) {
 		"interleaved_bcrypt", a.hasher.Interleaved())
 	// Migrating, building the routes and the first jobs leave garbage that an idle process would keep.
 	defer time.AfterFunc(time.Second, debug.FreeOSMemory).Stop()
+	go paceCollector(ctx)
 	ready()
 	defer a.Log.Info("stopped")
 	return a.Serve(ctx, listener)
