@@ -23,8 +23,8 @@ func (h *history) check(stage string) {
 	apptest.Must(h.T, err)
 	now := h.Clock.Now()
 	ago := func(age time.Duration) string { return now.Add(-age).Format(time.RFC3339) }
-	hour := func(daysAgo, hour time.Duration) string {
-		return now.Truncate(day).Add(hour*time.Hour - daysAgo*day).Format(time.RFC3339)
+	hour := func(daysAgo, hour int) string {
+		return now.Truncate(day).Add(time.Duration(hour-24*daysAgo) * time.Hour).Format(time.RFC3339)
 	}
 	periods := []report.Dates{
 		// Whatever the time of day, these have ends that hold most of a day, and less than half.
