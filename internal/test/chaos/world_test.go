@@ -148,7 +148,11 @@ type fault struct {
 func (w *world) suffer(faults []fault) {
 	w.t.Helper()
 	stop := w.startTraffic()
-	if !w.within(func() bool { return !slices.ContainsFunc(kinds, func(k kind) bool { return len(w.of(k)) == 0 }) }) {
+	everyKind := func() bool {
+		withNoApp := slices.ContainsFunc(w.of(refreshed), func(done act) bool { return done.session.app == nil })
+		return withNoApp && !slices.ContainsFunc(kinds, func(k kind) bool { return len(w.of(k)) == 0 })
+	}
+	if !w.within(everyKind) {
 		w.t.Fatalf("some kind of act never succeeds, with no fault yet: %v", w.misconduct)
 	}
 	for _, each := range faults {
